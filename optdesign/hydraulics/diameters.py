@@ -1,0 +1,82 @@
+"""Bounds on the diameter of a line with one station, under the power law i₀ = m·V^(2−n)/D^(1+n).
+
+Source: Nesterenko, Tatarko and Semenenko, "Features of the hydraulic calculation of polymer pipelines".
+"""
+
+import math
+from dataclasses import dataclass
+
+from scipy.optimize import brentq
+
+from optdesign.hydraulics.friction import PAPER_M, PAPER_N, Bore, Friction
+from optdesign.hydraulics.water import GRAVITY
+
+
+@dataclass(frozen=True)
+class Stage:
+    flow: float
+    length: float  # k_Z·L
+    static_head: float  # H₀ + (ρm/ρ₀)·ΔZ
+    allowed_head: float  # [P]/(ρ₀g)
+    m: float = PAPER_M
+    n: float = PAPER_N
+
+    @property
+    def omega(self) -> float:
+        return 4 * self.flow / math.pi
+
+    @property
+    def spare_head(self) -> float:
+        return self.allowed_head - self.static_head
+
+
+def tangent_power_law(friction: Friction, bore: Bore, velocity: float, viscosity: float) -> tuple[float, float]:
+    """m and n of the power law that touches a friction law at this bore and velocity."""
+    here, faster = (friction.factor(bore, velocity * step, viscosity) for step in (1.0, 1.001))
+    n = min(1.0, max(0.0, -math.log(faster / here) / math.log(1.001)))
+    return here / (2 * GRAVITY) * (velocity * bore.diameter) ** n, n
+
+
+def velocity_diameter(stage: Stage, max_velocity: float) -> float:
+    """D′ = √(Ω/[V])."""
+    return math.sqrt(stage.omega / max_velocity)
+
+
+def pressure_diameter(stage: Stage, thin: float = 0.0, lumps: float = 0.0) -> float:
+    """D″ = (m·k_Z·L·Ω^(2−n)/h)^(1/(5−n)); with the thin and lump terms it is D** of (7). Infinite if h ≤ 0."""
+    head = stage.spare_head - lumps * stage.length
+    if head <= 0:
+        return math.inf
+    return (stage.m * (1 + thin) * stage.length * stage.omega ** (2 - stage.n) / head) ** (1 / (5 - stage.n))
+
+
+def threshold_head(stage: Stage, max_velocity: float) -> float:
+    """[H]. Pressure governs the diameter when the allowed head is below it."""
+    loss = stage.m * stage.length * max_velocity ** ((5 - stage.n) / 2) * stage.omega ** (-(1 + stage.n) / 2)
+    return loss + stage.static_head
+
+
+def coefficients(stage: Stage, thin: float, small: float, lumps: float) -> tuple[float, float]:
+    """E₁ and E₂ of (7), for thin = A₁SR₁, small = c₁ΘA₂SR₂Ψ > 0 and lumps = σfA₃SR₃."""
+    b = small * math.sqrt(GRAVITY)
+    e1 = stage.omega * (stage.spare_head - lumps * stage.length) / (b * stage.length)
+    return e1, stage.m * (1 + thin) * stage.omega ** (3 - stage.n) / b
+
+
+def pressure_window(stage: Stage, thin: float, small: float, lumps: float) -> tuple[float, float] | None:
+    """The roots of (7), D^(7.5−n) − E₁·D^(5−n) + E₂ ≤ 0, or None where no diameter serves."""
+    least = pressure_diameter(stage, thin, lumps)
+    if math.isinf(least):
+        return None
+    if small < 1e-12:
+        return least, math.inf
+    e1, e2 = coefficients(stage, thin, small, lumps)
+
+    def left_side(diameter: float) -> float:
+        """(7) over E₁·D^(5−n), which keeps its sign and is well scaled."""
+        return diameter**2.5 / e1 - 1 + e2 / e1 / diameter ** (5 - stage.n)
+
+    turning = ((5 - stage.n) / (7.5 - stage.n) * e1) ** 0.4
+    if left_side(turning) > 0:
+        return None
+    return brentq(left_side, least * (1 - 1e-9), turning), brentq(left_side, turning, e1**0.4 * (1 + 1e-9))

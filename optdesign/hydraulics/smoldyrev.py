@@ -1,0 +1,33 @@
+"""Smoldyrev's method for thin, small and lump fractions in steel and polyethylene.
+
+Source: Nesterenko, Tatarko and Semenenko, "Features of the hydraulic calculation of polymer pipelines".
+"""
+
+import math
+
+from optdesign.hydraulics.friction import Bore, Friction
+from optdesign.hydraulics.mixture import Constants, Mixture
+from optdesign.hydraulics.water import GRAVITY
+
+
+def critical_froude(mixture: Mixture, bore: Bore, constants: Constants) -> float:
+    """F = c′·∛(q·Θ·A₂·S·R₂·Ψ) + c″·√(q·σ·f·A₃·S·R₃)."""
+    q, loads = constants.q(bore), mixture.loads
+    lumps = constants.c_lumps * math.sqrt(q * constants.sliding(bore) * loads.lumps)
+    return constants.c_small * math.cbrt(q * loads.small) + lumps
+
+
+def critical_diameter(flow: float, froude: float) -> float:
+    """D_kp = (Ω/(√g·F))^0.4, the widest bore that stays clean."""
+    return (4 * flow / math.pi / (math.sqrt(GRAVITY) * froude)) ** 0.4 if froude else math.inf
+
+
+def deposit_velocity(mixture: Mixture, bore: Bore, friction: Friction, constants: Constants) -> float:
+    """V_kp = F·√(gD)."""
+    return critical_froude(mixture, bore, constants) * math.sqrt(GRAVITY * bore.diameter)
+
+
+def settling_gradient(mixture: Mixture, bore: Bore, velocity: float, friction: Friction, constants: Constants) -> float:
+    """What small grains and lumps add: c₁·Θ·A₂·S·R₂·Ψ·√(gD)/V + σ·f·A₃·S·R₃."""
+    small = constants.c_gradient * mixture.loads.small * math.sqrt(GRAVITY * bore.diameter) / velocity
+    return small + constants.sliding(bore) * mixture.loads.lumps

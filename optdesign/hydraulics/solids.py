@@ -1,0 +1,143 @@
+"""Grains, their settling, and their sorting into the papers' classes.
+
+Source: Semenenko, Nikiforova and Tatarko, "Design calculation of the pipeline systems for hydromechanization
+technologies when steel pipes are replaced by the polyethylene ones".
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from optdesign.hydraulics.water import GRAVITY, Water
+
+THIN_BELOW = 0.15e-3
+LUMPS_ABOVE = 2e-3
+
+
+@dataclass(frozen=True)
+class Fraction:
+    size: float  # m
+    share: float  # of the solids' mass
+    density: float  # kg/m³
+
+
+@dataclass(frozen=True)
+class Solids:
+    fractions: tuple[Fraction, ...]
+    grading: tuple[tuple[float, float], ...] = ()  # (size, share passing), where a sieve analysis was given
+
+    @cached_property
+    def whole(self) -> Fraction:
+        return merge(self.fractions)
+
+    @cached_property
+    def _passing_curve(self) -> tuple[list[float], list[float]]:
+        if self.grading:
+            return [math.log(size) for size, _ in self.grading], [passing for _, passing in self.grading]
+        ordered = sorted((part for part in self.fractions if part.share > 0), key=lambda part: part.size)
+        sizes: list[float] = []
+        passing: list[float] = []
+        below = 0.0
+        for index, part in enumerate(ordered):
+            # Neighbours blend over the lesser share, so that a vanishing fraction leaves no trace.
+            before = min(part.share, ordered[index - 1].share) / 2 if index else 0.0
+            after = min(part.share, ordered[index + 1].share) / 2 if index + 1 < len(ordered) else 0.0
+            sizes += [math.log(part.size)] * 2
+            passing += [below + before, below + part.share - after]
+            below += part.share
+        return sizes, passing
+
+    def size_passing(self, share: float) -> float:
+        """The size that `share` of the mass is finer than: d50 for 0.5."""
+        sizes, passing = self._passing_curve
+        return math.exp(np.interp(share, passing, sizes))
+
+    def share_finer(self, size: float) -> float:
+        sizes, passing = self._passing_curve
+        return float(np.interp(math.log(size), sizes, passing, left=0.0, right=1.0))
+
+    @cached_property
+    def d50(self) -> float:
+        return self.size_passing(0.5)
+
+
+def merge(fractions: Sequence[Fraction]) -> Fraction:
+    """One fraction with the mass-weighted size and the true density of several."""
+    share = sum(part.share for part in fractions)
+    if share <= 0:
+        return Fraction(THIN_BELOW, 0.0, 2650.0)
+    size = sum(part.share * part.size for part in fractions) / share
+    return Fraction(size, share, share / sum(part.share / part.density for part in fractions))
+
+
+def archimedes(density: float, water: Water) -> float:
+    """Ar = ρs/ρ₀ − 1."""
+    return density / water.density - 1
+
+
+def is_thin(part: Fraction, water: Water) -> bool:
+    """Under 0.15 mm and in Stokes flow: Ar < 18ν²/(g·d³)."""
+    stokes_bound = 18 * water.viscosity**2 / (GRAVITY * part.size**3)
+    return part.size < THIN_BELOW and archimedes(part.density, water) < stokes_bound
+
+
+def free_settling(size: float, ar: float, water: Water) -> float:
+    """w₀ in m/s: Ar·(6.8d + t/52 − 0.5) cm/s from 0.15 mm, and Ferguson and Church's natural grains below."""
+    if size >= THIN_BELOW * (1 - 1e-9):
+        return ar * (6.8 * size * 1e3 + water.temperature / 52 - 0.5) / 100
+    return ar * GRAVITY * size**2 / (18 * water.viscosity + math.sqrt(0.75 * ar * GRAVITY * size**3))
+
+
+def hindered_settling(size: float, ar: float, concentration: float, water: Water) -> float:
+    """w = w₀·(1 − S)^(5 − lg(d·w₀/ν))."""
+    free = free_settling(size, ar, water)
+    return free * (1 - concentration) ** (5 - math.log10(size * free / water.viscosity))
+
+
+@dataclass(frozen=True)
+class Loads:
+    """What each class of grains adds to the papers' formulas."""
+
+    thin: float  # A₁·S·R₁
+    small: float  # Θ·A₂·S·R₂·Ψ
+    lumps: float  # A₃·S·R₃
+    theta: float  # Θ; infinite when there are hydraulically small grains and no small ones
+    psi: float  # Ψ of the small grains
+    classes: tuple[Fraction, Fraction, Fraction, Fraction]  # thin, hydraulically small, small, lumps
+
+
+def loads(solids: Solids, concentration: float, water: Water) -> Loads:
+    """Sort the grains into classes, and weigh each at the total volume fraction S."""
+    parts = solids.fractions
+    thin = merge([part for part in parts if is_thin(part, water)])
+    heavy = merge([part for part in parts if part.size < THIN_BELOW and not is_thin(part, water)])
+    small = merge([part for part in parts if THIN_BELOW <= part.size <= LUMPS_ABOVE])
+    lumps = merge([part for part in parts if part.size > LUMPS_ABOVE])
+    ar_thin, ar_heavy, ar_small, ar_lumps = (archimedes(part.density, water) for part in (thin, heavy, small, lumps))
+    buoyancy = (1 - concentration * thin.share) / (1 + ar_thin * concentration * thin.share)
+
+    def psi(part: Fraction, ar: float) -> float:
+        return hindered_settling(part.size, ar, concentration, water) / math.sqrt(GRAVITY * part.size)
+
+    # Θ refers R′ to the small grains' Ar. Where they vanish, so must their say in it.
+    say = min(1.0, 10 * small.share / heavy.share) if heavy.share else 1.0
+    ar_reference = say * ar_small + (1 - say) * ar_heavy
+    small_term = small.share * ar_small * psi(small, ar_small)
+    heavy_term = heavy.share * ar_heavy**2 / ar_reference * psi(heavy, ar_heavy)
+    weight = buoyancy * concentration
+    return Loads(
+        thin=weight * ar_thin * thin.share,
+        small=weight * (small_term + heavy_term),
+        lumps=weight * ar_lumps * lumps.share,
+        theta=1 + heavy_term / small_term if small_term else math.inf if heavy_term else 1.0,
+        psi=psi(small, ar_small) if small.share else 0.0,
+        classes=(thin, heavy, small, lumps),
+    )
+
+
+def volume_fraction(mass_fraction: float, density: float, water: Water) -> float:
+    solid = mass_fraction / density
+    return solid / (solid + (1 - mass_fraction) / water.density)

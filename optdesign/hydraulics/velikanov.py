@@ -1,0 +1,78 @@
+"""Coal and mixed sizes by Velikanov's criterion: flow is critical where (i − i₀)/i = εK.
+
+Source: Semenenko, Vitushko and Nikiforova, "Engineering calculation procedure of coal hydrotransport parameters".
+"""
+
+import math
+
+from scipy.optimize import brentq
+
+from optdesign.hydraulics.friction import Bore, Friction
+from optdesign.hydraulics.mixture import Constants, Mixture
+from optdesign.hydraulics.water import GRAVITY
+
+FASTEST = 100.0  # m/s; stands for "at no velocity that a line could have"
+
+
+def _small_and_lumps(mixture: Mixture, bore: Bore, constants: Constants) -> tuple[float, float]:
+    """α·S·k₂·R₂·Fr and α·S·φ·f·R₃, where Fr = Ψ/√2."""
+    return constants.velikanov_k2 * mixture.loads.small / math.sqrt(2), constants.sliding(bore) * mixture.loads.lumps
+
+
+def _headroom(mixture: Mixture, constants: Constants) -> float:
+    """χ − α·S·R₁."""
+    criterion = constants.drag_reduction * constants.velikanov_k
+    return criterion / (1 - criterion) - mixture.loads.thin
+
+
+def settling_gradient(mixture: Mixture, bore: Bore, velocity: float, friction: Friction, constants: Constants) -> float:
+    """α·S·(k₂·R₂·Fr/√i₀ + φ·f·R₃)."""
+    small, lumps = _small_and_lumps(mixture, bore, constants)
+    return small / math.sqrt(friction.gradient(bore, velocity, mixture.water.viscosity)) + lumps
+
+
+def cubic_root(linear: float, constant: float) -> float:
+    """The positive root of x³ − linear·x − constant = 0, by Cardano: the paper's (1) to (4)."""
+    discriminant = constant**2 / 4 - linear**3 / 27
+    if discriminant >= 0:
+        first = math.cbrt(constant / 2 + math.sqrt(discriminant))
+        return first + linear / (3 * first) if first else 0.0
+    radius = math.sqrt(linear / 3)
+    return 2 * radius * math.cos(math.acos(min(1.0, constant / (2 * radius**3))) / 3)
+
+
+def deposit_velocity(mixture: Mixture, bore: Bore, friction: Friction, constants: Constants) -> float:
+    """The velocity at which √i₀ is the root of the cubic, for any friction law."""
+    headroom = _headroom(mixture, constants)
+    if headroom <= 0:
+        return FASTEST
+    small, lumps = _small_and_lumps(mixture, bore, constants)
+    critical = cubic_root(lumps / headroom, small / headroom) ** 2
+
+    def excess(velocity: float) -> float:
+        return friction.gradient(bore, velocity, mixture.water.viscosity) - critical
+
+    if excess(1e-9) >= 0:
+        return 0.0
+    return brentq(excess, 1e-9, FASTEST) if excess(FASTEST) > 0 else FASTEST
+
+
+def shortcuts(mixture: Mixture, bore: Bore, constants: Constants) -> dict[str, float]:
+    """The paper's (5) to (7) as printed, with its q. They fix lg(bV) at 2.84, so they are not for design."""
+    headroom = _headroom(mixture, constants)
+    if headroom <= 0:
+        return {}
+    small = mixture.loads.small / headroom  # σ·R₂·w/√(gd)
+    lumps = constants.sliding_friction * mixture.loads.lumps / headroom  # σ·f·R₃
+    scale = math.sqrt(GRAVITY * bore.diameter)
+    if not lumps or not small:
+        return {"one fraction": scale * (8.9969 * math.cbrt(small) + 8.3182 * math.sqrt(lumps))}
+    q = 0.148 * lumps**3 / (small**2 / 2)
+    if q <= 1:
+        z = math.cbrt(1 + math.sqrt(1 - q)) + math.cbrt(1 - math.sqrt(1 - q))
+        fifth = 2.53 * math.cbrt(small) * z
+        seventh = 8.1352 * lumps**0.2481 * small**0.1679
+    else:
+        fifth = 4.63 * math.sqrt(lumps) * math.cos(math.acos(1 / math.sqrt(q)) / 3)
+        seventh = 8.8005 * lumps**0.3611 * small**0.0926
+    return {"(5)": scale * fifth / math.sqrt(Friction().log_a), "(6) and (7)": scale * seventh}

@@ -1,0 +1,65 @@
+"""Wilson's heterogeneous model, the independent check.
+
+Source: Wilson, Addie, Sellgren and Clift, "Slurry Transport Using Centrifugal Pumps".
+"""
+
+import math
+from functools import lru_cache
+
+from fluids.drag import v_terminal
+
+from optdesign.hydraulics.friction import Bore, Friction
+from optdesign.hydraulics.mixture import Constants, Mixture
+from optdesign.hydraulics.water import GRAVITY, Water
+
+SAND_SHAPE = 0.57  # a grain's settling over a sphere's; fitted to w₅₀ and w₈₅ of the book's case study 6.1
+
+
+def nomograph_velocity(diameter: float, size: float, ar: float, sliding: float = 0.4) -> float:
+    """8.8·(μ·Ar/0.66)^0.55·D^0.7·d^1.75/(d² + 0.11·D^0.7), with d in mm."""
+    d, pipe = size * 1e3, diameter**0.7
+    return 8.8 * (sliding * ar / 0.66) ** 0.55 * pipe * d**1.75 / (d**2 + 0.11 * pipe)
+
+
+def sheared_bed_velocity(diameter: float, ar: float, factor: float) -> float:
+    """(0.018/λ)^0.13·√(2gD·Ar)."""
+    return (0.018 / factor) ** 0.13 * math.sqrt(2 * GRAVITY * diameter * ar)
+
+
+def deposit_velocity(mixture: Mixture, bore: Bore, friction: Friction, constants: Constants) -> float:
+    """The lesser of the two limits, with λ taken at the limit itself."""
+    nomograph = nomograph_velocity(bore.diameter, mixture.solids.d50, mixture.ar, constants.wilson_friction)
+    sheared = sheared_bed_velocity(bore.diameter, mixture.ar, 0.018)
+    for _ in range(4):  # each pass shrinks the error about fortyfold
+        factor = friction.factor(bore, sheared, mixture.water.viscosity)
+        sheared = sheared_bed_velocity(bore.diameter, mixture.ar, factor)
+    return min(nomograph, sheared)
+
+
+@lru_cache(maxsize=256)
+def associated_velocity(size: float, ar: float, water: Water) -> float:
+    """w = 0.9·v_t + 2.7·∛(Ar·g·ν)."""
+    sphere = v_terminal(min(size, 0.05), water.density * (1 + ar), water.density, water.viscosity * water.density)
+    return 0.9 * SAND_SHAPE * sphere + 2.7 * math.cbrt(ar * GRAVITY * water.viscosity)
+
+
+def _suspending(size: float, mixture: Mixture, diameter: float) -> float:
+    return associated_velocity(size, mixture.ar, mixture.water) * math.cosh(60 * min(size / diameter, 1.0))
+
+
+def grading_exponent(mixture: Mixture, diameter: float) -> float:
+    """M = (0.25 + 13σ²)^−0.5, within 0.25 to 1.7."""
+    coarse, median = (_suspending(mixture.solids.size_passing(share), mixture, diameter) for share in (0.85, 0.5))
+    return min(1.7, max(0.25, (0.25 + 13 * math.log10(coarse / median) ** 2) ** -0.5))
+
+
+def half_suspension_velocity(mixture: Mixture, diameter: float, factor: float) -> float:
+    """V₅₀ = w·√(8/λ)·cosh(60·d₅₀/D)."""
+    return _suspending(mixture.solids.d50, mixture, diameter) * math.sqrt(8 / factor)
+
+
+def settling_gradient(mixture: Mixture, bore: Bore, velocity: float, friction: Friction, constants: Constants) -> float:
+    """0.22·Ar·S·(V₅₀/V)^M."""
+    v50 = half_suspension_velocity(mixture, bore.diameter, friction.factor(bore, velocity, mixture.water.viscosity))
+    stratified = (v50 / velocity) ** grading_exponent(mixture, bore.diameter)
+    return constants.wilson_gradient * mixture.ar * mixture.concentration * stratified

@@ -1,0 +1,1 @@
+"""Problem files and tables to the objects of `line`. Units end here."""

@@ -1,0 +1,108 @@
+"""Catalogues by name or by file, joined into one list."""
+
+import difflib
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import TypeVar
+
+from optdesign.errors import InputError
+from optdesign.files import bundled
+from optdesign.inputs import pipes, pumps, schema
+from optdesign.inputs.reading import Reading
+from optdesign.inputs.table import Source, read_table
+from optdesign.line.pipe import Pipe
+from optdesign.line.pump import Pump, PumpSet
+
+PIPE_CATALOGS = ("pe100", "steel-gost10704", "steel-asme-b36.10")
+PUMP_CATALOGS = ("pumps-water-generic", "pumps-slurry-generic")
+Item = TypeVar("Item", Pipe, Pump)
+
+
+def _source(reading: Reading, key: str, file: schema.File, built_in: Sequence[str]) -> Source:
+    if file.file.casefold() in built_in:
+        reading.files.append(bundled("catalogs") / f"{file.file.casefold()}.csv")
+        return Source(reading.files[-1])
+    return reading.source(key, file, f", or one of the built-in names {', '.join(built_in)}")
+
+
+def _named_apart(items: list[Item]) -> tuple[Item, ...]:
+    """Results refer to pipes and pumps by name, so no two may share one."""
+    items = list(dict.fromkeys(items))
+    repeats = Counter(item.name for item in items)
+    seen: Counter[str] = Counter()
+    named = []
+    for item in items:
+        name = item.name
+        if repeats[name] > 1 and isinstance(item, Pipe):
+            name = f"{name} {item.size:g}x{item.wall * 1e3:.4g} {item.supplier}".strip()
+        seen[name] += 1
+        named.append(replace(item, name=name if seen[name] == 1 else f"{name} ({seen[name]})"))
+    return tuple(named)
+
+
+def read_pipe_catalogs(reading: Reading, files: Sequence[schema.PipeFile]) -> tuple[Pipe, ...]:
+    found: list[Pipe] = []
+    for number, file in enumerate(files, 1):
+        key = f"catalogs.pipes[{number}]"
+        source = _source(reading, key, file, PIPE_CATALOGS)
+        if file.base:
+            base = pipes.read_pipes(_source(reading, f"{key}.base", schema.File(file=file.base), PIPE_CATALOGS))
+            catalogue = pipes.lay_prices_over(base.pipes, source, file.keep_unlisted)
+        else:
+            catalogue = pipes.read_pipes(source, file.material, file.price_per_kg)
+        if file.file.casefold() not in PIPE_CATALOGS:
+            reading.understood.append(catalogue.understood)
+        reading.warnings += catalogue.warnings
+        factor = file.price_factor
+        found += [replace(pipe, price=pipe.price * factor, install=pipe.install * factor) for pipe in catalogue.pipes]
+    return _named_apart(found)
+
+
+def read_pump_catalogs(reading: Reading, files: Sequence[schema.PumpFile], *, need_prices: bool = True) -> tuple[Pump, ...]:
+    found: list[Pump] = []
+    for number, file in enumerate(files, 1):
+        source = _source(reading, f"catalogs.pumps[{number}]", file, PUMP_CATALOGS)
+        models, understood, warnings = pumps.read_pumps(source, dict(file))
+        if need_prices:
+            models, unpriced = pumps.priced_pumps(models, source)
+            warnings += unpriced
+        if file.file.casefold() not in PUMP_CATALOGS:
+            reading.understood.append(understood)
+        reading.warnings += warnings
+        found += models
+    return _named_apart(found)
+
+
+def by_name(reading: Reading, key: str, name: str, items: Sequence[Item]) -> Item:
+    found = {item.name.casefold(): item for item in items}
+    if name.casefold() not in found:
+        close = difflib.get_close_matches(name.casefold(), found, n=1, cutoff=0.4)
+        cure = f'The nearest name is "{found[close[0]].name}"' if close else "Add its catalogue under [catalogs]"
+        raise reading.fault(key, f'"{name}" is in none of the problem\'s catalogues. {cure}')
+    return next((item for item in items if item.name == name), found[name.casefold()])
+
+
+def pump_set(reading: Reading, key: str, choice: schema.PumpChoice, models: Sequence[Pump], standby: int) -> PumpSet | None:
+    """A motor of 0 W stands for one that is still to be sized."""
+    if choice.pump is None:
+        return None
+    pump = by_name(reading, f"{key}.pump", choice.pump, models)
+    return PumpSet(pump, choice.series, choice.parallel, choice.motor or 0.0, standby)
+
+
+def inspect_catalog(name: str) -> tuple[tuple[Pipe, ...], tuple[Pump, ...], Reading]:
+    """A built-in catalogue or a file, of whichever kind it turns out to be."""
+    reading = Reading(Path("catalog"))
+    is_pumps = name.casefold() in PUMP_CATALOGS
+    if name.casefold() not in PIPE_CATALOGS + PUMP_CATALOGS:
+        if not Path(name).is_file():
+            raise InputError(f"{name}: no such file. The built-in catalogues are {', '.join(PIPE_CATALOGS + PUMP_CATALOGS)}.")
+        try:
+            is_pumps = bool(read_table(Source(Path(name)), pumps.FORM))
+        except InputError as error:
+            is_pumps = f"found no {pumps.FORM.name}" not in str(error) and "limit" not in str(error)
+    if is_pumps:
+        return (), read_pump_catalogs(reading, [schema.PumpFile(file=name)], need_prices=False), reading
+    return read_pipe_catalogs(reading, [schema.PipeFile(file=name)]), (), reading

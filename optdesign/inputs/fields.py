@@ -1,0 +1,87 @@
+"""The kinds of value that TOML input files hold, with their possible ranges."""
+
+from collections.abc import Callable
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema
+
+from optdesign.inputs import units
+from optdesign.line.gas import Depth
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", validate_default=True, allow_inf_nan=False, strict=True, defer_build=True)
+
+
+def _within(low: float, high: float, span: str) -> Callable[[float], float]:
+    def check(value: float) -> float:
+        if not low <= value <= high:
+            raise ValueError(f"must be {span}")
+        return value
+
+    return check
+
+
+def _measured(kind: str, low: float, high: float, span: str) -> tuple[Any, ...]:
+    example = units.KINDS[kind][1]
+    return (
+        BeforeValidator(lambda value: units.quantity(value, kind)),
+        AfterValidator(_within(low, high, span)),
+        WithJsonSchema({"type": ["string", "number"], "description": f'A {kind} {span}, such as "{example}"'}),
+    )
+
+
+def _chainage(low: float, span: str) -> tuple[Any, ...]:
+    schema = {"type": ["string", "number"], "description": 'Metres, or a string such as "1.25 km" or "1+250"'}
+    return BeforeValidator(units.chainage), AfterValidator(_within(low, 1e8, span)), WithJsonSchema(schema)
+
+
+def _share(low: float, high: float) -> tuple[Any, ...]:
+    span = f'between {low:g} and {high:g} (a percentage is written "12 %")'
+    schema = {"type": ["string", "number"], "description": f"A share between {low:g} and {high:g}"}
+    return BeforeValidator(units.share), AfterValidator(_within(low, high, span)), WithJsonSchema(schema)
+
+
+def _depth(value: object) -> Depth:
+    if isinstance(value, str) and "%" in value:
+        return Depth(share=_within(0, 1, "between 0 and 100 % of the bore")(units.split_quantity(value)[0] / 100))
+    try:
+        metres = units.quantity(value, "length")
+    except ValueError:
+        raise ValueError('expected a depth such as "40 mm", or a share of the bore such as "15 %"') from None
+    return Depth(metres=_within(0, 5, "between 0 and 5 m")(metres))
+
+
+# fmt: off
+Chainage = Annotated[float, *_chainage(-1e8, "a possible chainage")]
+Distance = Annotated[float, *_chainage(0, "0 or more")]
+Height = Annotated[float, *_measured("length", -20, 200, "between −20 and 200 m")]
+Diameter = Annotated[float, *_measured("length", 0.01, 5, "between 10 and 5,000 mm")]
+Thickness = Annotated[float, *_measured("length", 0, 0.3, "between 0 and 300 mm")]
+Radius = Annotated[float, *_measured("length", 0.01, 1e4, "between 10 mm and 10 km")]
+Grain = Annotated[float, *_measured("length", 1e-7, 0.3, "between 0.1 µm and 300 mm")]
+Speed = Annotated[float, *_measured("velocity", 0, 100, "between 0 and 100 m/s")]
+Rate = Annotated[float, *_measured("flow", 1e-6, 200, "between 0.001 L/s and 200 m³/s")]
+Tonnage = Annotated[float, *_measured("mass flow", 1e-3, 1e5, "between 0.001 and 100,000 kg/s")]
+Pressure = Annotated[float, *_measured("pressure", -0.9e5, 1e8, "between −0.9 and 1,000 bar")]
+Rise = Annotated[float, *_measured("pressure", 1e3, 1e8, "between 0.01 and 1,000 bar")]
+Vacuum = Annotated[float, *_measured("pressure", 0, 0.98e5, "between 0 and 98 kPa below the atmosphere")]
+Barometric = Annotated[float, *_measured("pressure", 0.5e5, 1.5e5, "between 50 and 150 kPa absolute")]
+Stress = Annotated[float, *_measured("pressure", 0, 1e3, "between 0 and 1,000 Pa")]
+Temperature = Annotated[float, *_measured("temperature", 0, 90, "between 0 and 90 °C")]
+Density = Annotated[float, *_measured("density", 1010, 23_000, "between 1,010 and 23,000 kg/m³")]
+Load = Annotated[float, *_measured("density", 0, 1, "between 0 and 1,000 g/m³")]
+Viscosity = Annotated[float, *_measured("viscosity", 3e-4, 10, "between 0.3 and 10,000 mPa·s")]
+Power = Annotated[float, *_measured("power", 100, 1e8, "between 0.1 kW and 100 MW")]
+WearRate = Annotated[float, *_measured("wear", 0, 0.1, "between 0 and 100 mm/year")]
+Leakage = Annotated[float, *_measured("leakage", 0, 1e-2, "between 0 and 600 m³/min per km")]
+Angle = Annotated[float, *_measured("angle", 1, 180, "between 1 and 180°")]
+Share = Annotated[float, *_share(0, 1)]
+Efficiency = Annotated[float, *_share(0.05, 1)]
+Discount = Annotated[float, *_share(0, 0.6)]
+Deposit = Annotated[Any, BeforeValidator(_depth), WithJsonSchema({"type": ["string", "number"], "description": '"40 mm", or "15 %" of the bore'})]  # noqa: E501
+Money = Annotated[float, Field(ge=0, le=1e15)]
+Constant = Annotated[float, Field(ge=1e-4, le=1e3)]
+Hours = Annotated[float, Field(ge=0, le=8784)]
+Ordinal = Annotated[int, Field(ge=1, le=16_384)]
+# fmt: on

@@ -1,0 +1,76 @@
+"""The duty of a methane-drainage line."""
+
+from typing import Any
+
+from optdesign.hydraulics import gas
+from optdesign.inputs import schema
+from optdesign.inputs.reading import Reading
+from optdesign.line.gas import Bend, GasDuty, Pocket
+from optdesign.line.route import Route
+from optdesign.line.terrain import turning_points
+
+SAG_DEPTH = 0.3  # m; a shallower dip cannot hold a pocket that matters
+SAME_SAG = 25.0  # m; a measured pocket this near a sag is that sag's
+LIQUID_KEYS = (
+    *("solids", "cases", "wear", "existing", "pumps", "catalogs.pumps", "flow.solids_rate", "flow.offtakes"),
+    *("flow.inlet_pressure", "flow.outlet_pressure", "limits.min_pressure", "limits.min_velocity", "limits.surge"),
+    *("limits.deposit_margin", "limits.safety_factor", "limits.surge_factor", "limits.max_bed_depth", "limits.vacuum"),
+    *("limits.standstill", "stations.sites", "stations.choke_sites", "stations.count", "stations.choke_cost"),
+    *("stations.max_pressure_rise", "economics.water_price", "hydraulics.slurry", "hydraulics.loop_tests"),
+)
+
+
+def read_gas(reading: Reading, file: schema.ProblemFile, given: schema.Gas, data: dict[str, Any], route: Route) -> GasDuty:
+    for key in LIQUID_KEYS:
+        section, _, name = key.rpartition(".")
+        if name in (data.get(section, {}) if section else data):
+            raise reading.fault(key, "this is for liquids, and a gas line cannot use it. Remove it")
+    if file.hydraulics.friction != "colebrook":
+        raise reading.fault("hydraulics.friction", 'a gas line uses "colebrook". Remove this key')
+    if file.flow.rate is None:
+        raise reading.fault("flow.rate", 'missing. Add it, like "60 Nm3/min"')
+    for key, vacuum in (("well_vacuum", given.well_vacuum), ("max_vacuum", given.max_vacuum)):
+        if vacuum > 0.95 * given.atmosphere:
+            raise reading.fault(f"gas.{key}", "it is over 95 % of the atmosphere. Lower it")
+    temperature = file.flow.temperature + 273.15
+    marked_normal = bool(schema.NORMAL_VOLUME.search(str(data["flow"]["rate"])))
+    if marked_normal and data["gas"].get("flow_basis") == "actual":
+        raise reading.fault("gas.flow_basis", '"actual" contradicts the Nm3 of flow.rate. Correct one of them')
+    at_wells = (given.atmosphere - given.well_vacuum) / (gas.MOLAR_GAS_CONSTANT * temperature)
+    moles = file.flow.rate * (gas.MOLES_PER_NORMAL_M3 if marked_normal or given.flow_basis == "normal" else at_wells)
+    reading.understood.append(
+        f"Gas at the wells: {moles / gas.MOLES_PER_NORMAL_M3 * 60:.4g} normal m³/min, "
+        f"which is {moles / at_wells * 60:.4g} actual m³/min"
+    )
+    bends = [
+        Bend(
+            reading.along(route, f"route.bends[{number}].chainage", bend.chainage),
+            bend.angle,
+            bend.radius,
+            bend.dust or given.dust_in_bends,
+            bend.dust_length,
+        )
+        for number, bend in enumerate(file.route.bends, 1)
+    ]
+    measured = [
+        Pocket(reading.along(route, f"gas.pockets[{number}].chainage", pocket.chainage), pocket.depth, pocket.sag_radius or given.sag_radius)
+        for number, pocket in enumerate(given.pockets, 1)
+    ]
+    sags = [
+        Pocket(along, given.water_in_sags, given.sag_radius)
+        for along in turning_points(route, SAG_DEPTH)[1]
+        if all(abs(along - pocket.along) > SAME_SAG for pocket in measured)
+    ]
+    return GasDuty(
+        moles=moles,
+        methane=given.methane,
+        temperature=temperature,
+        atmosphere=given.atmosphere,
+        well_vacuum=given.well_vacuum,
+        max_vacuum=given.max_vacuum,
+        leakage=given.leakage * gas.MOLES_PER_NORMAL_M3,
+        suspended=given.suspended / gas.MOLES_PER_NORMAL_M3,
+        bends=tuple(sorted(bends, key=lambda bend: bend.along)),
+        pockets=tuple(sorted(measured + sags, key=lambda pocket: pocket.along)),
+        paper_pockets=given.pocket_area == "paper",
+    )

@@ -1,0 +1,75 @@
+"""A user's own measurements on a pipe loop."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from optdesign.hydraulics.calibration import LoopPoint
+from optdesign.hydraulics.friction import Bore
+from optdesign.hydraulics.mixture import Mixture
+from optdesign.inputs.headers import Column, words
+from optdesign.inputs.pipes import default_roughness, material_in
+from optdesign.inputs.table import Form, Source, read_table
+from optdesign.line.pipe import is_pe
+
+FORM = Form(
+    "table of loop tests",
+    (
+        Column("bore", "bore,inner diameter,diameter,d,диаметр,діаметр,diametro,diamètre,durchmesser", "length"),
+        Column("velocity", "velocity,v,скорость,швидкість,velocidad,velocidade,vitesse,geschwindigkeit", "velocity", "m/s"),
+        Column("gradient", "gradient,i,гидравлический уклон,уклон,ухил,gradiente,gefälle"),
+        Column(
+            "deposit_velocity",
+            "deposit velocity,critical velocity,критическая скорость,критична швидкість,velocidad critica,"
+            "velocidade critica,vitesse critique,kritische geschwindigkeit",
+            "velocity",
+            "m/s",
+        ),
+        Column("volume_fraction", "volume fraction,cv,s,объемная концентрация,об'ємна концентрація", "share"),
+        Column("roughness", "roughness,шероховатость,шорсткість,rugosidad,rugosidade,rugosité,rauheit", "length", "mm"),
+        Column("material", "material,материал,матеріал,matériau,werkstoff", "text"),
+    ),
+    lambda roles: "bore" in roles and ({"velocity", "gradient"} <= roles or "deposit_velocity" in roles),
+    "columns for the bore, and for velocity and gradient, or the deposit velocity, or all three",
+    10_000,
+)
+
+
+def read_loop_tests(source: Source, mixture: Mixture) -> tuple[list[LoopPoint], str]:
+    """Gradients are in metres of water per metre, unless the header says Pa/m or kPa/m."""
+    table = read_table(source, FORM)
+    bore, velocity, gradient, deposit = (
+        table.positive(role, required=role == "bore") for role in ("bore", "velocity", "gradient", "deposit_velocity")
+    )
+    header = words(table.headers.get("gradient", ""))
+    pascals = 1e3 if {"kpa", "кпа"} & set(header) else 1 if {"pa", "па"} & set(header) else mixture.water.weight
+    gradient = gradient * pascals / mixture.water.weight / (1000 if "km" in header else 100 if "%" in header else 1)
+    share, roughness = table.positive("volume_fraction"), table.positive("roughness", zero=True)
+    if (share < 0.007).all():  # a spreadsheet's percent cells hold fractions
+        share = table.plain("volume_fraction")
+    table.require((bore > 0.01) & (bore < 2), "bore", "is not between 10 and 2,000 mm. Check the unit")
+    table.require(~(gradient > 2), "gradient", "is over 2 m of water per metre. Put Pa/m in the header if that is its unit")
+    table.require(~(share > 0.64), "volume_fraction", "is above packing. Put % in the header if that is its unit")
+    table.require(~(roughness > bore / 25), "roughness", "is too rough for this pipe. Check the unit")
+    for role, speeds in (("velocity", velocity), ("deposit_velocity", deposit)):
+        table.require(~((speeds < 0.05) | (speeds > 20)), role, "is not between 0.05 and 20 m/s. Check the unit")
+    table.require(~np.isnan(velocity * gradient) | ~np.isnan(deposit), "bore", "has no reading beside it. Fill the row in")
+
+    def known(value: float) -> float | None:
+        return None if math.isnan(value) else float(value)
+
+    points = []
+    for index, text in enumerate(table.texts("material")):
+        material = material_in(text) or "steel"
+        rough = known(roughness[index])
+        points.append(
+            LoopPoint(
+                replace(mixture, concentration=known(share[index]) or mixture.concentration),
+                Bore(float(bore[index]), default_roughness(material) if rough is None else rough, is_pe(material)),
+                known(velocity[index]),
+                known(gradient[index]),
+                known(deposit[index]),
+            )
+        )
+    return points, f"{source.path.name}: {len(points)} test points, {table.origin('bore', 'velocity', 'gradient', 'deposit_velocity')}"

@@ -1,0 +1,82 @@
+"""Numbers in cells, with either decimal mark and any thousands separator."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from optdesign.inputs.units import tidy
+
+_CURRENCY = re.compile(r"[$€£₽₴]|\b(?:usd|eur|руб|грн|r\$)\.?", re.IGNORECASE)
+_TWO_WAYS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+_NUMERIC = re.compile(r"[-+]?(?:\d[\d.,]*|[.,]\d+)(?:[eE][-+]?\d+)?")
+_BROKEN = re.compile(r"[-+]?(?:nan|inf|infinity)|#[\w/]+[!?]?", re.IGNORECASE)
+_GROUPED = {
+    ".": re.compile(r"[-+]?\d{1,3}(?:,\d{3})+(?:\.\d*)?"),
+    ",": re.compile(r"[-+]?\d{1,3}(?:\.\d{3})+(?:,\d*)?"),
+}
+
+
+def bare(cell: str) -> str:
+    """Without currency, percent sign and the spaces that part thousands."""
+    if _NUMERIC.fullmatch(cell):
+        return cell
+    text = tidy(_CURRENCY.sub("", cell)).removesuffix("%").strip().removeprefix("'")
+    return re.sub(r"(?<=\d)[ '’](?=\d{3}(?!\d))", "", text)
+
+
+def looks_numeric(cell: object) -> bool:
+    """True also for NaN and a spreadsheet's errors, which must be refused rather than passed over as notes."""
+    if isinstance(cell, str):
+        return len(cell) < 60 and bool(_NUMERIC.fullmatch(text := bare(cell)) or _BROKEN.fullmatch(text))
+    return isinstance(cell, int | float) and not isinstance(cell, bool)
+
+
+def decimal_mark(cells: Sequence[object]) -> str | None:
+    """The decimal mark that the first unmistakable cell shows."""
+    for cell in cells:
+        if not isinstance(cell, str) or ("," not in cell and "." not in cell):
+            continue
+        text = bare(cell)
+        if _NUMERIC.fullmatch(text) and not _TWO_WAYS.fullmatch(text):
+            last = max(",.", key=text.rfind)
+            if last in text:
+                return last if text.count(last) == 1 else ",.".replace(last, "")
+    return None
+
+
+def doubtful_cell(cells: Sequence[object], delimiter: str) -> int | None:
+    """In a table that shows no decimal mark: the first cell such as 1,250 that may as well be 1250."""
+    texts = [bare(cell) if isinstance(cell, str) else "" for cell in cells]
+    marked = [index for index, text in enumerate(texts) if _TWO_WAYS.fullmatch(text)]
+    if not marked:
+        return None
+    whole = [abs(float(text)) for text in texts if text.lstrip("-").isdecimal() and float(text)]
+    as_decimals = [abs(float(texts[index].replace(",", "."))) for index in marked]
+    usual_mark = "," if delimiter == ";" else "."
+    if usual_mark not in texts[marked[0]] and all(texts[index].endswith("0") for index in marked):
+        return marked[0]
+    if whole:
+        return marked[0] if np.median(whole) > 5 * max(as_decimals) else None
+    # With no whole number beside them, thousands would all have to lie above 1,000 by chance.
+    return marked[0] if usual_mark not in texts[marked[0]] and delimiter == "," else None
+
+
+def number(cell: object, mark: str | None) -> float:
+    """NaN for an empty cell. Raises ValueError for anything that is no finite number."""
+    if isinstance(cell, str):
+        text = bare(cell)
+        if not text:
+            return np.nan
+        if not _NUMERIC.fullmatch(text):
+            raise ValueError
+        if mark and _GROUPED[mark].fullmatch(text):
+            text = text.replace("," if mark == "." else ".", "")
+        value = float(text.replace(",", "."))
+    elif looks_numeric(cell):
+        value = float(cell)  # type: ignore[arg-type]
+    else:
+        raise ValueError
+    if not abs(value) < 1e18:
+        raise ValueError
+    return value

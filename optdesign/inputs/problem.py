@@ -1,0 +1,270 @@
+"""A problem file to a problem."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import asdict
+from itertools import pairwise
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+
+from optdesign.errors import InputError
+from optdesign.hydraulics import walls
+from optdesign.hydraulics.mixture import Mixture
+from optdesign.inputs import catalogs, liquid, schema
+from optdesign.inputs.gas import LIQUID_KEYS, read_gas
+from optdesign.inputs.pipes import canonical_material, default_roughness, material_in
+from optdesign.inputs.reading import Reading
+from optdesign.inputs.route import build_route, read_route
+from optdesign.inputs.toml_file import read_toml, settings, validated
+from optdesign.line import problem as line
+from optdesign.line.gas import Depth
+from optdesign.line.pipe import Pipe
+from optdesign.line.pump import Pump
+from optdesign.line.result import Basis, Procurement, Setting
+from optdesign.line.route import Route
+
+Fluid = Literal["water", "slurry", "gas"]
+MAX_VELOCITY = {"water": 3.0, "slurry": 5.0, "gas": 20.0}
+PRICE_DEFAULTS = ("stations.fixed_cost", "stations.cost_per_kw", "economics.energy_price", "economics.joint_cost")
+
+
+def _route(reading: Reading, given: schema.Route) -> Route:
+    key = reading.one_of("route", given, "profile", "points", "length")
+    if given.rise is not None and key != "length":
+        raise reading.fault("route.rise", "it goes with route.length. Remove it")
+    if given.profile:
+        route, understood = read_route(reading.source("route.profile", given.profile), given.chainage == "along")
+        reading.understood.append(understood)
+        return route
+    points = np.array((given.points or [[0, 0]]) if key == "points" else [[0, 0], [given.length, given.rise or 0]], float)
+
+    def fault(index: int, message: str) -> InputError:
+        return reading.fault(f"route.points[{index + 1}]" if key == "points" else "route", message)
+
+    return build_route(points[:, 0], points[:, 1], given.chainage == "along", fault)
+
+
+def _zones(reading: Reading, given: Sequence[schema.Zone], route: Route, pipes: Sequence[Pipe]) -> tuple[line.Zone, ...]:
+    known = {pipe.material for pipe in pipes} | {"PE", "PE100", "steel"}
+    zones = []
+    for number, zone in enumerate(given, 1):
+        key = f"route.zones[{number}]"
+        allowed, barred = (tuple(map(canonical_material, names or ())) for names in (zone.materials, zone.barred_materials))
+        if unknown := sorted({*allowed, *barred} - known):
+            raise reading.fault(key, f'no pipe is made of "{unknown[0]}". Choose from {", ".join(sorted(known))}')
+        start, end = reading.span(route, key, zone.start, zone.end)
+        zones.append(line.Zone(zone.name or f"zone {number}", start, end, None if zone.materials is None else allowed, barred, zone.stations))
+    return tuple(zones)
+
+
+def _limits(reading: Reading, file: schema.ProblemFile, fluid: Fluid) -> line.Limits:
+    given = file.limits
+    bed: Depth = given.max_bed_depth or Depth()
+    limits = line.Limits(
+        max_velocity=given.max_velocity or MAX_VELOCITY[fluid],
+        min_velocity=given.min_velocity,
+        min_pressure=given.min_pressure,
+        deposit_margin=given.deposit_margin,
+        safety_factor=given.safety_factor,
+        surge_factor=given.surge_factor,
+        min_section=given.min_section_length,
+        sizes=None if given.sizes_per_material == "any" else given.sizes_per_material,
+        min_pe=given.min_pe_length or 0.0,
+        max_pe=math.inf if given.max_pe_length is None else given.max_pe_length,
+        max_bed=bed.share,
+        max_bed_metres=bed.metres,
+        surge=given.surge,
+        vacuum=given.vacuum,
+        standstill=given.standstill,
+        budget=math.inf if given.capital_budget is None else given.capital_budget,
+        pump_count=file.stations.count,
+    )
+    if limits.min_pe > limits.max_pe:
+        raise reading.fault("limits.min_pe_length", "it is above max_pe_length. Correct one of them")
+    if limits.min_velocity >= limits.max_velocity:
+        raise reading.fault("limits.min_velocity", "it is not below max_velocity. Correct one of them")
+    if bed.share > 0.375:
+        raise reading.fault("limits.max_bed_depth", "the method reaches to 37.5 % of the bore. Lower it")
+    return limits
+
+
+def _stations(reading: Reading, given: schema.Stations, route: Route) -> line.Stations:
+    def sites(key: str) -> tuple[float, ...] | None:
+        listed = getattr(given, key)
+        if listed == "anywhere":
+            return None
+        return tuple(reading.along(route, f"stations.{key}[{n}]", site, before_end=True) for n, site in enumerate(listed, 1))
+
+    return line.Stations(
+        sites=sites("sites"),
+        choke_sites=sites("choke_sites"),
+        max_rise=given.max_pressure_rise,
+        efficiency=given.efficiency,
+        fixed_cost=given.fixed_cost,
+        cost_per_watt=given.cost_per_kw / 1e3,
+        choke_cost=given.choke_cost,
+    )
+
+
+def _pump_rules(reading: Reading, given: schema.Pumps) -> line.PumpRules:
+    low, high = given.efficiency_window
+    if low >= high:
+        raise reading.fault("pumps.efficiency_window", "it is written [low, high]. Correct it")
+    same = given.model_dump(exclude={"efficiency_window", "motor_cost_per_kw"})
+    return line.PumpRules(**same, window=(low, high), motor_price=given.motor_cost_per_kw / 1e3)
+
+
+def _suited_pumps(reading: Reading, file: schema.ProblemFile, slurry: bool) -> tuple[Pump, ...]:
+    pumps = catalogs.read_pump_catalogs(reading, file.catalogs.pumps)
+    suited = tuple(pump for pump in pumps if not slurry or (pump.service != "water" and pump.impeller and pump.rpm))
+    if pumps and not suited:
+        raise reading.fault(
+            "catalogs.pumps",
+            "a slurry pump needs its impeller and speed, and must not be marked for water. Add them, or use pumps-slurry-generic",
+        )
+    if len(suited) < len(pumps):
+        reading.warnings.append(f"{len(pumps) - len(suited)} pumps were left out: they are for water, or lack an impeller or a speed.")
+    return suited
+
+
+def _existing_pipes(reading: Reading, given: schema.Existing, route: Route) -> tuple[line.Stretch, ...]:
+    stretches = []
+    for number, old in enumerate(given.pipes, 1):
+        key, material = f"existing.pipes[{number}]", material_in(old.material) or old.material.casefold()
+        roughness = default_roughness(material) if old.roughness is None else old.roughness
+        if old.wall >= 0.4 * old.outer_diameter or roughness > old.outer_diameter / 25:
+            raise reading.fault(key, "its wall or roughness does not fit its diameter. Check the units")
+        name = old.name or f"Existing {material} {old.outer_diameter * 1e3:.5g}x{old.wall * 1e3:.4g}"
+        pipe = Pipe(name, material, old.outer_diameter, old.wall, old.pressure_rating, roughness, 0.0, hazen_williams_c=old.hazen_williams_c)
+        if any(other.pipe.name == name and other.pipe != pipe for other in stretches):
+            raise reading.fault(key, f'another existing pipe is also called "{name}". Give this one a name of its own')
+        stretches.append(line.Stretch(*reading.span(route, key, old.start, old.end), pipe, existing=True))
+    stretches.sort(key=lambda stretch: stretch.start)
+    if any(before.end > after.start + line.NEAR for before, after in pairwise(stretches)):
+        raise reading.fault("existing.pipes", "two of them overlap. Correct their starts and ends")
+    return tuple(stretches)
+
+
+def _existing_stations(reading: Reading, file: schema.ProblemFile, route: Route, pumps: Sequence[Pump]) -> tuple[line.ExistingStation, ...]:
+    stations: list[line.ExistingStation] = []
+    for number, old in enumerate(file.existing.stations, 1):
+        key = f"existing.stations[{number}]"
+        if old.pump is None and old.max_pressure_rise is None:
+            raise reading.fault(key, "give its max_pressure_rise, or its catalogue pump")
+        if old.pump and not old.motor:
+            raise reading.fault(f"{key}.motor", 'missing. Add the rating of each motor, like "250 kW"')
+        along = reading.along(route, f"{key}.chainage", old.chainage, before_end=True)
+        if any(abs(other.along - along) < 0.01 for other in stations):
+            raise reading.fault(key, "another station stands at this chainage. Join them into one")
+        efficiency = old.efficiency or file.stations.efficiency
+        stations.append(line.ExistingStation(along, old.max_pressure_rise or 1e8, efficiency, catalogs.pump_set(reading, key, old, pumps, 0)))
+    return tuple(stations)
+
+
+def _wear(reading: Reading, given: schema.Wear | None) -> line.Wear | None:
+    if given is None:
+        return None
+    if given.pe is None:
+        reading.warnings.append("No wear rate was given for PE, so it is taken to wear as fast as steel.")
+    return line.Wear(given.steel, given.steel if given.pe is None else given.pe, given.exponent, given.max_replacements)
+
+
+def _settings(file: schema.ProblemFile, data: dict[str, Any], fluid: Fluid) -> list[Setting]:
+    """What was written, and those defaults that bear on this problem."""
+    law, slurry = file.hydraulics.friction, fluid == "slurry"
+    bears = {
+        "hydraulics.constants": slurry,
+        "hydraulics.bed": slurry and file.limits.max_bed_depth is not None,
+        "hydraulics.used_steel": law == "snip",
+        "hydraulics.power": law == "power",
+        "hydraulics.log_": law == "logarithmic",
+        "pumps.": bool(file.catalogs.pumps),
+        **dict.fromkeys(("hydraulics.slurry", "hydraulics.deposit_floor", "hydraulics.carrier_floor", "limits.deposit_margin"), slurry),
+    }
+    idle = tuple(key for key, used in bears.items() if not used) + (LIQUID_KEYS if fluid == "gas" else ())
+    found = [setting for setting in settings(file, data) if not (setting.default and setting.key.startswith(idle))]
+    if file.limits.max_velocity is None:
+        found.append(Setting(key="limits.max_velocity", value=f"{MAX_VELOCITY[fluid]:g} m/s", default=True))
+    return found
+
+
+def _price_warnings(file: schema.ProblemFile, used: list[Setting], pipes: Sequence[Pipe]) -> list[str]:
+    defaults = [setting.key for setting in used if setting.default and setting.key in PRICE_DEFAULTS]
+    warnings = [f"Indicative defaults stand in for {', '.join(defaults)}."] * bool(defaults)
+    unconverted = any(pipe.indicative for pipe in pipes) and all(entry.price_factor == 1 for entry in file.catalogs.pipes)
+    if file.economics.currency.upper() not in ("USD", "$") and (defaults or unconverted or any(entry.file in catalogs.PUMP_CATALOGS for entry in file.catalogs.pumps)):
+        warnings.append(
+            f"Built-in prices are in USD but were read as {file.economics.currency}. Give your own, or a catalogue's price_factor."
+        )
+    return warnings
+
+
+def problem_from(data: dict[str, Any], path: Path) -> line.Problem:
+    """The problem that a file at `path` with this content would hold."""
+    file = validated(schema.ProblemFile, data, path)
+    reading = Reading(path, [path])
+    route = _route(reading, file.route)
+    gas = read_gas(reading, file, file.gas, data, route) if file.gas else None
+    if not gas and (file.route.bends or schema.NORMAL_VOLUME.search(str(data["flow"].get("rate")))):
+        raise reading.fault("route.bends" if file.route.bends else "flow.rate", "bends and Nm3 are for gas lines. Add [gas], or remove it")
+    mixture, concentrations = liquid.read_mixture(reading, file)
+    cases = liquid.read_cases(reading, file, mixture)
+    fluid: Fluid = "gas" if gas else "slurry" if any(case.mixture.is_slurry for case in cases) else "water"
+    method, fit = liquid.read_method(reading, file.hydraulics, mixture)
+    pipes = catalogs.read_pipe_catalogs(reading, file.catalogs.pipes)
+    pumps = _suited_pumps(reading, file, fluid == "slurry")
+    existing = _existing_pipes(reading, file.existing, route)
+    wear, used, economics = _wear(reading, file.wear), _settings(file, data, fluid), file.economics
+    if file.flow.temperature > walls.PE_HOTTEST and any(pipe.is_pe for pipe in pipes):
+        reading.warnings.append(f"PE has no rating above {walls.PE_HOTTEST:g} °C, and was left out.")
+    basis = Basis(
+        name=file.name or path.stem,
+        file=path.name,
+        fluid=fluid,
+        currency=economics.currency,
+        years=economics.years,
+        discount_rate=economics.discount_rate,
+        friction=method.friction.law,
+        slurry=method.slurry if fluid == "slurry" else None,
+        local_loss_factor=file.hydraulics.local_loss_factor,
+        viscosity_m2_s=mixture.water.viscosity,
+        settings=used,
+        constants=_constants(mixture) | (asdict(method.constants) if fluid == "slurry" else {}) if not gas else {},
+        understood=reading.understood,
+        warnings=reading.warnings + _price_warnings(file, used, pipes),
+        procurement=Procurement(joint_cost=economics.joint_cost, **dict(file.procurement)),
+        fit=fit,
+        inputs=[str(source.resolve()) for source in reading.files],
+    )
+    return line.Problem(
+        source=path,
+        basis=basis,
+        route=route,
+        zones=_zones(reading, file.route.zones, route, [*pipes, *(stretch.pipe for stretch in existing)]),
+        pipes=pipes,
+        pumps=pumps,
+        cases=cases,
+        offtakes=liquid.read_offtakes(reading, file, route, cases[0]),
+        concentrations=concentrations,
+        method=method,
+        local_loss_factor=file.hydraulics.local_loss_factor,
+        limits=_limits(reading, file, fluid),
+        stations=_stations(reading, file.stations, route),
+        pump_rules=_pump_rules(reading, file.pumps),
+        economics=line.Economics(**economics.model_dump(exclude={"hours_per_year"})),
+        wear=wear,
+        existing_pipes=existing,
+        existing_stations=_existing_stations(reading, file, route, pumps),
+        gas=gas,
+        search=line.Search(**dict(file.search)),
+    )
+
+
+def _constants(mixture: Mixture) -> dict[str, float]:
+    return {"water density, kg/m³": mixture.water.density, "water viscosity, mm²/s": mixture.water.viscosity * 1e6}
+
+
+def read_problem(path: Path) -> line.Problem:
+    return problem_from(read_toml(path), path)

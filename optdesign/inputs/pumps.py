@@ -1,0 +1,125 @@
+"""Pump catalogues: a row for each point of each curve."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+
+from optdesign.errors import InputError
+from optdesign.hydraulics.water import water_at
+from optdesign.inputs.headers import Column, words
+from optdesign.inputs.pipes import MAX_ROWS, PRICE, YES
+from optdesign.inputs.table import Form, Source, Table, read_table
+from optdesign.line.pump import Pump
+
+SLOWEST = 0.7  # of the rated speed, where the catalogue gives no range
+FORM = Form(
+    "pump catalogue",
+    (
+        Column("flow", "flow,flow rate,capacity,q,подача,расход,витрата,caudal,vazão,débit,förderstrom,volumenstrom", "flow"),
+        Column("head", "head,total head,tdh,h,напор,напір,altura,carga,hauteur,hmt,förderhöhe", "length", "m"),
+        Column("model", "model,pump,name,модель,насос,modelo,bomba,modèle,pompe,modell,pumpe", "text"),
+        Column(
+            "efficiency",
+            "efficiency,pump efficiency,eff,eta,η,кпд,ккд,eficiencia,rendimiento,rendimento,rendement,wirkungsgrad",
+            "share",
+        ),
+        Column("power", "shaft power,power,p2,p,мощность,потужність,potencia,puissance,leistung", "power"),
+        Column("npsh", "npshr,npsh,npsh3,кавитационный запас,кавітаційний запас,anpa", "length", "m"),
+        Column("speed", "speed rpm,speed,rpm,n,частота вращения,обороты,оберти,velocidad,rotação,vitesse,drehzahl"),
+        Column("min_speed", "min speed rpm,min speed,min rpm"),
+        Column("max_speed", "max speed rpm,max speed,max rpm"),
+        Column("impeller", "impeller,рабочее колесо,колесо,impulsor,rodete,rotor,roue,laufrad", "length"),
+        Column("casing_rating", "casing rating,casing,корпус,carcasa,gehäuse", "pressure", "bar"),
+        Column("price", PRICE),
+        Column("service", "service", "text"),
+        Column("generic", "generic", "text"),
+        Column("other", "overall efficiency,motor efficiency,power input,input power,p1", "text"),
+    ),
+    lambda roles: {"flow", "head"} <= roles and bool(roles & {"efficiency", "power"}),
+    "columns for flow, head, and efficiency or shaft power",
+    MAX_ROWS,
+)
+_OF_THE_MODEL = ("price", "speed", "min_speed", "max_speed", "impeller", "casing_rating")
+
+
+def _efficiencies(table: Table, flow: np.ndarray, head: np.ndarray) -> np.ndarray:
+    if "efficiency" in table:
+        efficiency = table.plain("efficiency", required=True)
+        efficiency = efficiency / (100 if efficiency.max() > 1 else 1)
+    else:
+        efficiency = water_at(20).weight * flow * head / table.positive("power", required=True)
+    role = "efficiency" if "efficiency" in table else "power"
+    table.require((efficiency >= 0) & (efficiency <= 0.97), role, "means an efficiency outside 0 to 97 %. Check the units")
+    return efficiency
+
+
+def read_pumps(source: Source, given: Mapping[str, float | None]) -> tuple[list[Pump], str, list[str]]:
+    """The pumps, what was understood, and warnings. `given` fills in what a vendor's curve leaves out."""
+    table = read_table(source, FORM)
+    flow, head = table.positive("flow", required=True, zero=True), table.positive("head", required=True, zero=True)
+    table.require(head <= 5000, "head", "is over 5,000 m. Check the unit")
+    efficiency, npsh = _efficiencies(table, flow, head), table.positive("npsh", zero=True)
+    facts = {role: table.positive(role, zero=role == "price") for role in _OF_THE_MODEL}
+    services, generic = table.texts("service"), table.texts("generic")
+    rows_of: dict[str, list[int]] = {}
+    name = source.path.stem
+    for index, text in enumerate(table.texts("model")):
+        name = text or name
+        rows_of.setdefault(name, []).append(index)
+
+    def pump(name: str, rows: list[int]) -> Pump:
+        def fact(role: str) -> float | None:
+            values = {float(value) for value in facts[role][rows] if not math.isnan(value)}
+            if len(values) > 1:
+                raise table.error(rows[-1], role, f"{name} has several values here. Give each curve a model name of its own")
+            return values.pop() if values else given.get(role)
+
+        # Nothing is extrapolated, so the curve ends where its NPSH ends.
+        has_npsh = not np.isnan(npsh[rows]).all()
+        known = sorted((row for row in rows if not math.isnan(npsh[row])), key=lambda row: flow[row])
+        low, high = (flow[known[0]], flow[known[-1]]) if has_npsh else (0, math.inf)
+        curve = sorted((row for row in rows if low <= flow[row] <= high), key=lambda row: flow[row])
+        if len(curve) < 3 or (np.diff(flow[curve]) == 0).any() or efficiency[curve].max() < 0.05:
+            raise table.error(rows[0], "flow", f"{name} needs three or more full points, each at its own flow. Correct it")
+        rpm, slowest, fastest = fact("speed"), fact("min_speed"), fact("max_speed")
+        if (slowest or fastest) and not rpm:
+            raise table.error(rows[0], "speed", f"{name} has a speed range but no speed for its curve. Add it")
+        min_speed, max_speed = slowest / rpm if rpm and slowest else SLOWEST, fastest / rpm if rpm and fastest else 1.0
+        if not 0.05 <= min_speed <= max_speed <= 3:
+            raise table.error(rows[0], "min_speed", f"the speed range of {name} does not fit its curve's speed. Correct it")
+        return Pump(
+            name=name,
+            flows=tuple(flow[curve].tolist()),
+            heads=tuple(head[curve].tolist()),
+            efficiencies=tuple(efficiency[curve].tolist()),
+            npsh=tuple(np.interp(flow[curve], flow[known], npsh[known]).tolist()) if has_npsh else (),
+            price=min(fact("price") or 0.0, 1e15),
+            min_speed=min_speed,
+            max_speed=max_speed,
+            rpm=rpm,
+            impeller=fact("impeller"),
+            casing=fact("casing_rating"),
+            service=services[rows[0]].casefold(),
+            generic=bool(YES & set(words(generic[rows[0]]))),
+        )
+
+    pumps = [pump(name, rows) for name, rows in rows_of.items()]
+    warnings = []
+    if not given.get("min_speed") and np.isnan(facts["min_speed"]).all():
+        warnings.append(f"{source.path.name} gives no speed range: a drive that slows to {SLOWEST:.0%} is assumed.")
+    best = sorted(pump.best_flow * 3600 for pump in pumps)
+    span = " to ".join(dict.fromkeys(f"{value:,.0f}" for value in (best[0], best[-1])))
+    origin = table.origin("flow", "head", "efficiency" if "efficiency" in table else "power", "npsh")
+    return pumps, f"{source.path.name}: {len(pumps)} pump{'s' * (len(pumps) > 1)}, best at {span} m³/h, {origin}", warnings
+
+
+def priced_pumps(pumps: list[Pump], source: Source) -> tuple[list[Pump], list[str]]:
+    unpriced = [pump.name for pump in pumps if not pump.price]
+    if len(unpriced) == len(pumps):
+        raise InputError(
+            f'{source.path}: no pump has a price. Add a column "price", or give one in the problem file: '
+            f'{{ file = "{source.path.name}", price = 40000 }}.'
+        )
+    warnings = [f"{source.path.name}: left out for want of a price: {', '.join(unpriced[:8])}."] * bool(unpriced)
+    return [pump for pump in pumps if pump.price], warnings

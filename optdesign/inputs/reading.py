@@ -1,0 +1,61 @@
+"""The state of one problem file's reading: where it lies, what it drew on, and what is worth telling."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from optdesign.errors import InputError
+from optdesign.inputs import schema
+from optdesign.inputs.table import Source
+from optdesign.inputs.toml_file import fault
+from optdesign.line.route import Route
+
+
+@dataclass
+class Reading:
+    path: Path
+    files: list[Path] = field(default_factory=list)
+    understood: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def fault(self, key: str, message: str) -> InputError:
+        return fault(self.path, key, message)
+
+    def one_of(self, section: str, model: object, *keys: str, optional: bool = False) -> str | None:
+        """Which of these rival keys was given."""
+        given = [key for key in keys if getattr(model, key) is not None]
+        if len(given) > 1:
+            raise self.fault(section, f"{' and '.join(given)} are both given. Keep one")
+        if not given and not optional:
+            raise self.fault(section, f"give one of {', '.join(keys)}")
+        return given[0] if given else None
+
+    def source(self, key: str, file: schema.File, hint: str = "") -> Source:
+        """Paths are relative to the problem file. As on Windows, letter case does not matter."""
+        path = self.path.parent
+        try:
+            for part in Path(file.file.replace("\\", "/")).parts:
+                alike = [] if (path / part).exists() or not path.is_dir() else list(path.iterdir())
+                alike = [other for other in alike if other.name.casefold() == part.casefold()]
+                path = alike[0] if len(alike) == 1 else path / part
+            found = path.is_file()
+        except (OSError, ValueError):
+            found = False
+        if not found:
+            raise self.fault(key, f'there is no file "{file.file}". Give its path from the problem file\'s folder{hint}')
+        self.files.append(path)
+        return Source(path, file.track if file.sheet is None else file.sheet, file.columns, file.units, file.decimal)
+
+    def along(self, route: Route, key: str, chainage: float, *, before_end: bool = False) -> float:
+        first, last = route.chainage[0], route.chainage[-1]
+        along = route.along_at(chainage)
+        if not first - 0.5 <= chainage <= last + 0.5 or (before_end and along > route.length - 0.01):
+            where = "before the end of" if before_end and first <= chainage <= last + 0.5 else "on"
+            raise self.fault(key, f"{chainage:,.10g} m is not {where} the route, which runs from {first:,.10g} to {last:,.10g} m. Correct it")
+        return along
+
+    def span(self, route: Route, key: str, start: float | None, end: float | None) -> tuple[float, float]:
+        begins = 0.0 if start is None else self.along(route, f"{key}.start", start)
+        ends = route.length if end is None else self.along(route, f"{key}.end", end)
+        if ends < begins + 0.01:
+            raise self.fault(key, "its end is not after its start. Correct one of them")
+        return begins, ends

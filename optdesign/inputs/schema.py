@@ -1,0 +1,327 @@
+"""The keys of a problem file, with their defaults. docs/problem-file.md explains them."""
+
+import re
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from optdesign.hydraulics.friction import Friction
+from optdesign.hydraulics.kril import Settings
+from optdesign.hydraulics.mixture import Constants
+from optdesign.inputs import fields as f
+from optdesign.inputs.fields import Section
+
+NORMAL_VOLUME = re.compile(r"(?<![^\W\d])[Nnн](?=[mм]\^?[3³])")  # the N of Nm3
+
+
+def _written(default: Any) -> Any:
+    """A default as a user would write it, to be parsed like one."""
+    return Field(default=default)
+
+
+class File(Section):
+    file: str
+    sheet: str | f.Ordinal | None = None
+    track: str | f.Ordinal | None = None
+    columns: dict[str, str | f.Ordinal] = {}
+    units: dict[str, str] = {}
+    decimal: Literal[".", ","] | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_name(cls, value: object) -> object:
+        return {"file": value} if isinstance(value, str) else value
+
+    @classmethod
+    def __get_pydantic_json_schema__(cls, schema: Any, handler: Any) -> Any:
+        return {"anyOf": [{"type": "string"}, handler(schema)]}
+
+
+class PipeFile(File):
+    base: str | None = None
+    keep_unlisted: bool = False
+    material: str | None = None
+    price_per_kg: f.Money | None = None
+    price_factor: Annotated[float, Field(gt=0, le=1e6)] = 1.0
+
+
+class PumpFile(File):
+    price: f.Money | None = None
+    speed: Annotated[float, Field(gt=0)] | None = None
+    min_speed: Annotated[float, Field(gt=0)] | None = None
+    max_speed: Annotated[float, Field(gt=0)] | None = None
+    impeller: f.Diameter | None = None
+    casing_rating: f.Rise | None = None
+
+
+class Zone(Section):
+    name: str = ""
+    start: f.Chainage
+    end: f.Chainage
+    materials: list[str] | None = None
+    barred_materials: list[str] = []
+    stations: bool = True
+
+
+class Bend(Section):
+    chainage: f.Chainage
+    angle: f.Angle = _written("90 deg")
+    radius: f.Radius | None = None
+    dust: f.Deposit | None = None
+    dust_length: f.Radius | None = None
+
+
+class Route(Section):
+    profile: File | None = None
+    points: list[Annotated[list[f.Chainage], Field(min_length=2, max_length=2)]] | None = None
+    length: f.Distance | None = None
+    rise: f.Chainage | None = None
+    chainage: Literal["horizontal", "along"] = "horizontal"
+    zones: list[Zone] = []
+    bends: list[Bend] = []
+
+
+class Offtake(Section):
+    chainage: f.Chainage
+    rate: f.Rate
+    min_pressure: f.Pressure | None = None
+
+
+def _without_normal(value: object) -> object:
+    return NORMAL_VOLUME.sub("", value) if isinstance(value, str) else value
+
+
+class Flow(Section):
+    rate: Annotated[f.Rate, BeforeValidator(_without_normal)] | None = None
+    solids_rate: f.Tonnage | None = None
+    temperature: f.Temperature = _written("20 degC")
+    inlet_pressure: f.Pressure = _written("0 bar")
+    outlet_pressure: f.Pressure = _written("0 bar")
+    offtakes: list[Offtake] = []
+
+
+class Fraction(Section):
+    size: f.Grain
+    share: f.Share
+    density: f.Density | None = None
+
+
+ShareOrRange = f.Share | Annotated[list[f.Share], Field(min_length=2, max_length=2)]
+
+
+class Solids(Section):
+    density: f.Density = _written("2650 kg/m3")
+    volume_fraction: ShareOrRange | None = None
+    mass_fraction: ShareOrRange | None = None
+    d50: f.Grain | None = None
+    d85: f.Grain | None = None
+    sieve: File | None = None
+    fractions: list[Fraction] | None = None
+    viscosity: f.Viscosity | None = None
+    yield_stress: f.Stress | None = None
+    packing: Annotated[f.Share, Field(le=0.85)] = 0.6
+
+
+class Case(Section):
+    name: str
+    hours_per_year: f.Hours
+    rate: f.Rate | None = None
+    solids_rate: f.Tonnage | None = None
+    flow_factor: Annotated[float, Field(ge=0.01, le=10)] | None = None
+    volume_fraction: f.Share | None = None
+    mass_fraction: f.Share | None = None
+    viscosity: f.Viscosity | None = None
+    yield_stress: f.Stress | None = None
+    inlet_pressure: f.Pressure | None = None
+    outlet_pressure: f.Pressure | None = None
+
+
+class MethodConstants(Section):
+    c_small: f.Constant = Constants.c_small
+    c_lumps: f.Constant = Constants.c_lumps
+    c_gradient: f.Constant = Constants.c_gradient
+    sliding_friction: f.Constant = Constants.sliding_friction
+    pe_q: f.Constant = Constants.pe_q
+    pe_sigma: f.Constant = Constants.pe_sigma
+    velikanov_k2: f.Constant = Constants.velikanov_k2
+    velikanov_k: Annotated[float, Field(gt=0, lt=1)] = Constants.velikanov_k
+    drag_reduction: Annotated[float, Field(ge=0.05, le=2)] = Constants.drag_reduction
+    wilson_friction: f.Constant = Constants.wilson_friction
+    wilson_gradient: f.Constant = Constants.wilson_gradient
+
+
+class Bed(Section):
+    method: Literal["express", "general"] = "express"
+    exponent: Annotated[float, Field(ge=0, le=1)] = Settings.exponent
+    friction: Annotated[float, Field(ge=0.05, le=1.5)] = Settings.friction
+    roughness_b: Annotated[float, Field(ge=0, le=4)] = Settings.roughness_b
+    layer: Annotated[float, Field(ge=0.001, le=1)] | None = None
+
+
+class Hydraulics(Section):
+    friction: Literal[
+        "colebrook", "semenenko", "iso-tr-10501", "snip", "sp-40-102", "hazen-williams", "power", "logarithmic"
+    ] = "colebrook"
+    slurry: Literal["smoldyrev", "velikanov", "wilson"] = "smoldyrev"
+    local_loss_factor: Annotated[float, Field(ge=1, le=5)] = 1.05
+    used_steel: bool = Friction.used_steel
+    power_m: Annotated[float, Field(ge=0.001, le=100)] = Friction.power_m
+    power_n: Annotated[float, Field(ge=0, le=1)] = Friction.power_n
+    log_a: Annotated[float, Field(ge=0.01, le=10)] = Friction.log_a
+    log_b: Annotated[float, Field(ge=0.1, le=200)] = Friction.log_b
+    deposit_floor: bool = True
+    carrier_floor: bool = True
+    loop_tests: File | None = None
+    constants: MethodConstants = _written({})
+    bed: Bed = _written({})
+
+
+class Limits(Section):
+    max_velocity: Annotated[f.Speed, Field(gt=0)] | None = None
+    min_velocity: f.Speed = _written("0 m/s")
+    min_pressure: f.Pressure = _written("0 bar")
+    deposit_margin: Annotated[float, Field(ge=1, le=3)] = 1.1
+    safety_factor: Annotated[float, Field(ge=0.05, le=1)] = 1.0
+    surge_factor: Annotated[float, Field(ge=1, le=10)] = 1.25
+    min_section_length: f.Distance = _written("100 m")
+    sizes_per_material: Annotated[int, Field(ge=1)] | Literal["any"] = 1
+    min_pe_length: f.Distance | None = None
+    max_pe_length: f.Distance | None = None
+    max_bed_depth: f.Deposit | None = None
+    surge: Literal["warn", "recurring", "occasional"] = "warn"
+    vacuum: bool = False
+    standstill: bool = False
+    capital_budget: f.Money | None = None
+
+
+class Catalogs(Section):
+    pipes: Annotated[list[PipeFile], Field(min_length=1)] = _written(["pe100", "steel-gost10704"])
+    pumps: list[PumpFile] = []
+
+
+class Stations(Section):
+    sites: list[f.Chainage] | Literal["anywhere"] = "anywhere"
+    choke_sites: list[f.Chainage] | Literal["anywhere"] = "anywhere"
+    count: Annotated[int, Field(ge=0, le=1000)] | None = None
+    max_pressure_rise: f.Rise = _written("20 bar")
+    efficiency: f.Efficiency = 0.7
+    fixed_cost: f.Money = 250_000
+    cost_per_kw: f.Money = 600
+    choke_cost: f.Money = 60_000
+
+
+class Pumps(Section):
+    max_series: Annotated[int, Field(ge=1, le=12)] = 6
+    max_parallel: Annotated[int, Field(ge=1, le=8)] = 3
+    standby: Annotated[int, Field(ge=0, le=4)] = 1
+    efficiency_window: Annotated[list[Annotated[float, Field(gt=0, le=3)]], Field(min_length=2, max_length=2)] = [0.6, 1.2]
+    max_tip_speed: Annotated[f.Speed, Field(gt=0)] | None = None
+    npsh_margin: Annotated[f.Height, Field(ge=0)] = _written("1 m")
+    sump_level: f.Height = _written("2 m")
+    drive_efficiency: f.Efficiency = 0.93
+    motor_margin: Annotated[float, Field(ge=1, le=2)] = 1.1
+    motor_cost_per_kw: f.Money = 120
+
+
+class Economics(Section):
+    currency: Annotated[str, Field(min_length=1, max_length=20)] = "USD"
+    energy_price: Annotated[float, Field(ge=0, le=1e6)] = 0.08
+    hours_per_year: Annotated[f.Hours, Field(ge=1)] = 8000
+    years: Annotated[float, Field(ge=0.1, le=200)] = 20
+    discount_rate: f.Discount = 0.08
+    joint_cost: f.Money = 3000
+    upkeep: f.Share = 0
+    water_price: Annotated[float, Field(ge=0, le=1e6)] = 0
+
+
+class Wear(Section):
+    steel: f.WearRate = _written("0.0614 mm/year")
+    pe: f.WearRate | None = None
+    exponent: Annotated[float, Field(ge=0, le=4)] = 2.0
+    max_replacements: Annotated[int, Field(ge=0, le=10)] = 3
+
+
+class ExistingPipe(Section):
+    name: str | None = None
+    start: f.Chainage | None = None
+    end: f.Chainage | None = None
+    material: str = "steel"
+    outer_diameter: f.Diameter
+    wall: Annotated[f.Thickness, Field(gt=0)]
+    pressure_rating: f.Rise
+    roughness: f.Thickness | None = None
+    hazen_williams_c: Annotated[float, Field(ge=40, le=170)] = 100
+
+
+class PumpChoice(Section):
+    pump: str | None = None
+    series: Annotated[int, Field(ge=1, le=50)] = 1
+    parallel: Annotated[int, Field(ge=1, le=50)] = 1
+    motor: f.Power | None = None
+
+
+class ExistingStation(PumpChoice):
+    chainage: f.Chainage
+    max_pressure_rise: f.Rise | None = None
+    efficiency: f.Efficiency | None = None
+
+
+class Existing(Section):
+    pipes: list[ExistingPipe] = []
+    stations: list[ExistingStation] = []
+
+
+class Pocket(Section):
+    chainage: f.Chainage
+    depth: f.Deposit
+    sag_radius: f.Radius | None = None
+
+
+class Gas(Section):
+    methane: Annotated[f.Share, Field(gt=0)]
+    well_vacuum: f.Vacuum
+    flow_basis: Literal["actual", "normal"] = "actual"
+    max_vacuum: f.Vacuum = _written("60 kPa")
+    atmosphere: f.Barometric = _written("101.325 kPa")
+    leakage: Annotated[f.Leakage, BeforeValidator(_without_normal)] = _written("0 Nm3/min/km")
+    suspended: Annotated[f.Load, BeforeValidator(_without_normal)] = _written("0 g/Nm3")
+    water_in_sags: f.Deposit = _written("0 %")
+    dust_in_bends: f.Deposit = _written("0 %")
+    sag_radius: f.Radius = _written("50 m")
+    pocket_area: Literal["segment", "paper"] = "segment"
+    pockets: list[Pocket] = []
+
+
+class Procurement(Section):
+    spare: f.Share = 0.03
+    air_valve_price: f.Money | None = None
+    drain_price: f.Money | None = None
+    trap_price: f.Money | None = None
+    weld_price: f.Money | None = None
+
+
+class Search(Section):
+    gap: Annotated[f.Share, Field(le=0.5)] = 0.003
+    time_limit: Annotated[float, Field(gt=0)] = 120
+    blocks: Annotated[int, Field(ge=1, le=5000)] | None = None
+    refine: bool = True
+
+
+class ProblemFile(Section):
+    format: Literal[1] = 1
+    name: str | None = None
+    route: Route
+    flow: Flow
+    solids: Solids | None = None
+    gas: Gas | None = None
+    cases: Annotated[list[Case], Field(max_length=12)] = []
+    hydraulics: Hydraulics = _written({})
+    limits: Limits = _written({})
+    catalogs: Catalogs = _written({})
+    stations: Stations = _written({})
+    pumps: Pumps = _written({})
+    wear: Wear | None = None
+    existing: Existing = _written({})
+    economics: Economics = _written({})
+    procurement: Procurement = _written({})
+    search: Search = _written({})

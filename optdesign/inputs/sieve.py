@@ -1,0 +1,123 @@
+"""A sieve analysis to solids."""
+
+import math
+from itertools import pairwise
+
+import numpy as np
+
+from optdesign.errors import InputError
+from optdesign.hydraulics.solids import LUMPS_ABOVE, THIN_BELOW, Fraction, Solids
+from optdesign.inputs.headers import Column, words
+from optdesign.inputs.table import Form, Source, Table, read_table
+
+FORM = Form(
+    "sieve analysis",
+    (
+        Column(
+            "size",
+            "size,sieve size,particle size,opening,aperture,sieve,diameter,d,размер,сито,крупность,диаметр,розмір,"
+            "крупність,діаметр,abertura,tamiz,tamaño,malla,diametro,peneira,tamanho,tamis,ouverture,taille,diamètre,"
+            "korngröße,korngroesse,siebweite,maschenweite,sieb",
+            "length",
+        ),
+        Column(
+            "passing",
+            "passing,finer,undersize,cumulative passing,проход,прохід,pasante,pasa,passante,passa,passant,tamisat,"
+            "durchgang,siebdurchgang",
+            "share",
+        ),
+        Column(
+            "cumulative",
+            "cumulative retained,retained cumulative,cum retained,oversize,полный остаток,повний залишок,"
+            "retenido acumulado,retido acumulado,refus cumulé,refus cumulés,summenrückstand",
+            "share",
+        ),
+        Column(
+            "retained",
+            "retained,частный остаток,остаток,выход,залишок,вихід,retenido,retido,refus,rückstand,siebrückstand",
+            "share",
+        ),
+        Column("other mass", "mass retained,weight retained,retained g,peso retenido,масса", "text"),
+    ),
+    lambda roles: "size" in roles and bool(roles & {"passing", "cumulative", "retained"}),
+    "a column of sizes, and one of shares passing or retained",
+    10_000,
+    bare_pair=("size", "passing"),
+    in_rows_too=True,
+)
+_PAN = frozenset(words("pan bottom поддон дно піддон fondo fundo fond boden schale rest"))
+
+
+def _sizes(table: Table) -> np.ndarray:
+    """0 stands for the pan."""
+    for index, text in enumerate(table.texts("size")):
+        if text.startswith("<") or _PAN & set(words(text)):
+            table.cells["size"][index] = 0.0
+    sizes = table.plain("size", required=True)
+    table.require(sizes >= 0, "size", "is negative. Write 0 or pan for what passed the finest sieve")
+    sieves = sizes[sizes > 0]
+    if len(sieves) < 2:
+        raise InputError(f"{table.place}: fewer than two sieves. Add more, or give solids.d50.")
+    # No grain in a pipe is over 150 mm, and no sieve set stays below 1 µm.
+    obvious = 1e-6 if sieves.max() > 150 else 1e-3 if sieves.min() < 1 and sieves.max() <= 20 else None
+    sizes = sizes * (table.stated_unit("size") or obvious or table.unit("size"))
+    table.require((sizes == 0) | ((sizes >= 1e-8) & (sizes <= 0.3)), "size", "is no grain size. Check the unit")
+    return sizes
+
+
+def _passing(table: Table, role: str, order: np.ndarray, sizes: np.ndarray) -> np.ndarray:
+    """Shares passing each size, from the finest up."""
+    if role != "retained":
+        table.cells[role] = [cell if size else 0.0 for cell, size in zip(table.cells[role], sizes, strict=True)]
+    values = table.plain(role, required=True)
+    table.require((values >= 0) & (values <= 100.5), role, "is not between 0 and 100 %. Correct it")
+    values = values[order] / (100 if values.max() > 1.005 else 1)
+    if role == "passing":
+        return values
+    if role == "cumulative":
+        return 1 - values
+    total = values.sum()
+    if abs(total - 1) <= 0.02:
+        return (np.cumsum(values) - values) / total
+    accumulates = (np.diff(values) <= 0).all()
+    if total > 1 and accumulates:
+        return 1 - values
+    if total < 1 and not accumulates and sizes.min() > 0:
+        return 1 - total + np.cumsum(values) - values
+    raise InputError(
+        f"{table.place}: the retained shares add up to {100 * total:.1f} %, not 100 %. Add a row for the pan, "
+        'or head the column "cumulative retained" if that is what it holds.'
+    )
+
+
+def _fractions(sizes: np.ndarray, passing: np.ndarray, density: float) -> tuple[Fraction, ...]:
+    """Narrow fractions that never straddle a class's limit. The pan counts as half the finest sieve."""
+    steps = np.geomspace(sizes[0], sizes[-1], 2 + int(math.log(sizes[-1] / sizes[0], 1.2)))[1:-1]
+    limits = [limit for limit in (THIN_BELOW, LUMPS_ABOVE) if sizes[0] < limit < sizes[-1]]
+    edges = np.unique(np.concatenate((sizes, steps, limits)))
+    shares = np.diff(np.interp(np.log(edges), np.log(sizes), passing))
+    parts = [(sizes[0] / 2, passing[0]), (sizes[-1] * math.sqrt(2), 1 - passing[-1])]
+    parts += [(math.sqrt(low * high), share) for (low, high), share in zip(pairwise(edges), shares, strict=True)]
+    return tuple(Fraction(float(size), float(share), density) for size, share in sorted(parts) if share > 1e-12)
+
+
+def read_sieve(source: Source, density: float) -> tuple[Solids, str]:
+    table = read_table(source, FORM)
+    roles = [role for role in ("passing", "cumulative", "retained") if role in table]
+    role = next((role for role in roles if role in source.columns), roles[0])
+    all_sizes = _sizes(table)
+    order = np.argsort(all_sizes, kind="stable")
+    passing = np.clip(_passing(table, role, order, all_sizes), 0, 1)
+    sieved = all_sizes[order] > 0
+    order, passing = order[sieved], passing[sieved]
+    sizes = all_sizes[order]
+    for step in np.flatnonzero((np.diff(sizes) == 0) | (np.diff(passing) < -1e-9))[:1]:
+        fault = "this sieve is listed twice" if sizes[step] == sizes[step + 1] else "less passes it than a finer sieve"
+        raise table.error(int(order[step + 1]), role, f'{fault}. Correct it, or head the column "retained" if it is so')
+    if passing[-1] < 0.85:
+        message = f"only {100 * passing[-1]:.3g} % passes the coarsest sieve. Add the size that everything passes"
+        raise table.error(int(order[-1]), role, message)
+    grading = [(sizes[0] / 4, 0.0), *zip(sizes.tolist(), passing.tolist(), strict=True), (sizes[-1] * 2, 1.0)]
+    solids = Solids(_fractions(sizes, passing, density), tuple((float(size), share) for size, share in grading))
+    d50, d85 = solids.d50 * 1e3, solids.size_passing(0.85) * 1e3
+    return solids, f"{source.path.name}: {len(sizes)} sieves, d50 {d50:.3g} mm, d85 {d85:.3g} mm, {table.origin('size', role)}"

@@ -1,0 +1,39 @@
+"""A catalogue pump, and a station's set of them."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Pump:
+    """Curves are for water at the rated speed. A speed is a share of the rated one."""
+
+    name: str
+    flows: tuple[float, ...]  # increasing
+    heads: tuple[float, ...]
+    efficiencies: tuple[float, ...]
+    npsh: tuple[float, ...]  # empty if the catalogue gives none
+    price: float
+    min_speed: float
+    max_speed: float
+    rpm: float | None = None
+    impeller: float | None = None
+    casing: float | None = None
+    service: str = ""  # "water", "slurry", or blank for both
+    generic: bool = False
+
+    @property
+    def best_flow(self) -> float:
+        return self.flows[self.efficiencies.index(max(self.efficiencies))]
+
+
+@dataclass(frozen=True)
+class PumpSet:
+    pump: Pump
+    series: int
+    parallel: int
+    motor: float  # rated W of each
+    standby: int  # spare trains, each of `series` pumps
+
+    @property
+    def units(self) -> int:
+        return self.series * (self.parallel + self.standby)

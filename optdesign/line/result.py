@@ -1,0 +1,361 @@
+"""An evaluated design and the result that holds it. The field names are the keys of `designs.json`.
+
+Released files must keep opening: give every new field a default, and never rename or reuse one.
+"""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+FORMAT = 1
+_record = dataclass(frozen=True, kw_only=True)
+
+
+@_record
+class Section:
+    """A run of one pipe at one flow. Velocity and gradient are the design case's; pressures span all cases."""
+
+    start_m: float
+    end_m: float
+    start_along_m: float
+    length_m: float
+    pipe: str
+    material: str
+    outer_diameter_m: float
+    wall_m: float
+    bore_m: float
+    flow_m3_s: float
+    velocity_m_s: float
+    deposit_velocity_m_s: float | None = None
+    gradient_pa_m: float
+    max_pressure_pa: float
+    min_pressure_pa: float
+    allowed_pressure_pa: float
+    existing: bool = False
+    bed_depth_m: float = 0.0
+    wear_m_per_year: float = 0.0
+    replacements: int = 0
+    surge_pa: float | None = None
+    surge_allowed_pa: float | None = None
+    shut_in_pressure_pa: float | None = None
+    collapse_pressure_pa: float
+
+
+@_record
+class Duty:
+    """A station in one operating case."""
+
+    case: str
+    flow_m3_s: float
+    inlet_pressure_pa: float
+    outlet_pressure_pa: float
+    rise_pa: float
+    head_m: float
+    power_w: float
+    speed_ratio: float | None = None
+    efficiency: float | None = None
+    best_flow_ratio: float | None = None
+    npsh_required_m: float | None = None
+    npsh_available_m: float | None = None
+    tip_speed_m_s: float | None = None
+
+
+@_record
+class Pumps:
+    """A station's catalogue pumps. The curves are those of the whole set in the design case, on the mixture."""
+
+    model: str
+    generic: bool
+    series: int
+    parallel: int
+    standby: int
+    units: int
+    motor_w: float
+    rated_rpm: float | None
+    impeller_m: float | None
+    pump_price: float
+    motor_price: float
+    curve_flow_m3_s: list[float]
+    curve_head_m: list[float]
+    system_flow_m3_s: list[float]
+    system_head_m: list[float]
+
+
+@_record
+class Station:
+    """`inlet_pressure_pa` is what arrives, and so the back-pressure that the station holds."""
+
+    chainage_m: float
+    along_m: float
+    elevation_m: float
+    kind: Literal["pump", "choke"]
+    inlet_pressure_pa: float
+    outlet_pressure_pa: float
+    power_w: float
+    installed_power_w: float
+    capital: float
+    existing: bool = False
+    duties: list[Duty]
+    pumps: Pumps | None = None
+
+
+@_record
+class Cost:
+    """Present values. total = capital + energy + upkeep + replacement + water."""
+
+    total: float
+    capital: float
+    energy: float
+    pipe: float
+    laying: float
+    joints: float
+    stations: float
+    pumps: float
+    chokes: float
+    upkeep: float
+    replacement: float
+    water: float
+    energy_per_year: float
+    running_per_year: float
+    kwh_per_year: float
+    unit: str  # of what is delivered
+    per_unit: float
+    kwh_per_unit: float
+
+
+@_record
+class Margin:
+    """A limit at its tightest place. It is broken where `margin`, a share of the limit, is below 0."""
+
+    limit: str
+    chainage_m: float
+    value: float
+    allowed: float
+    unit: str
+    margin: float
+    case: str = ""
+
+
+@_record
+class CaseProfile:
+    name: str
+    hours: float
+    flow_m3_s: float
+    density_kg_m3: float
+    volume_fraction: float
+    kwh_per_year: float
+    outlet_pressure_pa: float
+    pressure_pa: list[float]
+    velocity_m_s: list[float]
+    deposit_velocity_m_s: list[float]
+
+
+@_record
+class Profile:
+    """Points for drawing: a thinned survey that keeps its extremes, with two points at each joint and station."""
+
+    chainage_m: list[float]
+    along_m: list[float]
+    elevation_m: list[float]
+    allowed_pressure_pa: list[float]
+    least_pressure_pa: float
+    cases: list[CaseProfile]
+
+
+@_record
+class Fitting:
+    kind: Literal["air valve", "drain", "water trap", "offtake", "bend"]
+    chainage_m: float
+    along_m: float
+    flow_m3_s: float = 0.0
+    angle_deg: float = 0.0
+
+
+@_record
+class MethodCheck:
+    pipe: str
+    method: str
+    velocity_m_s: float
+    deposit_velocity_m_s: float
+    gradient_pa_m: float
+    outside: list[str]
+
+
+@_record
+class Deposit:
+    kind: Literal["water", "dust"]
+    chainage_m: float
+    depth_m: float
+    loss_pa: float  # at the pump
+    cost_per_year: float
+
+
+@_record
+class PipeSpec:
+    """A pipe's catalogue row, so that orders and checks need no catalogue."""
+
+    name: str
+    material: str
+    standard: str
+    supplier: str
+    code: str
+    outer_diameter_m: float
+    wall_m: float
+    rating_pa: float
+    roughness_m: float
+    hazen_williams_c: float
+    mass_kg_m: float
+    stock_length_m: float
+    price_per_m: float
+    install_per_m: float
+    indicative: bool
+    existing: bool = False
+
+
+@_record
+class Window:
+    """The papers' bounds on the bore, for a stage of average length and lift. None is no bound."""
+
+    material: str
+    allowed_pressure_pa: float
+    stages: int
+    velocity_bore_m: float
+    critical_bore_m: float | None
+    pressure_serves: bool
+    low_root_m: float | None
+    high_root_m: float | None
+    low_m: float | None  # None where the bounds leave nothing between them
+    high_m: float | None
+
+
+@_record
+class Design:
+    id: str = "A"
+    label: str = "Least cost"
+    problem: int = 0  # which of the result's problems
+    objective: Literal["total", "capital", "energy"] = "total"
+    gap: float | None = None
+    lower_bound: float | None = None  # on the objective
+    proof: str = ""
+    warnings: list[str] = field(default_factory=list)
+    flow_m3_s: float
+    volume_fraction: float = 0.0
+    cost: Cost
+    sections: list[Section]
+    stations: list[Station]
+    margins: list[Margin]
+    pipes: list[PipeSpec] = field(default_factory=list)
+    fittings: list[Fitting] = field(default_factory=list)
+    methods: list[MethodCheck] = field(default_factory=list)
+    windows: list[Window] = field(default_factory=list)
+    deposits: list[Deposit] = field(default_factory=list)
+    profile: Profile | None = None
+
+    @property
+    def broken(self) -> list[Margin]:
+        return [margin for margin in self.margins if margin.margin < 0]
+
+    @property
+    def pump_stations(self) -> list[Station]:
+        return [station for station in self.stations if station.kind == "pump"]
+
+
+@_record
+class Setting:
+    key: str
+    value: str
+    default: bool
+
+
+@_record
+class LoopFit:
+    constants: dict[str, float]
+    readings: int
+    error_before: float
+    error_after: float
+    worst_error: float
+
+
+@_record
+class Procurement:
+    spare: float
+    joint_cost: float
+    air_valve_price: float | None
+    drain_price: float | None
+    trap_price: float | None
+    weld_price: float | None
+
+
+@_record
+class Basis:
+    """What a design was made from."""
+
+    name: str
+    file: str
+    fluid: Literal["water", "slurry", "gas"]
+    currency: str
+    years: float
+    discount_rate: float
+    friction: str
+    slurry: str | None
+    local_loss_factor: float
+    viscosity_m2_s: float
+    settings: list[Setting]
+    constants: dict[str, float]
+    understood: list[str]  # how each input file was read
+    warnings: list[str]
+    procurement: Procurement
+    fit: LoopFit | None = None
+    inputs: list[str] = field(default_factory=list)  # full paths, kept so that no export overwrites them
+
+
+@_record
+class Rejected:
+    label: str
+    reason: str
+
+
+@_record
+class SizePoint:
+    material: str
+    outer_diameter_m: float
+    total: float
+    capital: float
+
+
+@_record
+class Trial:
+    factor: float
+    keep: float  # lifetime cost of the chosen line
+    broken: list[str]  # the limits that it then breaks
+    best: float | None  # after optimising again
+    choice: str
+
+
+@_record
+class Switch:
+    """The choice holds at one factor and differs at the other."""
+
+    holds_at: float
+    changes_at: float
+    choice: str
+
+
+@_record
+class Influence:
+    parameter: str
+    value: float | None  # None for a price list
+    unit: str
+    trials: list[Trial]
+    switches: list[Switch]
+
+
+@_record
+class Record:
+    format: int = FORMAT
+    job: Literal["design", "compare", "check", "sensitivity"] = "design"
+    versions: dict[str, str] = field(default_factory=dict)
+    problems: list[Basis]
+    designs: list[Design]
+    rejected: list[Rejected] = field(default_factory=list)
+    sizes: list[SizePoint] = field(default_factory=list)
+    sensitivity: list[Influence] = field(default_factory=list)
