@@ -94,6 +94,7 @@ def _further_case(reading: Reading, key: str, given: schema.Case, main: Case, so
         outlet_pressure=main.outlet_pressure if given.outlet_pressure is None else given.outlet_pressure,
         fixed_solids=bool(given.solids_rate) or (main.fixed_solids and not given.rate),
         own_concentration=name is not None,
+        offtake_factor=flow / main.flow,
     )
 
 
@@ -120,10 +121,10 @@ def read_offtakes(reading: Reading, file: schema.ProblemFile, route: Route, main
         along = reading.along(route, f"flow.offtakes[{number}].chainage", given.chainage, before_end=True)
         if along < 0.01:
             raise reading.fault(f"flow.offtakes[{number}]", "it is at the inlet. Take its rate off flow.rate instead")
-        offtakes.append(Offtake(along, given.rate / main.flow, given.min_pressure))
+        offtakes.append(Offtake(along, given.rate, given.min_pressure))
     if offtakes and file.solids:
         raise reading.fault("flow.offtakes", "offtakes are for water mains. Remove them, or remove [solids]")
-    if sum(offtake.share for offtake in offtakes) > 1 - 1e-6:
+    if sum(offtake.rate for offtake in offtakes) > main.flow * (1 - 1e-6):
         raise reading.fault("flow.offtakes", "they take the whole flow. flow.rate is the flow at the inlet: raise it")
     return tuple(sorted(offtakes, key=lambda offtake: offtake.along))
 

@@ -27,6 +27,7 @@ from optdesign.line.route import Route
 
 Fluid = Literal["water", "slurry", "gas"]
 MAX_VELOCITY = {"water": 3.0, "slurry": 5.0, "gas": 20.0}
+EFFICIENCY = {"water": 0.7, "slurry": 0.7, "gas": 0.4}
 PRICE_DEFAULTS = ("stations.fixed_cost", "stations.cost_per_kw", "economics.energy_price", "economics.joint_cost")
 
 
@@ -90,7 +91,7 @@ def _limits(reading: Reading, file: schema.ProblemFile, fluid: Fluid) -> line.Li
     return limits
 
 
-def _stations(reading: Reading, given: schema.Stations, route: Route) -> line.Stations:
+def _stations(reading: Reading, given: schema.Stations, route: Route, fluid: Fluid) -> line.Stations:
     def sites(key: str) -> tuple[float, ...] | None:
         listed = getattr(given, key)
         if listed == "anywhere":
@@ -101,7 +102,7 @@ def _stations(reading: Reading, given: schema.Stations, route: Route) -> line.St
         sites=sites("sites"),
         choke_sites=sites("choke_sites"),
         max_rise=given.max_pressure_rise,
-        efficiency=given.efficiency,
+        efficiency=given.efficiency or EFFICIENCY[fluid],
         fixed_cost=given.fixed_cost,
         cost_per_watt=given.cost_per_kw / 1e3,
         choke_cost=given.choke_cost,
@@ -158,7 +159,7 @@ def _existing_stations(reading: Reading, file: schema.ProblemFile, route: Route,
         along = reading.along(route, f"{key}.chainage", old.chainage, before_end=True)
         if any(abs(other.along - along) < 0.01 for other in stations):
             raise reading.fault(key, "another station stands at this chainage. Join them into one")
-        efficiency = old.efficiency or file.stations.efficiency
+        efficiency = old.efficiency or file.stations.efficiency or EFFICIENCY["water"]
         stations.append(line.ExistingStation(along, old.max_pressure_rise or 1e8, efficiency, catalogs.pump_set(reading, key, old, pumps, 0)))
     return tuple(stations)
 
@@ -187,7 +188,10 @@ def _settings(file: schema.ProblemFile, data: dict[str, Any], fluid: Fluid) -> l
     found = [setting for setting in settings(file, data) if not (setting.default and setting.key.startswith(idle))]
     if file.limits.max_velocity is None:
         found.append(Setting(key="limits.max_velocity", value=f"{MAX_VELOCITY[fluid]:g} m/s", default=True))
-    return found
+    if file.stations.efficiency is None and not file.catalogs.pumps:
+        found.append(Setting(key="stations.efficiency", value=f"{EFFICIENCY[fluid]:g}", default=True))
+    sections = list(schema.ProblemFile.model_fields)
+    return sorted(found, key=lambda setting: sections.index(setting.key.partition(".")[0]))
 
 
 def _price_warnings(file: schema.ProblemFile, used: list[Setting], pipes: Sequence[Pipe]) -> list[str]:
@@ -251,7 +255,7 @@ def problem_from(data: dict[str, Any], path: Path) -> line.Problem:
         method=method,
         local_loss_factor=file.hydraulics.local_loss_factor,
         limits=_limits(reading, file, fluid),
-        stations=_stations(reading, file.stations, route),
+        stations=_stations(reading, file.stations, route, fluid),
         pump_rules=_pump_rules(reading, file.pumps),
         economics=line.Economics(**economics.model_dump(exclude={"hours_per_year"})),
         wear=wear,

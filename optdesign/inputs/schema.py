@@ -204,7 +204,7 @@ class Stations(Section):
     choke_sites: list[f.Chainage] | Literal["anywhere"] = "anywhere"
     count: Annotated[int, Field(ge=0, le=1000)] | None = None
     max_pressure_rise: f.Rise = _written("20 bar")
-    efficiency: f.Efficiency = 0.7
+    efficiency: f.Efficiency | None = None
     fixed_cost: f.Money = 250_000
     cost_per_kw: f.Money = 600
     choke_cost: f.Money = 60_000

@@ -24,12 +24,13 @@ class Case:
     outlet_pressure: float
     fixed_solids: bool = False  # the flow was given as tonnes, so it moves with the concentration
     own_concentration: bool = False
+    offtake_factor: float = 1.0
 
 
 @dataclass(frozen=True)
 class Offtake:
     along: float
-    share: float  # of the inlet flow, in every case
+    rate: float
     min_pressure: float | None
 
 
@@ -166,9 +167,10 @@ class Problem:
     gas: GasDuty | None
     search: Search
 
-    def share_after(self, along: float) -> float:
-        """The share of the inlet flow that goes on past this place."""
-        return 1 - sum(offtake.share for offtake in self.offtakes if offtake.along <= along + NEAR)
+    def flows_after(self, along: float) -> tuple[float, ...]:
+        """In each case, the flow that goes on past this place."""
+        drawn = sum(offtake.rate for offtake in self.offtakes if offtake.along <= along + NEAR)
+        return tuple(case.flow - case.offtake_factor * drawn for case in self.cases)
 
     def permits_station(self, along: float, kind: str) -> bool:
         sites = self.stations.sites if kind == "pump" else self.stations.choke_sites

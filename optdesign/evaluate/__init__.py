@@ -1,0 +1,1 @@
+"""A given line: its pressures, limits and cost. Nothing here knows of the optimiser."""

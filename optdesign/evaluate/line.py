@@ -1,0 +1,121 @@
+"""Evaluate any line, and complete its record for a reader."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from optdesign.evaluate import windows
+from optdesign.evaluate.gas import evaluate_gas
+from optdesign.evaluate.liquid import evaluate_liquid
+from optdesign.evaluate.operating_point import system_curves
+from optdesign.evaluate.warnings import warnings
+from optdesign.hydraulics import ranges
+from optdesign.hydraulics.method import SLURRY_METHODS
+from optdesign.hydraulics.water import GRAVITY
+from optdesign.line.layout import Layout
+from optdesign.line.pipe import Pipe
+from optdesign.line.problem import Problem
+from optdesign.line.result import Design, Fitting, MethodCheck, PipeSpec, Station, Window
+from optdesign.line.terrain import turning_points
+
+PROMINENCE = 2.0  # m; a lesser summit or dip gets no valve
+
+
+def settled(problem: Problem, layout: Layout) -> Problem:
+    """The problem at the layout's concentration, where that was left open."""
+    return problem.at_concentration(layout.concentration) if layout.concentration and problem.concentrations else problem
+
+
+def evaluate(problem: Problem, layout: Layout) -> Design:
+    """Pressures, limits and cost."""
+    return evaluate_gas(problem, problem.gas, layout) if problem.gas else evaluate_liquid(settled(problem, layout), layout)
+
+
+def _spec(pipe: Pipe, existing: bool) -> PipeSpec:
+    return PipeSpec(
+        name=pipe.name,
+        material=pipe.material,
+        standard=pipe.standard,
+        supplier=pipe.supplier,
+        code=pipe.code,
+        outer_diameter_m=pipe.outer,
+        wall_m=pipe.wall,
+        rating_pa=pipe.rating,
+        roughness_m=pipe.roughness,
+        hazen_williams_c=pipe.hazen_williams_c,
+        mass_kg_m=pipe.mass,
+        stock_length_m=pipe.stock_length,
+        price_per_m=pipe.price,
+        install_per_m=pipe.install,
+        indicative=pipe.indicative,
+        existing=existing,
+    )
+
+
+def _fittings(problem: Problem) -> Iterator[Fitting]:
+    chainage = problem.route.chainage_at
+    if problem.gas:
+        for pocket in problem.gas.pockets:
+            yield Fitting(kind="water trap", chainage_m=chainage(pocket.along), along_m=pocket.along)
+        for bend in problem.gas.bends:
+            yield Fitting(kind="bend", chainage_m=chainage(bend.along), along_m=bend.along, angle_deg=bend.angle)
+        return
+    summits, lows = turning_points(problem.route, PROMINENCE)
+    yield from (Fitting(kind="air valve", chainage_m=chainage(along), along_m=along) for along in summits)
+    yield from (Fitting(kind="drain", chainage_m=chainage(along), along_m=along) for along in lows)
+    for offtake in problem.offtakes:
+        yield Fitting(kind="offtake", chainage_m=chainage(offtake.along), along_m=offtake.along, flow_m3_s=offtake.rate)
+
+
+def _method_checks(problem: Problem, pipes: list[Pipe]) -> Iterator[MethodCheck]:
+    """Each pipe of the line, clean, by every method."""
+    case = problem.cases[0]
+    for pipe in pipes if case.mixture.is_slurry else ():
+        for name in SLURRY_METHODS:
+            flow = replace(problem.method, slurry=name).flow(case.mixture, pipe.bore, case.flow)
+            yield MethodCheck(
+                pipe=pipe.name,
+                method=name,
+                velocity_m_s=flow.velocity,
+                deposit_velocity_m_s=flow.deposit_velocity,
+                gradient_pa_m=flow.gradient * problem.local_loss_factor * case.mixture.water.weight,
+                outside=ranges.outside(name, case.mixture, pipe.bore, flow.velocity),
+            )
+
+
+def _windows(problem: Problem, pipes: list[Pipe], design: Design) -> Iterator[Window]:
+    """For each material, at the strongest pipe of it that the line uses. They belong to Smoldyrev's method."""
+    if problem.gas or (problem.cases[0].mixture.is_slurry and problem.method.slurry != "smoldyrev"):
+        return
+    stages = max(1, len(design.pump_stations))
+    strongest = {s.material: s for s in sorted(design.sections, key=lambda section: section.allowed_pressure_pa)}
+    for material, section in sorted(strongest.items()):
+        bore, allowed = next(pipe.bore for pipe in pipes if pipe.name == section.pipe), section.allowed_pressure_pa
+        if not design.pump_stations:  # a gravity line has only the source's pressure to spend
+            allowed = problem.cases[0].inlet_pressure
+        yield windows.window(problem, material, windows.terms(problem, problem.method.friction, bore, allowed, stages), allowed, stages)
+
+
+def _with_system_curves(problem: Problem, layout: Layout, stations: list[Station]) -> Iterator[Station]:
+    curves = system_curves(problem, layout) if any(station.pumps for station in stations) else {}
+    weight = problem.cases[0].mixture.density * GRAVITY
+    for station in stations:
+        if station.pumps:
+            flows, rises = curves[station.along_m]
+            pumps = replace(station.pumps, system_flow_m3_s=flows, system_head_m=[rise / weight for rise in rises])
+            station = replace(station, pumps=pumps)
+        yield station
+
+
+def complete(problem: Problem, layout: Layout, design: Design) -> Design:
+    """Add what reports and orders need: pipe data, fittings, the other methods' views, and warnings."""
+    problem = settled(problem, layout)
+    used = {stretch.pipe: stretch.existing for stretch in layout.stretches}
+    design = replace(
+        design,
+        pipes=[_spec(pipe, existing) for pipe, existing in used.items()],
+        stations=list(_with_system_curves(problem, layout, design.stations)),
+        fittings=sorted(_fittings(problem), key=lambda fitting: fitting.along_m),
+        methods=list(_method_checks(problem, list(used))),
+        windows=list(_windows(problem, list(used), design)),
+    )
+    return replace(design, warnings=[*design.warnings, *warnings(problem, layout, design)])

@@ -1,0 +1,145 @@
+"""Evaluate a water or slurry line."""
+
+from collections.abc import Iterator
+from itertools import groupby
+
+import numpy as np
+
+from optdesign.evaluate import cost, pressures
+from optdesign.evaluate.margins import at_least, at_most, worth_showing
+from optdesign.evaluate.pressures import Grade, Piece
+from optdesign.evaluate.rules import layout_margins
+from optdesign.evaluate.stations import station_record
+from optdesign.line.layout import Layout
+from optdesign.line.problem import Problem
+from optdesign.line.result import CaseProfile, Design, Margin, Profile, Section, Station
+from optdesign.line.route import Route
+from optdesign.line.terrain import extremes
+
+PROFILE_GROUPS = 700
+
+
+def _pressure_margins(problem: Problem, route: Route, pieces: list[Piece], grades: list[Grade]) -> Iterator[Margin]:
+    """P ≤ [P] and P ≥ the minimum, at the worst surveyed point of each piece in each case."""
+    for index, (piece, beyond) in enumerate(zip(pieces, [*pieces[1:], None], strict=True)):
+        service, renewals, chainage = piece.service, piece.stretch.replacements, route.chainage[piece.points]
+        for number, (case, grade) in enumerate(zip(problem.cases, grades, strict=True)):
+            pressure = grade.pressures(index, piece)
+            top, top_at = float(pressure.max()), float(chainage[pressure.argmax()])
+            low, low_at = float(pressure.min()), float(chainage[pressure.argmin()])
+            yield at_most("pressure", top_at, top, service.allowed(renewals), "Pa", case.name)
+            yield at_least("least pressure", low_at, low, problem.limits.min_pressure, "Pa", case.name)
+            floor = pressures.arrival_floor(problem, number, route.along[piece.points.stop - 1], beyond)
+            if floor > problem.limits.min_pressure:
+                yield at_least("delivered pressure", float(chainage[-1]), float(pressure[-1]), floor, "Pa", case.name)
+            if problem.limits.surge != "warn":
+                peak = top + service.surges[number]
+                yield at_most("pressure with surge", top_at, peak, service.surge_allowed(renewals), "Pa", case.name)
+
+
+def _section(problem: Problem, route: Route, run: list[tuple[int, Piece]], grades: list[Grade], at_rest: float) -> Section:
+    first, last, piece = run[0][1].points.start, run[-1][1].points.stop - 1, run[0][1]
+    service, stretch, pipe, flow = piece.service, piece.stretch, piece.stretch.pipe, piece.service.flows[0]
+    spans = [grade.pressures(index, part) for grade in grades for index, part in run]
+    return Section(
+        start_m=round(float(route.chainage[first]), 6),
+        end_m=round(float(route.chainage[last]), 6),
+        start_along_m=float(route.along[first]),
+        length_m=float(route.along[last] - route.along[first]),
+        pipe=pipe.name,
+        material=pipe.material,
+        outer_diameter_m=pipe.outer,
+        wall_m=pipe.wall,
+        bore_m=pipe.bore.diameter,
+        flow_m3_s=problem.flows_after(route.along[first])[0],
+        velocity_m_s=flow.velocity,
+        deposit_velocity_m_s=flow.deposit_velocity or None,
+        gradient_pa_m=service.gradients[0],
+        max_pressure_pa=max(float(span.max()) for span in spans),
+        min_pressure_pa=min(float(span.min()) for span in spans),
+        allowed_pressure_pa=service.allowed(stretch.replacements),
+        existing=stretch.existing,
+        bed_depth_m=max(each.bed for each in service.flows) * pipe.bore.diameter,
+        wear_m_per_year=service.wear_rate,
+        replacements=stretch.replacements,
+        surge_pa=max(service.surges),
+        surge_allowed_pa=service.surge_allowed(stretch.replacements),
+        shut_in_pressure_pa=at_rest,
+        collapse_pressure_pa=service.collapse(stretch.replacements),
+    )
+
+
+def _stations(problem: Problem, pieces: list[Piece], grades: list[Grade]) -> Iterator[tuple[Station, list[Margin]]]:
+    for index, piece in enumerate(pieces):
+        if piece.station:
+            here = [float(grade.loss[piece.points.start]) for grade in grades]
+            before = [g.levels[index - 1] if index else c.inlet_pressure for g, c in zip(grades, problem.cases, strict=True)]
+            inlets = [level - loss for level, loss in zip(before, here, strict=True)]
+            outlets = [grade.levels[index] - loss for grade, loss in zip(grades, here, strict=True)]
+            runs = [grade.pumping[index] for grade in grades if index in grade.pumping]
+            yield station_record(problem, piece.station, inlets, outlets, runs)
+
+
+def _profile(problem: Problem, route: Route, pieces: list[Piece], grades: list[Grade], stations: list[Station]) -> Profile:
+    kept = []
+    for piece in pieces:
+        groups = 1 + int(PROFILE_GROUPS * (piece.points.stop - piece.points.start) / len(route.along))
+        kept.append(piece.points.start + extremes(grades[0].loss[piece.points], groups))
+    points, counts = np.concatenate(kept), [len(indices) for indices in kept]
+
+    def by_piece(values: list[float], digits: int) -> list[float]:
+        return np.repeat(values, counts).round(digits).tolist()
+
+    cases = [
+        CaseProfile(
+            name=case.name,
+            hours=case.hours,
+            flow_m3_s=case.flow,
+            density_kg_m3=case.mixture.density,
+            volume_fraction=case.mixture.concentration,
+            kwh_per_year=cost.kwh_per_year(problem, number, stations),
+            outlet_pressure_pa=float(grade.levels[-1] - grade.loss[-1]),
+            pressure_pa=(np.repeat(grade.levels, counts) - grade.loss[points]).round().tolist(),
+            velocity_m_s=by_piece([piece.service.flows[number].velocity for piece in pieces], 3),
+            deposit_velocity_m_s=by_piece([piece.service.flows[number].deposit_velocity for piece in pieces], 3),
+        )
+        for number, (case, grade) in enumerate(zip(problem.cases, grades, strict=True))
+    ]
+    return Profile(
+        chainage_m=route.chainage[points].round(3).tolist(),
+        along_m=route.along[points].round(3).tolist(),
+        elevation_m=route.elevation[points].round(3).tolist(),
+        allowed_pressure_pa=by_piece([piece.service.allowed(piece.stretch.replacements) for piece in pieces], 0),
+        least_pressure_pa=problem.limits.min_pressure,
+        cases=cases,
+    )
+
+
+def evaluate_liquid(problem: Problem, layout: Layout) -> Design:
+    route, pieces = pressures.cut(problem, layout)
+    grades = [pressures.grade(problem, case, route, pieces) for case in range(len(problem.cases))]
+    at_rest = pressures.shut_in(problem, route, pieces)
+    margins = list(_pressure_margins(problem, route, pieces, grades))
+    for piece, (pressure, chainage) in zip(pieces, at_rest, strict=True):
+        if problem.limits.standstill:
+            margins.append(at_most("shut-in pressure", chainage, pressure, piece.service.allowed(piece.stretch.replacements), "Pa"))
+    sections = []
+    for _, group in groupby(enumerate(pieces), key=lambda item: (item[1].stretch, item[1].service.flows)):
+        run = list(group)
+        sections.append(_section(problem, route, run, grades, max(at_rest[index][0] for index, _ in run)))
+        piece, start = run[0][1], sections[-1].start_m
+        margins += [*piece.service.flow_margins(start), *piece.service.wall_margins(piece.stretch.replacements, start)]
+    stations = []
+    for station, station_margins in _stations(problem, pieces, grades):
+        stations.append(station)
+        margins += station_margins
+    priced = cost.price(problem, layout, stations)
+    return Design(
+        flow_m3_s=problem.cases[0].flow,
+        volume_fraction=problem.cases[0].mixture.concentration,
+        cost=priced,
+        sections=sections,
+        stations=stations,
+        margins=worth_showing([*margins, *layout_margins(problem, layout, priced)]),
+        profile=_profile(problem, route, pieces, grades, stations),
+    )

@@ -1,0 +1,113 @@
+"""The pressure at every surveyed point of a liquid line."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from optdesign.evaluate import stations
+from optdesign.evaluate.service import Service, in_service
+from optdesign.hydraulics.water import GRAVITY
+from optdesign.line.layout import Layout, Placement
+from optdesign.line.problem import Problem, Stretch
+from optdesign.line.route import Route
+
+
+@dataclass(frozen=True)
+class Piece:
+    """A run with one pipe, one flow and no station inside."""
+
+    points: slice  # both ends included
+    stretch: Stretch
+    service: Service
+    station: Placement | None  # at its start
+
+
+@dataclass(frozen=True)
+class Grade:
+    """One case. The pressure at a point of a piece is the piece's `level` less the point's `loss`."""
+
+    loss: np.ndarray  # friction and lift from the inlet
+    levels: list[float]
+    needed: list[float]  # the least pressure that would do at each piece's start
+    pumping: dict[int, stations.Pumping]  # by piece
+
+    def pressures(self, index: int, piece: Piece) -> np.ndarray:
+        return self.levels[index] - self.loss[piece.points]
+
+
+def cut(problem: Problem, layout: Layout) -> tuple[Route, list[Piece]]:
+    """Cut the line at every joint, station and offtake."""
+    placed = {station.along: station for station in layout.stations}
+    starts = [stretch.start for stretch in layout.stretches]
+    ends = np.unique([*starts, *placed, *(offtake.along for offtake in problem.offtakes), problem.route.length])
+    route = problem.route.with_points(ends)
+    pieces = []
+    for start, (first, last) in zip(ends.tolist(), pairwise(np.searchsorted(route.along, ends).tolist()), strict=False):
+        stretch = layout.stretches[int(np.searchsorted(starts, start, side="right")) - 1]
+        service = in_service(problem, stretch.pipe, problem.flows_after(start))
+        pieces.append(Piece(slice(first, last + 1), stretch, service, placed.get(start)))
+    return route, pieces
+
+
+def arrival_floor(problem: Problem, case: int, along: float, beyond: Piece | None) -> float:
+    """The least pressure at a piece's end: that of the outlet, an offtake or an open sump."""
+    floors = [problem.limits.min_pressure]
+    floors += [o.min_pressure for o in problem.offtakes if o.along == along and o.min_pressure is not None]
+    if beyond is None:
+        floors.append(problem.cases[case].outlet_pressure)
+    elif beyond.station and beyond.station.kind == "pump":
+        floors.append(0.0)
+    return max(floors)
+
+
+def losses_and_needs(problem: Problem, case: int, route: Route, pieces: list[Piece]) -> tuple[np.ndarray, list[float]]:
+    friction = np.zeros(len(route.along))
+    for piece in pieces:
+        along = route.along[piece.points]
+        friction[piece.points] = friction[piece.points.start] + piece.service.gradients[case] * (along - along[0])
+    loss = friction + problem.cases[case].mixture.density * GRAVITY * (route.elevation - route.elevation[0])
+    needed, level = [], -np.inf
+    for piece, beyond in reversed(list(zip(pieces, [*pieces[1:], None], strict=True))):
+        if beyond and beyond.station and beyond.station.kind == "pump":
+            level = -np.inf
+        elif beyond and beyond.station and beyond.station.outlet_pressure is not None and case == 0:
+            level = max(level, beyond.station.outlet_pressure + loss[beyond.points.start])
+        last = piece.points.stop - 1
+        at_end = arrival_floor(problem, case, route.along[last], beyond) + loss[last]
+        level = max(level, at_end, problem.limits.min_pressure + loss[piece.points].max())
+        needed.append(float(level - loss[piece.points.start]))
+    return loss, needed[::-1]
+
+
+def grade(problem: Problem, case: int, route: Route, pieces: list[Piece]) -> Grade:
+    """Walk down the line, with each station giving the least pressure that keeps it full."""
+    loss, needed = losses_and_needs(problem, case, route, pieces)
+    level, levels, pumping = problem.cases[case].inlet_pressure, [], {}
+    for index, piece in enumerate(pieces):
+        station, here = piece.station, float(loss[piece.points.start])
+        if station and station.kind == "pump":
+            pumping[index] = stations.pump(problem, case, station, needed[index])
+            level = stations.suction_pressure(problem, case, station.along) + pumping[index].rise + here
+        elif station:
+            held = station.outlet_pressure if case == 0 else None
+            level = min(level, (needed[index] if held is None else held) + here)
+        levels.append(level)
+    return Grade(loss, levels, needed, pumping)
+
+
+def shut_in(problem: Problem, route: Route, pieces: list[Piece]) -> list[tuple[float, float]]:
+    """For each piece, the greatest pressure at rest and its chainage. Sumps break the column; chokes do not."""
+    weight = max(case.mixture.density for case in problem.cases) * GRAVITY
+    firsts = [0] + [i for i, piece in enumerate(pieces) if i and piece.station and piece.station.kind == "pump"]
+    found = []
+    for first, stop in pairwise([*firsts, len(pieces)]):
+        heights = route.elevation[pieces[first].points.start : pieces[stop - 1].points.stop]
+        feed = max(case.inlet_pressure for case in problem.cases) if first == 0 else 0.0
+        level = max(weight * heights.max() + min(0.0, problem.limits.min_pressure), weight * heights[0] + feed)
+        if stop < len(pieces):
+            level = max(level, weight * heights[-1])
+        for piece in pieces[first:stop]:
+            lowest = piece.points.start + int(route.elevation[piece.points].argmin())
+            found.append((float(level - weight * route.elevation[lowest]), float(route.chainage[lowest])))
+    return found

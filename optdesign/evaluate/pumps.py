@@ -1,0 +1,106 @@
+"""Catalogue pumps at a flow: the affinity laws, the derating on slurry, and the limits on speed."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.optimize import brentq
+
+from optdesign.evaluate.margins import at_least, at_most
+from optdesign.hydraulics import pumping
+from optdesign.hydraulics.mixture import Mixture
+from optdesign.hydraulics.water import GRAVITY
+from optdesign.line.problem import PumpRules
+from optdesign.line.pump import Pump
+from optdesign.line.result import Margin
+
+Speed = float | np.ndarray
+
+
+@dataclass(frozen=True)
+class Running:
+    """One pump of a set. A speed is a share of the rated one."""
+
+    pump: Pump
+    rules: PumpRules
+    mixture: Mixture
+    flow: float
+    npsh_available: float
+
+    @cached_property
+    def derating(self) -> float:
+        return pumping.derating(self.pump.impeller, self.mixture)
+
+    def _read(self, curve: tuple[float, ...], speed: Speed) -> np.ndarray:
+        """The curve at the similar flow Q/n. Callers keep the speed within `on_curve`."""
+        return np.interp(np.asarray(self.flow / speed), self.pump.flows, curve)
+
+    def rise(self, speed: Speed) -> np.ndarray:
+        return self._read(self.pump.heads, speed) * speed**2 * self.derating * self.mixture.density * GRAVITY
+
+    def efficiency(self, speed: Speed) -> np.ndarray:
+        return np.maximum(self._read(self.pump.efficiencies, speed) * self.derating, 1e-3)
+
+    def shaft_power(self, speed: Speed) -> np.ndarray:
+        return self.rise(speed) * self.flow / self.efficiency(speed)
+
+    def npsh(self, speed: Speed) -> np.ndarray:
+        return self._read(self.pump.npsh or (0.0,) * len(self.pump.flows), speed) * speed**2
+
+    @property
+    def rated_tip_speed(self) -> float:
+        return math.pi * (self.pump.impeller or 0) * (self.pump.rpm or 0) / 60
+
+    @property
+    def max_tip_speed(self) -> float:
+        return self.rules.max_tip_speed or pumping.usual_tip_speed(self.mixture)
+
+    @property
+    def on_curve(self) -> tuple[float, float]:
+        """The speeds that the drive gives and the curve covers. There are none if the first is the greater."""
+        pump = self.pump
+        return max(pump.min_speed, self.flow / pump.flows[-1]), min(pump.max_speed, self.flow / max(pump.flows[0], 1e-12))
+
+    def permitted_speeds(self) -> tuple[float, float] | None:
+        """The speeds that also keep to the efficiency window, the tip speed and the NPSH."""
+        low, high = self.on_curve
+        at_best = self.flow / max(self.pump.best_flow, 1e-12)
+        low, high = max(low, at_best / self.rules.window[1]), min(high, at_best / self.rules.window[0])
+        high = min(high, self.max_tip_speed / self.rated_tip_speed) if self.rated_tip_speed else high
+        if low > high:
+            return None
+        if not self.pump.npsh:
+            return low, high
+        speeds = np.linspace(low, high, 400)
+        safe = np.flatnonzero(self.npsh(speeds) + self.rules.npsh_margin <= self.npsh_available)
+        if not len(safe):
+            return None
+        unbroken = max(np.split(safe, np.flatnonzero(np.diff(safe) > 1) + 1), key=len)
+        return float(speeds[unbroken[0]]), float(speeds[unbroken[-1]])
+
+    def speed_for(self, rise: float) -> float:
+        """The least speed that gives this rise, or else the greatest on the curve."""
+        low, high = self.on_curve
+        low = (self.permitted_speeds() or (low, high))[0]
+        if self.rise(low) >= rise:
+            return low
+        return high if self.rise(high) <= rise else brentq(lambda speed: self.rise(speed) - rise, low, high, xtol=1e-14)
+
+    def margins(self, speed: float, chainage: float, case: str) -> Iterator[Margin]:
+        pump, rules = self.pump, self.rules
+        ratio = self.flow / speed / max(pump.best_flow, 1e-12)
+        yield at_most("pump speed", chainage, speed, pump.max_speed, "share", case)
+        yield at_least("least pump speed", chainage, speed, pump.min_speed, "share", case)
+        yield at_most("flow over best efficiency", chainage, ratio, rules.window[1], "share", case)
+        yield at_least("flow under best efficiency", chainage, ratio, rules.window[0], "share", case)
+        if self.rated_tip_speed and math.isfinite(self.max_tip_speed):
+            yield at_most("tip speed", chainage, self.rated_tip_speed * speed, self.max_tip_speed, "m/s", case)
+        if pump.npsh:
+            yield at_least("NPSH", chainage, self.npsh_available, float(self.npsh(speed)) + rules.npsh_margin, "m", case)
+
+
+def standard_motor(power: float) -> float:
+    """The least standard motor that gives this power, or the largest there is."""
+    return 1e3 * next((size for size in pumping.MOTORS_KW if size * 1e3 >= power), pumping.MOTORS_KW[-1])

@@ -1,0 +1,106 @@
+"""One pipe at its flows: velocity, gradient, wear and strength. None of it depends on the rest of the line."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from optdesign.evaluate.margins import at_least, at_most
+from optdesign.hydraulics import floors, walls
+from optdesign.hydraulics.method import Flow
+from optdesign.hydraulics.water import ATMOSPHERE
+from optdesign.line.pipe import Pipe
+from optdesign.line.problem import Problem
+from optdesign.line.result import Margin
+
+HOURS_IN_YEAR = 8760
+DEEPEST_VALID_BED = 0.375  # of the bore: the last row of Kril's Table 2
+
+
+@dataclass(frozen=True)
+class Service:
+    """A tuple has one entry for each operating case."""
+
+    problem: Problem
+    pipe: Pipe
+    flows: tuple[Flow, ...]
+
+    @property
+    def gradients(self) -> tuple[float, ...]:
+        """Pa/m, with local losses."""
+        scale = self.problem.local_loss_factor * self.problem.cases[0].mixture.water.weight
+        return tuple(flow.gradient * scale for flow in self.flows)
+
+    @property
+    def wear_rate(self) -> float:
+        """Metres of wall a year. In a slurry line, hours on clear water wear nothing."""
+        wear, cases = self.problem.wear, self.problem.cases
+        if wear is None:
+            return 0.0
+        abrasive = [case.mixture.is_slurry or self.problem.basis.fluid == "water" for case in cases]
+        exposure = sum(c.hours * f.velocity**wear.exponent for c, f, on in zip(cases, self.flows, abrasive, strict=True) if on)
+        return (wear.pe if self.pipe.is_pe else wear.steel) * exposure / HOURS_IN_YEAR
+
+    def worn(self, replacements: int) -> float:
+        """The wall lost by the day the pipe is replaced, or the line's life ends."""
+        return self.wear_rate * self.problem.economics.years / (replacements + 1)
+
+    def rating(self, replacements: int) -> float:
+        """k·[P], hot and worn."""
+        temperature = self.problem.cases[0].mixture.water.temperature
+        return self.problem.limits.safety_factor * self.pipe.rating_at(temperature, self.worn(replacements))
+
+    def allowed(self, replacements: int) -> float:
+        return self.rating(replacements) / self.problem.limits.surge_factor
+
+    @property
+    def surges(self) -> tuple[float, ...]:
+        """Joukowsky's Δp = ρm·c·V, for a sudden stop."""
+        pipe = self.pipe
+        return tuple(
+            case.mixture.density * walls.wave_speed(case.mixture, pipe.outer, pipe.wall, pipe.is_pe) * flow.velocity
+            for case, flow in zip(self.problem.cases, self.flows, strict=True)
+        )
+
+    def surge_allowed(self, replacements: int) -> float:
+        """What working pressure and surge may reach together."""
+        in_pe = 1.5 if self.problem.limits.surge == "recurring" else 2.0
+        return self.rating(replacements) * (in_pe if self.pipe.is_pe else 1.1)
+
+    def collapse(self, replacements: int, *, lasting: bool = False) -> float:
+        wall = max(0.0, self.pipe.wall - self.pipe.allowance - self.worn(replacements))
+        return walls.collapse_pressure(self.pipe.outer, wall, self.pipe.is_pe, lasting=lasting)
+
+    def flow_margins(self, chainage: float = 0.0) -> Iterator[Margin]:
+        """V ≤ [V], and D ≤ D_kp or the depth of the bed, in every case."""
+        limits = self.problem.limits
+        bed_allowed = min(DEEPEST_VALID_BED, limits.max_bed + limits.max_bed_metres / self.pipe.bore.diameter)
+        for case, flow in zip(self.problem.cases, self.flows, strict=True):
+            yield at_most("velocity", chainage, flow.velocity, limits.max_velocity, "m/s", case.name)
+            if limits.min_velocity:
+                yield at_least("least velocity", chainage, flow.velocity, limits.min_velocity, "m/s", case.name)
+            if case.mixture.is_slurry and not bed_allowed:
+                least = limits.deposit_margin * flow.deposit_velocity
+                yield at_least("deposit velocity", chainage, flow.velocity, least, "m/s", case.name)
+            elif case.mixture.is_slurry:
+                yield at_most("bed depth", chainage, flow.bed, bed_allowed, "share", case.name)
+                if case.mixture.yield_stress:
+                    least = limits.deposit_margin * floors.turbulent_velocity(case.mixture)
+                    yield at_least("turbulent velocity", chainage, flow.velocity, least, "m/s", case.name)
+
+    def wall_margins(self, replacements: int, chainage: float = 0.0) -> Iterator[Margin]:
+        limits, temperature = self.problem.limits, self.problem.cases[0].mixture.water.temperature
+        if self.pipe.is_pe and temperature > walls.PE_HOTTEST:
+            yield at_most("temperature of PE", chainage, temperature, walls.PE_HOTTEST, "°C")
+        if self.problem.wear:
+            sound = self.pipe.wall - self.pipe.allowance
+            yield at_most("wear", chainage, self.worn(replacements) * 1e3, sound * 1e3, "mm")
+        if limits.vacuum:
+            yield at_least("collapse pressure", chainage, self.collapse(replacements), ATMOSPHERE, "Pa")
+        if limits.min_pressure < 0:
+            lasting = self.collapse(replacements, lasting=True)
+            yield at_least("lasting collapse pressure", chainage, lasting, -limits.min_pressure, "Pa")
+
+
+def in_service(problem: Problem, pipe: Pipe, rates: tuple[float, ...]) -> Service:
+    silting, bore = bool(problem.limits.max_bed or problem.limits.max_bed_metres), pipe.bore
+    flows = (problem.method.flow(c.mixture, bore, rate, silting=silting) for c, rate in zip(problem.cases, rates, strict=True))
+    return Service(problem, pipe, tuple(flows))

@@ -1,0 +1,61 @@
+"""The papers' window of bores for one material: V ≤ [V], D ≤ D_kp and P ≤ [P]."""
+
+import math
+from dataclasses import dataclass
+
+from optdesign.hydraulics import diameters, smoldyrev
+from optdesign.hydraulics.friction import Bore, Friction
+from optdesign.hydraulics.water import bore_area
+from optdesign.line.problem import Problem
+from optdesign.line.result import Window
+
+
+@dataclass(frozen=True)
+class Terms:
+    """A stage and the three terms of its solids."""
+
+    stage: diameters.Stage
+    thin: float  # A₁·S·R₁
+    small: float  # c₁·Θ·A₂·S·R₂·Ψ
+    lumps: float  # σ·f·A₃·S·R₃
+    froude: float  # F
+
+    @property
+    def solids(self) -> tuple[float, float, float]:
+        return self.thin, self.small, self.lumps
+
+
+def terms(problem: Problem, friction: Friction, bore: Bore, allowed: float, stages: int) -> Terms:
+    """The line as `stages` equal stages, with the power law that touches `friction` at this bore."""
+    case, route, constants = problem.cases[0], problem.route, problem.method.constants
+    mixture, water = case.mixture, case.mixture.water
+    lift = mixture.density / water.density * float(route.elevation[-1] - route.elevation[0]) / stages
+    m, n = diameters.tangent_power_law(friction, bore, case.flow / bore_area(bore.diameter), water.viscosity)
+    residual = max(case.outlet_pressure, problem.limits.min_pressure) / water.weight
+    stage = diameters.Stage(case.flow, problem.local_loss_factor * route.length / stages, residual + lift, allowed / water.weight, m, n)
+    loads = mixture.loads
+    froude = smoldyrev.critical_froude(mixture, bore, constants)
+    return Terms(stage, loads.thin, constants.c_gradient * loads.small, constants.sliding(bore) * loads.lumps, froude)
+
+
+def finite(value: float) -> float | None:
+    return value if math.isfinite(value) else None
+
+
+def window(problem: Problem, material: str, given: Terms, allowed: float, stages: int) -> Window:
+    least = diameters.velocity_diameter(given.stage, problem.limits.max_velocity)
+    critical = smoldyrev.critical_diameter(given.stage.flow, given.froude)
+    roots = diameters.pressure_window(given.stage, *given.solids)
+    low, high = (max(least, roots[0]), min(critical, roots[1])) if roots else (math.inf, 0.0)
+    return Window(
+        material=material,
+        allowed_pressure_pa=allowed,
+        stages=stages,
+        velocity_bore_m=least,
+        critical_bore_m=finite(critical),
+        pressure_serves=roots is not None,
+        low_root_m=roots[0] if roots else None,
+        high_root_m=finite(roots[1]) if roots else None,
+        low_m=low if low <= high else None,
+        high_m=finite(high) if low <= high else None,
+    )

@@ -1,0 +1,67 @@
+"""Where joints and stations may lie."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from optdesign.line.problem import Problem
+
+USUAL_BLOCKS = 200
+LONGEST_BLOCK = 400.0  # m, until MOST_BLOCKS is reached
+MOST_BLOCKS = 1200
+TALLEST_BLOCK = 30.0  # m; a taller one would hide a change of pressure class
+
+
+def fixed_places(problem: Problem) -> list[float]:
+    """Places that the problem names, which every grid must have."""
+    places = [0.0, problem.route.length, *(problem.stations.sites or ()), *(problem.stations.choke_sites or ())]
+    places += [offtake.along for offtake in problem.offtakes] + [station.along for station in problem.existing_stations]
+    for zone in problem.zones:
+        places += [zone.start, zone.end]
+    for stretch in problem.existing_pipes:
+        places += [stretch.start, stretch.end]
+    return places
+
+
+def joined(fixed: Sequence[float], others: np.ndarray, apart: float) -> np.ndarray:
+    """The fixed places, and those others that keep their distance from them and from each other."""
+    marks, others = np.unique(fixed), np.unique(others)
+    others = others[(others > marks[0]) & (others < marks[-1])]
+    after = np.searchsorted(marks, others)
+    others = others[np.minimum(marks[after] - others, others - marks[after - 1]) > apart]
+    return np.union1d(marks, others[np.diff(others, prepend=-np.inf) > apart])
+
+
+def _step(problem: Problem, blocks: float) -> float:
+    """A round block length. The sweep must remember how long a section has run, so such limits coarsen it."""
+    limits, length = problem.limits, problem.route.length
+    section = min(limits.min_section, length)
+    stretch = limits.max_pe if limits.max_pe < length else min(limits.min_pe, length)
+    step = max(length / blocks, math.sqrt(length * section / (2.5 * blocks)), math.sqrt(length * stretch / (8 * blocks)))
+    if section > step * 0.9:
+        return section / max(1, round(section / step))
+    digit = 10 ** math.floor(math.log10(step)) / 2
+    return round(step / digit) * digit
+
+
+def make_grid(problem: Problem, fineness: float = 1.0) -> np.ndarray:
+    route, fixed = problem.route, fixed_places(problem)
+    if problem.search.blocks:
+        return joined(fixed, np.linspace(0, route.length, problem.search.blocks + 1), 0.01)
+    blocks = fineness * min(MOST_BLOCKS, max(USUAL_BLOCKS, route.length / LONGEST_BLOCK))
+    step = _step(problem, blocks)
+    # Steps are even in chainage, so that they fall on round figures; a riser counts by its height.
+    run, rise = np.diff(route.chainage), np.abs(np.diff(route.elevation))
+    walked = np.concatenate(([0.0], np.cumsum(np.where(run > 0.2 * rise, run, np.diff(route.along)))))
+    nodes = joined(fixed, np.interp(np.arange(step, walked[-1], step), walked, route.along), step / 20)
+    cut = route.with_points(nodes)
+    starts = np.searchsorted(cut.along, nodes)
+    ends = cut.elevation[starts[1:]]
+    height = np.maximum(np.maximum.reduceat(cut.elevation, starts[:-1]), ends)
+    height -= np.minimum(np.minimum.reduceat(cut.elevation, starts[:-1]), ends)
+    parts = np.ceil(height / max(TALLEST_BLOCK / fineness, height.sum() / blocks)).astype(int)
+    steep = [np.linspace(nodes[i], nodes[i + 1], parts[i] + 1)[1:-1] for i in np.flatnonzero(parts > 1)]
+    # A station that is barred from a zone often belongs just outside it.
+    beside = [place for zone in problem.zones if not zone.stations for place in (zone.start - 5, zone.end + 5)]
+    return joined(nodes.tolist(), np.concatenate([*steep, beside]), 0.5)

@@ -1,0 +1,60 @@
+"""Move joints and stations off the grid, by searching ever finer grids around them."""
+
+import time
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from optdesign.line.layout import Layout
+from optdesign.line.route import Route
+from optdesign.optimize.candidates import near_layout
+from optdesign.optimize.grid import fixed_places, joined
+from optdesign.optimize.lines import Line
+from optdesign.optimize.search import Search
+
+FINEST = 2.0  # m
+MOST_BLOCKS = 700  # over all rounds after the first; a line with more joints gains too little from them
+STEPS = np.arange(-3, 4)
+
+
+def _on_whole_metres(route: Route, places: np.ndarray) -> np.ndarray:
+    snapped = np.array([route.along_at(round(route.chainage_at(place))) for place in places])
+    return np.where(np.abs(snapped - places) < 1, snapped, places)
+
+
+def _zoomed(line: Line, layout: Layout, marks: list[float], step: float) -> Layout | None:
+    problem, reach = line.problem, step * (STEPS[-1] + 0.5)
+    around = _on_whole_metres(problem.route, (np.array(marks)[:, None] + step * STEPS).ravel())
+    nodes = joined([*fixed_places(problem), *marks], around, min(0.5, step / 4))
+    near = near_layout(layout, reach, nodes, line.columns)
+    used = np.flatnonzero(near.any(axis=0))
+    candidates = line.on(nodes, [line.columns[index] for index in used])
+    choices = candidates.choices
+    if problem.gas:  # its choices run from the pump to the wells
+        choices = replace(choices, usable=choices.usable & near[::-1, used])
+    else:
+        close = {
+            kind: [any(s.kind == kind and abs(s.along - node) < reach for s in layout.stations) for node in nodes[:-1].tolist()]
+            for kind in ("pump", "choke")
+        }
+        pumps = tuple(options if keep else None for options, keep in zip(choices.pumps, close["pump"], strict=True))
+        choices = replace(choices, usable=choices.usable & near[:, used], pumps=pumps, chokes=choices.chokes & close["choke"])
+    search = Search(gap=0.0, resolutions=range(2, 3), use_model=False)
+    search.add(choices)
+    search.run()
+    return candidates.layout(search.best) if search.best else None
+
+
+def refinements(line: Line, layout: Layout, block: float, deadline: float) -> Iterator[Layout]:
+    """A layout for each round, from a grid with blocks up to `block` long."""
+    step, spent = block / 4, 0
+    while time.monotonic() < deadline:
+        marks = sorted({*(s.start for s in layout.stretches), *(s.along for s in layout.stations)} - {0.0})
+        if not marks or (spent and spent + len(marks) * len(STEPS) > MOST_BLOCKS):
+            return
+        if found := _zoomed(line, layout, marks, step):
+            yield (layout := found)
+        if step <= FINEST:
+            return
+        step, spent = max(step / 5, FINEST / 2), spent + len(marks) * len(STEPS)
