@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optdesign.optimize.choices import CHOKE, NO_STATION, SLACK, Choices
+from optdesign.optimize.choices import CHOKE, NO_STATION, SLACK, Choices, Plan, priced
 from optdesign.optimize.sweep import Sweep
 
 EXPANSIONS = 40  # for each place in the beam, how many changes of pipe are tried at a node
@@ -34,7 +34,7 @@ def _with_stations(choices: Choices, sweep: Sweep, node: int, labels: Labels) ->
     count = len(labels.cost)
     plain = labels._replace(parent=np.arange(count), station=np.full(count, NO_STATION))
     kinds = [plain]
-    if sweep.region.pumps[node]:
+    if sweep.region.options[node].any():
         costs, capitals = choices.station_costs(node, labels.need, labels.cap)
         option = costs.argmin(axis=1)
         pumped = plain._replace(
@@ -106,7 +106,7 @@ def _lay(choices: Choices, sweeps: Sequence[Sweep], block: int, labels: Labels, 
         if len(choices.inlet) > 1:
             others = np.where(block < prices.summits, prices.head * (labels.need - choices.inlet), prices.summit_costs)
             upstream += others.sum(axis=1)
-        promise = np.maximum(promise, upstream + labels.cost + choices.constant)
+        promise = np.maximum(promise, upstream + labels.cost + prices.capital_price * labels.capital + prices.choices.constant)
     order = np.argsort(promise, kind="stable")[: np.count_nonzero(promise < ceiling)]
     if len(order):
         # The best label of each pipe and kind of station stays too, in case the sweeps were blind to some limit.
@@ -119,11 +119,10 @@ def _lay(choices: Choices, sweeps: Sequence[Sweep], block: int, labels: Labels, 
     return labels._replace(need=labels.need + drop, cap=labels.cap + drop, cost=labels.cost + choices.cost[block, labels.pipe])
 
 
-def beam(choices: Choices, sweeps: Sequence[Sweep], ceiling: float, width: int, capital_price: float) -> tuple[np.ndarray, np.ndarray] | None:
-    """The best pipes and stations found in the sweeps' region under `ceiling`. They keep every limit but that on sizes.
-
-    `capital_price` is what `choices` charges for the budget, which steers the search but is no true cost.
-    """
+def beam(choices: Choices, sweeps: Sequence[Sweep], ceiling: float, width: int) -> Plan | None:
+    """The best plan found in the sweeps' region under `ceiling`. It keeps every limit but that on sizes."""
+    if any(np.isinf(sweep.bound) for sweep in sweeps):
+        return None
     sweep, last, cases = sweeps[0], choices.blocks - 1, len(choices.inlet)
     memory, pipe = (grid.ravel() for grid in np.meshgrid(np.arange(len(sweep.region.memories[last])), sweep.pipes[last]))
     unbounded, zeros = np.full((len(pipe), cases), np.inf), np.zeros(len(pipe))
@@ -142,9 +141,9 @@ def beam(choices: Choices, sweeps: Sequence[Sweep], ceiling: float, width: int, 
     fed &= labels.capital <= choices.limits.budget
     if not fed.any():
         return None
-    index = int(np.where(fed, labels.cost - capital_price * labels.capital, np.inf).argmin())
+    index = int(np.where(fed, labels.cost, np.inf).argmin())
     pipes, stations = np.empty((2, choices.blocks), int)
     for block, step in enumerate(reversed(history)):
         stations[block], index = labels.station[index], labels.parent[index]
         pipes[block], labels = step.pipe[index], step
-    return pipes, stations
+    return priced(choices, pipes, stations)

@@ -81,6 +81,12 @@ class Choices:
     def possible(self) -> np.ndarray:
         return self.usable & (self.lowest <= self.highest + SLACK * self.unit).all(axis=0)
 
+    @cached_property
+    def options(self) -> np.ndarray:
+        """By [node, pump option]: whether the node has it."""
+        counts = np.array([len(options or ()) for options in self.pumps])
+        return np.arange(max(1, counts.max())) < counts[:, None]
+
     def charging_capital(self, price: float) -> "Choices":
         """The budget moved into the objective at this price, which gives a lower bound for any price ≥ 0."""
         if not price:
@@ -113,6 +119,11 @@ class Plan:
     stations: np.ndarray  # by node: a pump option, NO_STATION or CHOKE
     cost: float
     capital: float
+
+    def marks(self, choices: Choices) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Its choices as masks: pipes by block, pump options by node, and chokes."""
+        pipes, options = np.arange(choices.usable.shape[1]), np.arange(choices.options.shape[1])
+        return self.pipes[:, None] == pipes, self.stations[:, None] == options, self.stations == CHOKE
 
 
 def priced(choices: Choices, pipes: np.ndarray, stations: np.ndarray) -> Plan | None:

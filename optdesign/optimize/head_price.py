@@ -14,6 +14,8 @@ from optdesign.optimize.choices import SLACK, Choices, PumpOptions
 
 @dataclass(frozen=True, eq=False)
 class Prices:
+    choices: Choices  # with the budget charged
+    capital_price: float  # what it is charged at
     case: int
     head: np.ndarray  # by case: the price of a unit of level
     summits: np.ndarray  # by case: the node up to which another case's head is counted
@@ -57,18 +59,17 @@ def arrival_floors(choices: Choices, case: int) -> np.ndarray:
     return np.where(choices.possible, choices.lowest[case] - choices.drop[case], np.inf).min(axis=1)
 
 
-def prices_by_case(choices: Choices) -> list[Prices]:
+def prices_by_case(choices: Choices, capital_price: float = 0.0) -> list[Prices]:
+    choices = choices.charging_capital(capital_price)
     tables = list(dict.fromkeys(options for options in choices.pumps if options))
     samples = {options: np.linspace(options.least_rise, options.most_rise, 33) for options in tables}
     # The installed power is at least that of any one case, so one case, the heaviest, is charged for it.
     climbs = np.where(choices.possible, choices.drop, np.inf).min(axis=2).clip(0).sum(axis=1)
-    lead = int(np.argmax(climbs * tables[0].power_slope[0, :, 0])) if tables else 0
+    per_level = {t: (t.power(samples[t][1:]) / np.maximum(samples[t][1:], 1e-9)).min(axis=0) for t in tables}
+    lead = int(np.argmax(climbs * per_level[tables[0]].min(axis=0))) if tables else 0
     is_lead = np.arange(len(choices.inlet)) == lead
     watts = {t: choices.watt_cost + choices.capital_weight * np.outer(t.capital_per_watt, is_lead) for t in tables}
-    per_level = [(watts[t] * t.power(samples[t][1:]) / np.maximum(samples[t][1:], 1e-9)).min(axis=(0, 1)) for t in tables]
-    if tables and tables[0].power_slope.shape[2] > 8:  # a vacuum pump's power hardly starts from 0, so take its slope
-        per_level = [(watts[t] * t.power_slope[:, :, 0]).min(axis=0) for t in tables]
-    head = np.min(per_level, axis=0).clip(0) if tables else np.zeros(len(choices.inlet))
+    head = np.min([(watts[t] * per_level[t]).min(axis=0) for t in tables] or [0 * choices.inlet], axis=0).clip(0)
     summits, summit_costs = (np.array(values) for values in zip(*(_summit(choices, c, head[c]) for c in choices.cases), strict=True))
 
     def for_case(case: int) -> Prices:
@@ -83,6 +84,6 @@ def prices_by_case(choices: Choices) -> list[Prices]:
                 edges = samples[options][:, :, other].T
                 excess = _least_excess(options, other, watts[options][:, other], head[other], edges[:, :-1], edges[:, 1:], SLACK * choices.unit)
                 fixed[options] = fixed[options] + excess.min(axis=1)
-        return Prices(case, head, summits * others, summit_costs * others, blocks, sumps, watts, fixed)
+        return Prices(choices, capital_price, case, head, summits * others, summit_costs * others, blocks, sumps, watts, fixed)
 
     return [for_case(case) for case in choices.cases]

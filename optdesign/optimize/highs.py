@@ -11,19 +11,14 @@ from optdesign.optimize.choices import CHOKE, NO_STATION, Choices, Plan, priced
 from optdesign.optimize.model import Window, build_model
 
 
-def window_of(choices: Choices, usable: np.ndarray, pumps: np.ndarray, chokes: np.ndarray, only: set[int] | None = None) -> Window:
-    """`only` limits the pump options by their number."""
-    options = {
-        node: [option for option in range(len(table)) if only is None or option in only]
-        for node, table in enumerate(choices.pumps)
-        if table and pumps[node]
-    }
+def window_of(choices: Choices, usable: np.ndarray, options: np.ndarray, chokes: np.ndarray) -> Window:
+    pumps = {node: np.flatnonzero(row).tolist() for node, row in enumerate(options & choices.options) if row.any()}
     pipes = [np.flatnonzero(row).tolist() for row in usable & choices.possible]
-    return Window(choices, pipes, {node: kept for node, kept in options.items() if kept}, np.flatnonzero(chokes & choices.chokes).tolist())
+    return Window(choices, pipes, pumps, np.flatnonzero(chokes & choices.chokes).tolist())
 
 
 def full_window(choices: Choices) -> Window:
-    return window_of(choices, choices.usable, np.ones(choices.blocks, bool), choices.chokes)
+    return window_of(choices, choices.usable, choices.options, choices.chokes)
 
 
 def _start_from(model: ConcreteModel, choices: Choices, plan: Plan) -> None:

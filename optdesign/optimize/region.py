@@ -1,11 +1,20 @@
 """The part of the choices in which a better design may still lie."""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from optdesign.optimize.choices import SLACK, Choices
 from optdesign.optimize.memory import Memory, Walk
+
+
+class Bounds(NamedTuple):
+    """The least that a plan can cost if it makes a choice."""
+
+    pipes: np.ndarray  # [block, pipe]
+    options: np.ndarray  # [node, pump option]
+    chokes: np.ndarray  # by node
 
 
 @dataclass(frozen=True, eq=False)
@@ -14,8 +23,8 @@ class Region:
     lowest: np.ndarray  # [case, block, pipe]
     highest: np.ndarray
     memories: list[list[Memory]]  # by block
-    pumps: np.ndarray  # by node
-    chokes: np.ndarray
+    options: np.ndarray  # [node, pump option]
+    chokes: np.ndarray  # by node
 
     @property
     def is_empty(self) -> bool:
@@ -36,4 +45,4 @@ def whole_region(choices: Choices, walk: Walk) -> Region:
         usable[block] &= (choices.lowest[:, block] <= highest[:, block] + SLACK * choices.unit).all(axis=0)
         reach = (highest[:, block] - choices.drop[:, block])[:, usable[block]].max(axis=1, initial=-np.inf)
     memories = [walk.memories(block) for block in range(choices.blocks)]
-    return Region(usable, choices.lowest, highest, memories, np.array([bool(o) for o in choices.pumps]), choices.chokes)
+    return Region(usable, choices.lowest, highest, memories, choices.options, choices.chokes)

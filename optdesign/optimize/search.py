@@ -5,32 +5,33 @@ import math
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
+from functools import cache
 from itertools import count
 
 import numpy as np
 
 from optdesign.optimize.beam import beam
-from optdesign.optimize.choices import CHOKE, Choices, Plan, priced
+from optdesign.optimize.choices import Choices, Plan
 from optdesign.optimize.head_price import Prices, prices_by_case
 from optdesign.optimize.memory import Walk, walk
-from optdesign.optimize.region import Region, whole_region
+from optdesign.optimize.region import Bounds, Region, whole_region
 from optdesign.optimize.sweep import Sweep, cells_per_level
 
 BINS = (256, 1024, 4096, 16_384, 65_536)  # across the widest block, at each resolution
 BEAM_WIDTHS = (24, 40, 64, 64, 96)
-MOST_CELLS = 3e7  # held by the sweeps at once, at 4 bytes each
+CELLS_PER_BLOCK = 2e5  # that the sweeps may hold at once, at 4 bytes each
+FEW_CELLS = 1e4  # for each block; a sweep this small costs no less for being coarser
+FAR = 0.96  # a bound under this share of the best cost narrows too little to be worth the sweep back
 FIRST_WINDOW = 300  # choices beyond one pipe for each block in the model's first round
 Progress = Callable[[str, float], None]  # what is being done, and the share of it that is done
 
 
 @dataclass(frozen=True, eq=False)
 class Root:
-    """One set of choices, as it is and with its budget charged."""
+    """One set of choices, with the prices of each sweep over it."""
 
     choices: Choices
     walk: Walk
-    charged: Choices
-    capital_price: float
     prices: list[Prices]
 
 
@@ -41,8 +42,36 @@ class Branch:
     bound: float = -math.inf
     resolution: int = 0
     committed: frozenset[tuple[str, float]] = frozenset()  # sizes that count as used
-    through: np.ndarray | None = None  # each choice's bound, once the sweeps have done what they can
+    through: Bounds | None = None  # each choice's bound, once the sweeps have done what they can
     window: int = FIRST_WINDOW
+
+
+def _sweeps(root: Root, region: Region, resolution: int) -> tuple[list[Sweep], bool]:
+    """A sweep for each of the root's prices, and whether memory kept any coarser than was asked."""
+    sweeps, capped, blocks = [], False, root.choices.blocks
+    for prices in root.prices:
+        span, cells = cells_per_level(root.choices, region, prices.case)
+        size = min(span / BINS[resolution], max(span / BINS[1], cells * len(root.prices) / (FEW_CELLS * blocks)))
+        affordable = cells * len(root.prices) / (CELLS_PER_BLOCK * min(max(blocks, 200), 700))
+        sweeps.append(Sweep(root.walk, prices, region, max(size, affordable)))
+        capped |= affordable > 1.5 * size
+    return sweeps, capped
+
+
+def _with_budget_charged(root: Root, region: Region) -> Root:
+    """Charge capital at the price that gives the best bound, and at prices around it to steer the beam."""
+
+    @cache
+    def bound(step: int) -> float:
+        trial = replace(root, prices=prices_by_case(root.choices, 2 ** (step / 4)))
+        return max(sweep.bound for sweep in _sweeps(trial, region, 0)[0])
+
+    low, high = -24, 28  # the bound is concave in the price
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if bound(middle + 1) > bound(middle) else (low, middle)
+    ladder = [2 ** ((low + step) / 4) for step in ((-2, 0, 2, 12) if low > -24 else (24, 40))]
+    return replace(root, prices=root.prices + [prices for price in ladder for prices in prices_by_case(root.choices, price)])
 
 
 def _sizes_by_length(choices: Choices, plan: Plan) -> dict[str, list[float]]:
@@ -71,6 +100,15 @@ def _split(branch: Branch, material: str, used: list[float]) -> Iterator[Branch]
     yield replace(branch, region=region.with_pipes(other | np.isin(choices.sizes, kept)))
 
 
+def _crowded(choices: Choices, region: Region) -> tuple[str, list[float]] | None:
+    """With one size for each material: the material that has most sizes left, and the middle one of them."""
+    left = region.usable.any(axis=0)
+    sizes = {str(name): np.unique(choices.sizes[left & (choices.materials == name)]) for name in np.unique(choices.materials[left])}
+    material = max(sizes, key=lambda name: len(sizes[name]))
+    middle = float(sizes[material][len(sizes[material]) // 2])
+    return (material, [middle]) if choices.limits.sizes == 1 and len(sizes[material]) > 1 else None
+
+
 @dataclass
 class Search:
     gap: float
@@ -97,15 +135,15 @@ class Search:
         steps = walk(choices)
         region = whole_region(choices, steps)
         if not region.is_empty:
-            root = Root(choices, steps, choices, 0.0, prices_by_case(choices))
-            root = self._with_budget_priced(root, region) if math.isfinite(choices.limits.budget) else root
+            root = Root(choices, steps, prices_by_case(choices))
+            root = _with_budget_charged(root, region) if math.isfinite(choices.limits.budget) else root
             self._push(Branch(root, region, resolution=self.resolutions.start))
 
     def run(self) -> None:
         """Past the deadline, only the search for a first plan goes on."""
         while self._open:
             branch = self._open[0][-1]
-            if self._is_settled(branch.bound):
+            if self._is_settled(branch.bound) or (branch.through is not None and not self.use_model):
                 self._closed = min(self._closed, heapq.heappop(self._open)[-1].bound)
                 continue
             if time.monotonic() > self.deadline and (self.best or branch.through is not None):
@@ -116,7 +154,7 @@ class Search:
             self._sweep(branch) if branch.through is None else self._model(branch, branch.through)
 
     def polish(self) -> None:
-        """Let the Pyomo model move each joint and station of the best plan by a block, and choose its pumps anew."""
+        """Let the Pyomo model move each joint and station of the best plan by a block."""
         from optdesign.optimize import highs
 
         plan, root = self.best, self.best_root
@@ -127,8 +165,7 @@ class Search:
             padded = np.concatenate((marks[:1], marks, marks[-1:]))
             return padded[:-2] | marks | padded[2:]
 
-        usable = widened(plan.pipes[:, None] == np.arange(root.choices.usable.shape[1]))
-        window = highs.window_of(root.choices, usable, widened(plan.stations >= 0), widened(plan.stations == CHOKE), set(plan.stations.tolist()))
+        window = highs.window_of(root.choices, *map(widened, plan.marks(root.choices)))
         self._offer(root, highs.solve_window(window, plan, self.gap / 4, self.deadline - time.monotonic(), nodes=1)[0])
 
     def _report(self) -> None:
@@ -154,71 +191,57 @@ class Search:
         allowed = root.choices.limits.sizes or math.inf
         return next(((name, sizes) for name, sizes in _sizes_by_length(root.choices, plan).items() if len(sizes) > allowed), None)
 
-    @staticmethod
-    def _sweeps(root: Root, region: Region, resolution: int) -> tuple[list[Sweep], bool]:
-        """A sweep for each case, and whether memory kept any coarser than was asked."""
-        sweeps, capped = [], False
-        for prices in root.prices:
-            span, cells = cells_per_level(root.choices, region, prices.case)
-            size, affordable = span / BINS[resolution], cells * len(root.prices) / MOST_CELLS
-            sweeps.append(Sweep(root.charged, root.walk, prices, region, max(size, affordable)))
-            capped |= affordable > 3 * size
-        return sweeps, capped
-
-    def _beam(self, root: Root, sweeps: list[Sweep], ceiling: float, resolution: int) -> Plan | None:
-        if any(math.isinf(sweep.bound) for sweep in sweeps):
-            return None
-        found = beam(root.charged, sweeps, ceiling, BEAM_WIDTHS[resolution], root.capital_price)
-        return priced(root.choices, *found) if found else None
-
     def _dive(self, root: Root, region: Region, plan: Plan) -> None:
         """Try the plan's most used sizes alone, for a ceiling to narrow by."""
         choices, keep = root.choices, np.zeros(len(root.choices.sizes), bool)
         for material, sizes in _sizes_by_length(choices, plan).items():
             keep |= (choices.materials == material) & np.isin(choices.sizes, sizes[: choices.limits.sizes])
         if not (region := region.with_pipes(keep)).is_empty:
-            self._offer(root, self._beam(root, self._sweeps(root, region, 1)[0], self.ceiling, 0))
+            self._offer(root, beam(choices, _sweeps(root, region, 1)[0], self.ceiling, BEAM_WIDTHS[0]))
 
     def _sweep(self, branch: Branch) -> None:
         root, region = branch.root, branch.region
-        sweeps, capped = self._sweeps(root, region, branch.resolution)
+        sweeps, capped = _sweeps(root, region, branch.resolution)
         bound = max(branch.bound, *(sweep.bound for sweep in sweeps))
-        plan = None if self._is_settled(bound) else self._beam(root, sweeps, self.ceiling, branch.resolution)
+        plan = None if self._is_settled(bound) else beam(root.choices, sweeps, self.ceiling, BEAM_WIDTHS[branch.resolution])
         self._offer(root, plan)
         excess = self._excess(root, plan) if plan else None
         if plan and excess and self.best is None:
             self._dive(root, region, plan)
-        last = capped or branch.resolution == self.resolutions[-1]
         # A finer sweep that gained little of what is left will not close the rest.
-        last |= branch.resolution > 1 and self.best is not None and bound - branch.bound < 0.1 * (self.ceiling - bound)
+        stalled = branch.resolution > 1 and self.best is not None and bound - branch.bound < 0.1 * (self.ceiling - bound)
+        last = stalled or branch.resolution == self.resolutions[-1]
         if self._is_settled(bound) or (last and not excess and not self.use_model):
             self._closed = min(self._closed, bound)
             return
-        through = np.full(region.usable.shape, -np.inf)
-        while sweeps:
+        excess = excess or (_crowded(root.choices, region) if last or capped else None)
+        through = None
+        while sweeps and not (excess and bound < FAR * self.ceiling):
             region, bounds = sweeps.pop().narrowed(region, self.ceiling)
-            through = np.maximum(through, bounds)
-        branch = replace(branch, region=region, bound=bound)
+            through = Bounds(*map(np.maximum, through, bounds)) if through else bounds
+        narrowed = replace(branch, region=region, bound=bound)
         if excess:
-            for child in _split(branch, *excess):
+            for child in _split(narrowed, *excess):
                 self._push(child)
+        elif last or (capped and region.usable.sum() > 0.8 * branch.region.usable.sum()):
+            self._push(replace(narrowed, through=through))
         else:
-            self._push(replace(branch, through=through) if last else replace(branch, resolution=branch.resolution + 1))
+            self._push(replace(narrowed, resolution=branch.resolution + (not capped)))
 
-    def _model(self, branch: Branch, through: np.ndarray) -> None:
+    def _model(self, branch: Branch, through: Bounds) -> None:
         """Solve the model on the choices with the lowest bounds, and widen that window next time."""
         from optdesign.optimize import highs
 
         root, region = branch.root, branch.region
-        ranked = np.sort(through[region.usable & (through < self.ceiling)])
+        live = [kept & (bounds < self.ceiling) for kept, bounds in zip((region.usable, region.options, region.chokes), through, strict=True)]
+        ranked = np.sort(np.concatenate([bounds[kept] for kept, bounds in zip(live, through, strict=True)]))
         taken = root.choices.blocks + branch.window
         outside = float(ranked[taken]) if taken < len(ranked) else math.inf
-        usable, pumps, chokes = region.usable & (through < min(outside, self.ceiling)), region.pumps.copy(), region.chokes.copy()
+        inside = [kept & (bounds < outside) for kept, bounds in zip(live, through, strict=True)]
         start = self.best if self.best_root is root else None
         if start:
-            usable[np.arange(len(usable)), start.pipes] = True
-            pumps, chokes = pumps | (start.stations >= 0), chokes | (start.stations == CHOKE)
-        window = highs.window_of(root.choices, usable, pumps, chokes)
+            inside = [kept | marks for kept, marks in zip(inside, start.marks(root.choices), strict=True)]
+        window = highs.window_of(root.choices, *inside)
         seconds = self.deadline - time.monotonic()
         plan, bound = highs.solve_window(window, start, self.gap * 0.98, seconds, nodes=None if math.isinf(outside) else 50)
         self._offer(root, plan)
@@ -229,23 +252,3 @@ class Search:
         else:
             self._push(replace(branch, bound=bound, window=branch.window * 4))
 
-    def _with_budget_priced(self, root: Root, region: Region) -> Root:
-        """Bisect for the price of capital at which the plan just fits the budget. Its bound is the tightest."""
-        budget = root.choices.limits.budget
-        best_root, best_bound, low, high, price = root, -math.inf, 0.0, math.inf, 0.0
-        for _ in range(12):
-            charged = root.choices.charging_capital(price)
-            trial = replace(root, charged=charged, capital_price=price, prices=prices_by_case(charged))
-            sweeps = self._sweeps(trial, region, 0)[0]
-            if (bound := max(sweep.bound for sweep in sweeps)) > best_bound:
-                best_root, best_bound = trial, bound
-            unlimited = replace(charged, limits=replace(charged.limits, budget=math.inf))
-            plan = self._beam(replace(trial, charged=unlimited, capital_price=0.0), sweeps, math.inf, 0)
-            if plan is None:
-                break
-            self._offer(trial, plan)
-            low, high = (low, price) if plan.capital <= budget else (price, high)
-            if high <= 1.03 * low or self._is_settled(best_bound):
-                break
-            price = (low + high) / 2 if math.isfinite(high) else max(0.5, 4 * price)
-        return best_root

@@ -5,16 +5,17 @@ bin and is never rounded. Where the pipe changes, a bin reaches every bin that i
 a path here that costs no more than it does.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from optdesign.optimize.choices import SLACK, Choices, PumpOptions
 from optdesign.optimize.head_price import Prices
 from optdesign.optimize.memory import NOT_PE, START, Walk
-from optdesign.optimize.region import Region
+from optdesign.optimize.region import Bounds, Region
 
 Real = np.float32
+GROUP = 16  # bins that share a bound for each pump option
 PRECISION = 2e-6  # what single precision may lose over a sweep, as a share of the sums involved
 
 
@@ -58,7 +59,8 @@ def cells_per_level(choices: Choices, region: Region, case: int) -> tuple[float,
 class Sweep:
     """Bin i of a pipe holds the levels from inlet + (i + phase)·size, with a phase between −1 and 0."""
 
-    def __init__(self, choices: Choices, walk: Walk, prices: Prices, region: Region, size: float) -> None:
+    def __init__(self, walk: Walk, prices: Prices, region: Region, size: float) -> None:
+        choices = prices.choices
         self.choices, self.prices, self.region, self.size = choices, prices, region, size
         case, usable = prices.case, region.usable
         self.inlet, self._slack = float(choices.inlet[case]), 10 * SLACK * choices.unit
@@ -75,7 +77,7 @@ class Sweep:
         self.base, self._width = self._windows()
         self.links = [self._links(walk, node) for node in range(choices.blocks)]
         self._tracks_pe = walk.tracks_pe
-        self._station_bins: dict[tuple[PumpOptions, bool], np.ndarray] = {}
+        self._stations: dict[tuple[PumpOptions, bool], tuple[np.ndarray, np.ndarray]] = {}
         self._bins = np.arange(min(self.base), max(b + w for b, w in zip(self.base, self._width, strict=True)))
         # Each block's least cost is carried apart, in double precision.
         self._common = np.where(usable, prices.blocks, np.inf).min(axis=1)
@@ -96,27 +98,30 @@ class Sweep:
     def _links(self, walk: Walk, node: int) -> Links:
         before = {memory: i for i, memory in enumerate(self.region.memories[node - 1] if node else [START])}
         after = {memory: i for i, memory in enumerate(self.region.memories[node])}
-        moves = [m for m in walk.moves[node] if m.before in before and m.after in after and (self.region.pumps[node] or not m.pumped)]
+        may_pump = self.region.options[node].any()
+        moves = [m for m in walk.moves[node] if m.before in before and m.after in after and (may_pump or not m.pumped)]
         return Links([before[m.before] for m in moves], [after[m.after] for m in moves], [m.changed for m in moves], [m.pumped for m in moves])
 
     def bins(self, node: int) -> np.ndarray:
         return np.arange(self.base[node], self.base[node] + self._width[node])
 
-    def _option_costs(self, node: int, bins: np.ndarray) -> np.ndarray:
+    def _station_costs(self, node: int) -> tuple[np.ndarray, np.ndarray]:
+        """The cost of a station that delivers a bin: the least by bin, and each option's by group of bins."""
         options = self.choices.pumps[node]
         assert options is not None
-        rise = bins * self.size + (self.inlet if node else 0.0)
-        return self.prices.stations(options, rise - self.size * (node > 0), rise + self.size, self._slack)
+        if (options, node == 0) not in self._stations:
+            least, grouped = [], []
+            for start in range(0, len(self._bins), 64 * GROUP):
+                rise = (self._bins[0] + start + np.arange(64 * GROUP)) * self.size + (self.inlet if node else 0.0)
+                costs = self.prices.stations(options, rise - self.size * (node > 0), rise + self.size, self._slack).astype(Real)
+                least.append(costs.min(axis=0))
+                grouped.append(costs.reshape(len(options), -1, GROUP).min(axis=2))
+            self._stations[options, node == 0] = np.concatenate(least), np.concatenate(grouped, axis=1)
+        return self._stations[options, node == 0]
 
     def _fill(self, node: int) -> np.ndarray:
-        """By bin: the least cost of a station that delivers it."""
-        options = self.choices.pumps[node]
-        assert options is not None
-        if (options, node == 0) not in self._station_bins:
-            parts = np.array_split(self._bins, 1 + len(self._bins) * len(options) // 500_000)
-            self._station_bins[options, node == 0] = np.concatenate([self._option_costs(node, part).min(axis=0) for part in parts]).astype(Real)
         start = self.base[node] - self._bins[0]
-        return self._station_bins[options, node == 0][start : start + self._width[node]] + Real(self.prices.sumps[node])
+        return self._station_costs(node)[0][start : start + self._width[node]] + Real(self.prices.sumps[node])
 
     def _waste(self, node: int) -> np.ndarray:
         """By [pipe, bin]: the price of the level that arrives at a sump or at the outlet."""
@@ -210,12 +215,11 @@ class Sweep:
             self.arrivals.append(_slide(self._lay(block, values), self._offsets(block), self._width[block + 1]))
         return float(self._as_bound((self.arrivals[-1] + self._waste(self.choices.blocks)).min()))
 
-    def narrowed(self, region: Region, ceiling: float) -> tuple[Region, np.ndarray]:
-        """Sweep back, and keep of `region` what lies on a path under `ceiling`. Also each [block, pipe]'s bound."""
+    def narrowed(self, region: Region, ceiling: float) -> tuple[Region, Bounds]:
+        """Sweep back, and keep of `region` what lies on a path under `ceiling`."""
         choices, case = self.choices, self.prices.case
-        lowest, highest = region.lowest.copy(), region.highest.copy()
-        memories, pumps, chokes = list(region.memories), region.pumps.copy(), region.chokes.copy()
-        through = np.full(region.usable.shape, np.inf)
+        lowest, highest, memories = region.lowest.copy(), region.highest.copy(), list(region.memories)
+        through = Bounds(np.full(region.usable.shape, np.inf), np.full(region.options.shape, -np.inf), np.full(choices.blocks, -np.inf))
         room = ceiling - self._as_bound(np.zeros(()))
         limit = Real(min(room + 2 * PRECISION * abs(room), 1e37))
         to_go = np.broadcast_to(self._waste(choices.blocks), self.arrivals[-1].shape)
@@ -225,31 +229,33 @@ class Sweep:
                 alive = {m for m, least in zip(self.region.memories[block], total.min(axis=(1, 2)), strict=True) if least <= limit}
                 memories[block] = [memory for memory in memories[block] if memory in alive]
             total = total.min(axis=0) if len(total) > 1 else total[0]
-            through[block, pipes], kept = total.min(axis=1), total <= limit
+            through.pipes[block, pipes], kept = total.min(axis=1), total <= limit
             start = self.inlet + (self.base[block + 1] + self.phase[block + 1, pipes]) * self.size + choices.drop[case, block, pipes]
             lowest[case, block, pipes] = np.maximum(lowest[case, block, pipes], start + kept.argmax(axis=1) * self.size)
             top = start + (kept.shape[1] - kept[:, ::-1].argmax(axis=1)) * self.size
             highest[case, block, pipes] = np.minimum(highest[case, block, pipes], top)
             if block:
                 leaving = self._lay(block, _slide(to_go, -self._offsets(block), self._width[block]))
-                by_pump, by_choke = self._station_bounds(block, leaving)
-                pumps[block], chokes[block] = pumps[block] and by_pump <= limit, chokes[block] and by_choke <= limit
+                self._bound_stations(block, leaving.min(axis=1), through)
                 to_go = self._cross(block, leaving, forward=False)
-        usable = region.usable & (through <= limit)
-        return replace(region, usable=usable, lowest=lowest, highest=highest, memories=memories, pumps=pumps, chokes=chokes), self._as_bound(through)
+        usable, options, chokes = (kept & (least <= limit) for kept, least in zip((region.usable, region.options, region.chokes), through, strict=True))
+        return Region(usable, lowest, highest, memories, options, chokes), Bounds(*map(self._as_bound, through))
 
-    def _station_bounds(self, node: int, leaving: np.ndarray) -> tuple[float, float]:
-        """The least cost of a path with a pump station at this node, and of one with a choke."""
+    def _bound_stations(self, node: int, to_go: np.ndarray, through: Bounds) -> None:
+        """Enter the least cost of a path with each pump option at this node, and with a choke."""
         links, arriving = self.links[node], self.arrivals[node - 1]
         before, after, pumped = np.array(links.before, int), np.array(links.after, int), np.array(links.pumped, bool)
-        hub, by_pump, by_choke = leaving.min(axis=1), np.inf, -np.inf
+        through.options[node] = np.inf
         if pumped.any():
-            drained, filled = (arriving + self._waste(node)).min(axis=(1, 2)), (hub + self._fill(node)).min(axis=1)
-            by_pump = (drained[before] + filled[after])[pumped].min()
+            drained = (arriving + self._waste(node)).min(axis=(1, 2))
+            by_bin = (drained[before[pumped], None] + to_go[after[pumped]]).min(axis=0)
+            groups = (self.bins(node) - self._bins[0]) // GROUP
+            by_group = np.minimum.reduceat(by_bin, np.flatnonzero(np.diff(groups, prepend=-1)))
+            options = (self._station_costs(node)[1][:, groups[0] : groups[-1] + 1] + by_group).min(axis=1)
+            through.options[node, : len(options)] = np.maximum(options + self.prices.sumps[node], (by_bin + self._fill(node)).min())
         if self._may_choke(node):
             choked = self._choked(_spread(arriving.min(axis=1)), forward=True)
-            by_choke = (choked[before[~pumped]] + hub[after[~pumped]]).min(initial=np.inf)
-        return float(by_pump), float(by_choke)
+            through.chokes[node] = (choked[before[~pumped]] + to_go[after[~pumped]]).min(initial=np.inf)
 
     def least_cost_to(self, block: int, memories: np.ndarray, rows: np.ndarray, need: np.ndarray, cap: np.ndarray) -> np.ndarray:
         """A bound on the cost of the line up to this block's end, arriving with a level between `need` and `cap`."""
