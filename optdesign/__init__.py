@@ -8,7 +8,18 @@ if TYPE_CHECKING:
     from optdesign.api import Result, check, compare, design, export, load, sensitivity, size
 
 __version__ = "0.1.0"
-__all__ = ["InfeasibleError", "InputError", "Result", "check", "compare", "design", "export", "load", "sensitivity", "size"]
+__all__ = [
+    "InfeasibleError",
+    "InputError",
+    "Result",
+    "check",
+    "compare",
+    "design",
+    "export",
+    "load",
+    "sensitivity",
+    "size",
+]
 
 
 def __getattr__(name: str) -> Any:

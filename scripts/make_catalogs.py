@@ -77,7 +77,9 @@ def asme() -> Rows:
         for size, _, outer, wall in zip(*schedule_lookup[schedule], strict=True):
             if 2 <= size <= 48:
                 name = f"Steel NPS {size:g} {schedule if schedule.isalpha() else 'Sch ' + schedule}"
-                rows.setdefault((outer, wall), steel(name, "ASME B36.10; A53 grade B", float(outer), float(wall), 241e6))
+                rows.setdefault(
+                    (outer, wall), steel(name, "ASME B36.10; A53 grade B", float(outer), float(wall), 241e6)
+                )
     return [rows[key] for key in sorted(rows)]
 
 
@@ -113,11 +115,36 @@ def main() -> None:
     gost = read("steel-gost10704", "outer_diameter_mm", "wall_mm")
     write("steel-gost10704", [steel(f"Steel {d:g}x{e:g}", "GOST 10704; steel 20", d, e, 245e6) for d, e in gost])
     write("steel-asme-b36.10", asme())
-    water = ((25, 2950), (50, 2950), (100, 2950), (180, 2950), (320, 1480), (550, 1480), (900, 1480), (1600, 990), (2800, 740))
-    rows = [row for q, rpm in water for h in (40, 90) for row in pump(f"Generic water {q}-{h}", "water", q, h, rpm, 0.5)]
+    water = (
+        (25, 2950),
+        (50, 2950),
+        (100, 2950),
+        (180, 2950),
+        (320, 1480),
+        (550, 1480),
+        (900, 1480),
+        (1600, 990),
+        (2800, 740),
+    )
+    rows = [
+        row for q, rpm in water for h in (40, 90) for row in pump(f"Generic water {q}-{h}", "water", q, h, rpm, 0.5)
+    ]
     write("pumps-water-generic", rows)
-    slurry = ((60, 2600), (120, 1900), (220, 1400), (400, 1050), (650, 820), (1000, 660), (1700, 510), (2800, 400), (4800, 300))
-    write("pumps-slurry-generic", [row for q, rpm in slurry for row in pump(f"Generic slurry {q}-70", "slurry", q, 70, rpm, 0.4)])
+    slurry = (
+        (60, 2600),
+        (120, 1900),
+        (220, 1400),
+        (400, 1050),
+        (650, 820),
+        (1000, 660),
+        (1700, 510),
+        (2800, 400),
+        (4800, 300),
+    )
+    write(
+        "pumps-slurry-generic",
+        [row for q, rpm in slurry for row in pump(f"Generic slurry {q}-70", "slurry", q, 70, rpm, 0.4)],
+    )
 
 
 if __name__ == "__main__":

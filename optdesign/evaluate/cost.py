@@ -31,7 +31,9 @@ def _delivered(problem: Problem) -> tuple[float, str]:
     if problem.gas:
         return problem.gas.moles / MOLES_PER_NORMAL_M3 * cases[0].hours * 3600, "Nm³"
     if problem.basis.fluid == "slurry":
-        return sum(c.flow * c.mixture.concentration * c.mixture.solids.whole.density * c.hours * 3.6 for c in cases), "t"
+        return sum(
+            c.flow * c.mixture.concentration * c.mixture.solids.whole.density * c.hours * 3.6 for c in cases
+        ), "t"
     return sum(case.flow * case.hours * 3600 for case in cases), "m³"
 
 
@@ -48,7 +50,11 @@ def price(problem: Problem, layout: Layout, stations: Sequence[Station]) -> Cost
     }
     capital, annuity = sum(parts.values()), economics.annuity
     kwh = sum(kwh_per_year(problem, case, stations) for case in range(len(problem.cases)))
-    yearly = {"energy": kwh * economics.energy_price, "upkeep": economics.upkeep * capital, "water": water_per_year(problem)}
+    yearly = {
+        "energy": kwh * economics.energy_price,
+        "upkeep": economics.upkeep * capital,
+        "water": water_per_year(problem),
+    }
     replacement = sum(s.pipe.laid_price * length * renewal_factor(economics, s.replacements) for s, length in new)
     total = capital + replacement + annuity * sum(yearly.values())
     delivered, unit = _delivered(problem)

@@ -43,7 +43,9 @@ def _march(flow: Stream, local: np.ndarray, friction: np.ndarray) -> np.ndarray:
     """Absolute pressures by (18) and (19), with half of each step's climb before its friction and half after."""
     pressure = flow.duty.atmosphere - flow.duty.well_vacuum
     pressures = [pressure]
-    for step, (at_start, on_way, climb) in enumerate(zip(local.tolist(), friction.tolist(), flow.climbs.tolist(), strict=True)):
+    for step, (at_start, on_way, climb) in enumerate(
+        zip(local.tolist(), friction.tolist(), flow.climbs.tolist(), strict=True)
+    ):
         for squared in (at_start, on_way):
             if squared >= pressure**2:
                 raise InfeasibleError(
@@ -65,7 +67,15 @@ def _pump(problem: Problem, flow: Stream, suction: float) -> Station:
     route, power = flow.route, _power(problem, flow, suction)
     vacuum = float(flow.atmosphere[-1]) - suction
     rate = float(flow.pressure_flow(route.along[-1])) / suction
-    duty = Duty(case="design", flow_m3_s=rate, inlet_pressure_pa=-vacuum, outlet_pressure_pa=0.0, rise_pa=vacuum, head_m=0.0, power_w=power)
+    duty = Duty(
+        case="design",
+        flow_m3_s=rate,
+        inlet_pressure_pa=-vacuum,
+        outlet_pressure_pa=0.0,
+        rise_pa=vacuum,
+        head_m=0.0,
+        power_w=power,
+    )
     return Station(
         chainage_m=float(route.chainage[-1]),
         along_m=route.length,
@@ -95,9 +105,20 @@ def _ranked(problem: Problem, flow: Stream, deposits: list[Fouled], suction: flo
         )
 
 
-def _section(problem: Problem, flow: Stream, stretch: Stretch, points: np.ndarray, absolute: np.ndarray) -> tuple[Section, list[Margin]]:
-    pipe, along, chainage, pressure = stretch.pipe, flow.route.along[points], flow.route.chainage[points], absolute[points]
-    rate, gauge, collapse = flow.pressure_flow(along) / pressure, pressure - flow.atmosphere[points], collapse_vacuum(pipe)
+def _section(
+    problem: Problem, flow: Stream, stretch: Stretch, points: np.ndarray, absolute: np.ndarray
+) -> tuple[Section, list[Margin]]:
+    pipe, along, chainage, pressure = (
+        stretch.pipe,
+        flow.route.along[points],
+        flow.route.chainage[points],
+        absolute[points],
+    )
+    rate, gauge, collapse = (
+        flow.pressure_flow(along) / pressure,
+        pressure - flow.atmosphere[points],
+        collapse_vacuum(pipe),
+    )
     fastest, length = float(rate.max()) / bore_area(pipe.bore.diameter), stretch.end - stretch.start
     margins = [
         at_most("velocity", float(chainage[rate.argmax()]), fastest, problem.limits.max_velocity, "m/s"),
@@ -126,7 +147,9 @@ def _section(problem: Problem, flow: Stream, stretch: Stretch, points: np.ndarra
     return section, margins
 
 
-def _profile(problem: Problem, flow: Stream, layout: Layout, spans: list[np.ndarray], states: dict[str, np.ndarray]) -> Profile:
+def _profile(
+    problem: Problem, flow: Stream, layout: Layout, spans: list[np.ndarray], states: dict[str, np.ndarray]
+) -> Profile:
     points, counts = np.concatenate(spans), [len(span) for span in spans]
     along, hours = flow.route.along[points], problem.cases[0].hours
     areas = np.repeat([bore_area(stretch.pipe.bore.diameter) for stretch in layout.stretches], counts)
@@ -149,7 +172,9 @@ def _profile(problem: Problem, flow: Stream, layout: Layout, spans: list[np.ndar
         chainage_m=flow.route.chainage[points].round(3).tolist(),
         along_m=along.round(3).tolist(),
         elevation_m=flow.route.elevation[points].round(3).tolist(),
-        allowed_pressure_pa=np.repeat([-collapse_vacuum(stretch.pipe) for stretch in layout.stretches], counts).round().tolist(),
+        allowed_pressure_pa=np.repeat([-collapse_vacuum(stretch.pipe) for stretch in layout.stretches], counts)
+        .round()
+        .tolist(),
         least_pressure_pa=-flow.duty.max_vacuum,
         cases=cases,
     )
@@ -161,7 +186,9 @@ def evaluate_gas(problem: Problem, duty: GasDuty, layout: Layout) -> Design:
     marks = np.searchsorted(flow.route.along, ends)
     spans = [np.arange(marks[index], marks[index + 1] + 1) for index in range(len(layout.stretches))]
     pipes = [stretch.pipe for stretch, span in zip(layout.stretches, spans, strict=True) for _ in span[1:]]
-    friction = np.concatenate([flow.friction(s.pipe)[span[:-1]] for s, span in zip(layout.stretches, spans, strict=True)])
+    friction = np.concatenate(
+        [flow.friction(s.pipe)[span[:-1]] for s, span in zip(layout.stretches, spans, strict=True)]
+    )
     bends, deposits = _deposits(flow, pipes)
     fouled_local = bends.copy()
     for step, _, _, squared in deposits:

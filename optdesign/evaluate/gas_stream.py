@@ -78,10 +78,16 @@ class Stream:
         diameter, factor = pipe.bore.diameter, self._factor(pipe, place.along)
         if isinstance(place, Pocket):
             depth = place.depth.in_bore(diameter)
-            both = 0.0, fouling.pocket_coefficient(diameter, depth, place.sag_radius, factor, paper=self.duty.paper_pockets)
+            both = (
+                0.0,
+                fouling.pocket_coefficient(diameter, depth, place.sag_radius, factor, paper=self.duty.paper_pockets),
+            )
         else:
             shape = diameter, place.angle, place.radius or 3 * diameter, factor, self._reynolds(pipe, place.along)
-            both = fouling.bend_coefficient(*shape), fouling.dust_coefficient(*shape, place.dust.in_bore(diameter), place.dust_length)
+            both = (
+                fouling.bend_coefficient(*shape),
+                fouling.dust_coefficient(*shape, place.dust.in_bore(diameter), place.dust_length),
+            )
         clean, deposit = self.squared_loss(pipe, np.array(both), np.array(place.along))
         return float(clean), float(deposit)
 

@@ -22,12 +22,16 @@ PROMINENCE = 2.0  # m; a lesser summit or dip gets no valve
 
 def settled(problem: Problem, layout: Layout) -> Problem:
     """The problem at the layout's concentration, where that was left open."""
-    return problem.at_concentration(layout.concentration) if layout.concentration and problem.concentrations else problem
+    return (
+        problem.at_concentration(layout.concentration) if layout.concentration and problem.concentrations else problem
+    )
 
 
 def evaluate(problem: Problem, layout: Layout) -> Design:
     """Pressures, limits and cost."""
-    return evaluate_gas(problem, problem.gas, layout) if problem.gas else evaluate_liquid(settled(problem, layout), layout)
+    return (
+        evaluate_gas(problem, problem.gas, layout) if problem.gas else evaluate_liquid(settled(problem, layout), layout)
+    )
 
 
 def _spec(pipe: Pipe, existing: bool) -> PipeSpec:
@@ -47,6 +51,9 @@ def _spec(pipe: Pipe, existing: bool) -> PipeSpec:
         price_per_m=pipe.price,
         install_per_m=pipe.install,
         indicative=pipe.indicative,
+        allowance_m=pipe.allowance,
+        wall_rating_pa=pipe.wall_rating,
+        antistatic=pipe.antistatic,
         existing=existing,
     )
 
@@ -92,7 +99,9 @@ def _windows(problem: Problem, pipes: list[Pipe], design: Design) -> Iterator[Wi
         bore, allowed = next(pipe.bore for pipe in pipes if pipe.name == section.pipe), section.allowed_pressure_pa
         if not design.pump_stations:  # a gravity line has only the source's pressure to spend
             allowed = problem.cases[0].inlet_pressure
-        yield windows.window(problem, material, windows.terms(problem, problem.method.friction, bore, allowed, stages), allowed, stages)
+        yield windows.window(
+            problem, material, windows.terms(problem, problem.method.friction, bore, allowed, stages), allowed, stages
+        )
 
 
 def _with_system_curves(problem: Problem, layout: Layout, stations: list[Station]) -> Iterator[Station]:

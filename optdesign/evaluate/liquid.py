@@ -37,7 +37,9 @@ def _pressure_margins(problem: Problem, route: Route, pieces: list[Piece], grade
                 yield at_most("pressure with surge", top_at, peak, service.surge_allowed(renewals), "Pa", case.name)
 
 
-def _section(problem: Problem, route: Route, run: list[tuple[int, Piece]], grades: list[Grade], at_rest: float) -> Section:
+def _section(
+    problem: Problem, route: Route, run: list[tuple[int, Piece]], grades: list[Grade], at_rest: float
+) -> Section:
     first, last, piece = run[0][1].points.start, run[-1][1].points.stop - 1, run[0][1]
     service, stretch, pipe, flow = piece.service, piece.stretch, piece.stretch.pipe, piece.service.flows[0]
     spans = [grade.pressures(index, part) for grade in grades for index, part in run]
@@ -73,14 +75,18 @@ def _stations(problem: Problem, pieces: list[Piece], grades: list[Grade]) -> Ite
     for index, piece in enumerate(pieces):
         if piece.station:
             here = [float(grade.loss[piece.points.start]) for grade in grades]
-            before = [g.levels[index - 1] if index else c.inlet_pressure for g, c in zip(grades, problem.cases, strict=True)]
+            before = [
+                g.levels[index - 1] if index else c.inlet_pressure for g, c in zip(grades, problem.cases, strict=True)
+            ]
             inlets = [level - loss for level, loss in zip(before, here, strict=True)]
             outlets = [grade.levels[index] - loss for grade, loss in zip(grades, here, strict=True)]
             runs = [grade.pumping[index] for grade in grades if index in grade.pumping]
             yield station_record(problem, piece.station, inlets, outlets, runs)
 
 
-def _profile(problem: Problem, route: Route, pieces: list[Piece], grades: list[Grade], stations: list[Station]) -> Profile:
+def _profile(
+    problem: Problem, route: Route, pieces: list[Piece], grades: list[Grade], stations: list[Station]
+) -> Profile:
     kept = []
     for piece in pieces:
         groups = 1 + int(PROFILE_GROUPS * (piece.points.stop - piece.points.start) / len(route.along))
@@ -122,7 +128,9 @@ def evaluate_liquid(problem: Problem, layout: Layout) -> Design:
     margins = list(_pressure_margins(problem, route, pieces, grades))
     for piece, (pressure, chainage) in zip(pieces, at_rest, strict=True):
         if problem.limits.standstill:
-            margins.append(at_most("shut-in pressure", chainage, pressure, piece.service.allowed(piece.stretch.replacements), "Pa"))
+            margins.append(
+                at_most("shut-in pressure", chainage, pressure, piece.service.allowed(piece.stretch.replacements), "Pa")
+            )
     sections = []
     for _, group in groupby(enumerate(pieces), key=lambda item: (item[1].stretch, item[1].service.flows)):
         run = list(group)

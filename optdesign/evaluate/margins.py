@@ -42,7 +42,9 @@ def amount(value: float, unit: str) -> str:
     """A value in the unit that an engineer would say it in."""
     if unit == "Pa":
         return f"{value / BAR + 0:.2f} bar".replace("-0.00", "0.00")
-    scale, name = {"W": (1e-3, "kW"), "vacuum": (1e-3, "kPa"), "m3/s": (3600, "m³/h"), "share": (100, "%")}.get(unit, (1, unit))
+    scale, name = {"W": (1e-3, "kW"), "vacuum": (1e-3, "kPa"), "m3/s": (3600, "m³/h"), "share": (100, "%")}.get(
+        unit, (1, unit)
+    )
     return f"{value * scale:{',.0f' if abs(value * scale) >= 100 else '.3g'}} {name}".strip()
 
 

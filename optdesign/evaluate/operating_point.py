@@ -32,7 +32,9 @@ def rises_needed(problem: Problem, layout: Layout) -> dict[float, float]:
 def system_curves(problem: Problem, layout: Layout) -> dict[float, tuple[list[float], list[float]]]:
     """Flow against the rise needed, for drawing."""
     route, kept = problem.route, extremes(problem.route.elevation, 2000)
-    problem = replace(problem, route=Route(route.chainage[kept], route.elevation[kept], route.along[kept]), cases=problem.cases[:1])
+    problem = replace(
+        problem, route=Route(route.chainage[kept], route.elevation[kept], route.along[kept]), cases=problem.cases[:1]
+    )
     through = problem.flows_after(route.length)[0]
     curves: dict[float, tuple[list[float], list[float]]] = {}
     for step in np.linspace(-0.5, 0.4, 10):
@@ -63,7 +65,8 @@ def operating_flow(problem: Problem, layout: Layout) -> float | None:
         changed = at_flow(problem, flow)
         needed = rises_needed(changed, layout)
         return [
-            pumps.series * float(stations.running(changed, 0, along, pumps.pump, pumps.parallel).rise(speed)) - needed[along]
+            pumps.series * float(stations.running(changed, 0, along, pumps.pump, pumps.parallel).rise(speed))
+            - needed[along]
             for along, pumps, speed in held
         ]
 
@@ -73,6 +76,12 @@ def operating_flow(problem: Problem, layout: Layout) -> float | None:
     if first:
         return brentq(lambda flow: min(surpluses(flow)), flows[first], flows[first - 1], xtol=1e-14)
     culprit = int(np.argmin(highs if first == 0 or not flows else surpluses(flows[len(flows) // 2])))
-    what, cure = ("run off the end of their curve", "Lower") if first == 0 else ("cannot meet the line's head on their curve", "Raise")
+    what, cure = (
+        ("run off the end of their curve", "Lower")
+        if first == 0
+        else ("cannot meet the line's head on their curve", "Raise")
+    )
     place = km(problem.route.chainage_at(held[culprit][0]))
-    raise InfeasibleError(f"the pumps at {place} {what}, which is not extrapolated. {cure} their speed or their number in series.")
+    raise InfeasibleError(
+        f"the pumps at {place} {what}, which is not extrapolated. {cure} their speed or their number in series."
+    )

@@ -61,7 +61,9 @@ class Running:
     def on_curve(self) -> tuple[float, float]:
         """The speeds that the drive gives and the curve covers. There are none if the first is the greater."""
         pump = self.pump
-        return max(pump.min_speed, self.flow / pump.flows[-1]), min(pump.max_speed, self.flow / max(pump.flows[0], 1e-12))
+        return max(pump.min_speed, self.flow / pump.flows[-1]), min(
+            pump.max_speed, self.flow / max(pump.flows[0], 1e-12)
+        )
 
     def permitted_speeds(self) -> tuple[float, float] | None:
         """The speeds that also keep to the efficiency window, the tip speed and the NPSH."""
@@ -98,7 +100,9 @@ class Running:
         if self.rated_tip_speed and math.isfinite(self.max_tip_speed):
             yield at_most("tip speed", chainage, self.rated_tip_speed * speed, self.max_tip_speed, "m/s", case)
         if pump.npsh:
-            yield at_least("NPSH", chainage, self.npsh_available, float(self.npsh(speed)) + rules.npsh_margin, "m", case)
+            yield at_least(
+                "NPSH", chainage, self.npsh_available, float(self.npsh(speed)) + rules.npsh_margin, "m", case
+            )
 
 
 def standard_motor(power: float) -> float:

@@ -43,7 +43,9 @@ def _sizes(problem: Problem, layout: Layout) -> Iterator[Margin]:
     allowed = problem.limits.sizes
     for material, starts in sizes.items():
         if allowed and len(starts) > allowed:
-            yield at_most(f"sizes of {material}", problem.route.chainage_at(list(starts.values())[allowed]), len(starts), allowed)
+            yield at_most(
+                f"sizes of {material}", problem.route.chainage_at(list(starts.values())[allowed]), len(starts), allowed
+            )
 
 
 def _places(problem: Problem, layout: Layout) -> Iterator[Margin]:

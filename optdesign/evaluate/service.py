@@ -36,7 +36,9 @@ class Service:
         if wear is None:
             return 0.0
         abrasive = [case.mixture.is_slurry or self.problem.basis.fluid == "water" for case in cases]
-        exposure = sum(c.hours * f.velocity**wear.exponent for c, f, on in zip(cases, self.flows, abrasive, strict=True) if on)
+        exposure = sum(
+            c.hours * f.velocity**wear.exponent for c, f, on in zip(cases, self.flows, abrasive, strict=True) if on
+        )
         return (wear.pe if self.pipe.is_pe else wear.steel) * exposure / HOURS_IN_YEAR
 
     def worn(self, replacements: int) -> float:
@@ -102,5 +104,8 @@ class Service:
 
 def in_service(problem: Problem, pipe: Pipe, rates: tuple[float, ...]) -> Service:
     silting, bore = bool(problem.limits.max_bed or problem.limits.max_bed_metres), pipe.bore
-    flows = (problem.method.flow(c.mixture, bore, rate, silting=silting) for c, rate in zip(problem.cases, rates, strict=True))
+    flows = (
+        problem.method.flow(c.mixture, bore, rate, silting=silting)
+        for c, rate in zip(problem.cases, rates, strict=True)
+    )
     return Service(problem, pipe, tuple(flows))

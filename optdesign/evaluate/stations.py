@@ -62,7 +62,9 @@ def _catalogue_pumping(problem: Problem, case: int, placement: Placement, pumps:
         "npsh_available_m": each.npsh_available,
         "tip_speed_m_s": each.rated_tip_speed * speed or None,
     }
-    return Pumping(rise, shaft * pumps.series * pumps.parallel / problem.pump_rules.drive_efficiency, margins, shaft, details)
+    return Pumping(
+        rise, shaft * pumps.series * pumps.parallel / problem.pump_rules.drive_efficiency, margins, shaft, details
+    )
 
 
 def pump(problem: Problem, case: int, placement: Placement, needed: float) -> Pumping:
@@ -76,7 +78,9 @@ def pump(problem: Problem, case: int, placement: Placement, needed: float) -> Pu
         efficiency = old.efficiency if old else problem.stations.efficiency
         result = Pumping(wanted, wanted * problem.flows_after(along)[case] / efficiency, [])
     chainage, name = problem.route.chainage_at(along), problem.cases[case].name
-    result.margins.append(at_most("station rise", chainage, result.rise, old.max_rise if old else problem.stations.max_rise, "Pa", name))
+    result.margins.append(
+        at_most("station rise", chainage, result.rise, old.max_rise if old else problem.stations.max_rise, "Pa", name)
+    )
     if placement.rated_power:
         result.margins.append(at_most("station power", chainage, result.power, placement.rated_power, "W", name))
     return result
@@ -131,7 +135,9 @@ def station_record(
             power_w=run.power,
             **run.details,
         )
-        for case, flow, inlet, outlet, run in zip(problem.cases, problem.flows_after(along), inlets, outlets, runs, strict=True)
+        for case, flow, inlet, outlet, run in zip(
+            problem.cases, problem.flows_after(along), inlets, outlets, runs, strict=True
+        )
     ]
     station = Station(
         chainage_m=problem.route.chainage_at(along),

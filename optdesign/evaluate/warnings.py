@@ -89,7 +89,9 @@ def _service(problem: Problem, design: Design) -> Iterator[str]:
     if problem.basis.fluid == "slurry" and problem.wear is None:
         yield "Wear is not allowed for. Add [wear]."
     for section in sections:
-        widening = 1 + 2 * section.wear_m_per_year * problem.economics.years / (section.replacements + 1) / section.bore_m
+        widening = (
+            1 + 2 * section.wear_m_per_year * problem.economics.years / (section.replacements + 1) / section.bore_m
+        )
         if not section.bed_depth_m and section.velocity_m_s / widening**2.5 < (section.deposit_velocity_m_s or 0):
             yield f"If {section.pipe} wears evenly all round, its wider bore will run below the deposit velocity."
             break

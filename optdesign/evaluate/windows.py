@@ -32,7 +32,9 @@ def terms(problem: Problem, friction: Friction, bore: Bore, allowed: float, stag
     lift = mixture.density / water.density * float(route.elevation[-1] - route.elevation[0]) / stages
     m, n = diameters.tangent_power_law(friction, bore, case.flow / bore_area(bore.diameter), water.viscosity)
     residual = max(case.outlet_pressure, problem.limits.min_pressure) / water.weight
-    stage = diameters.Stage(case.flow, problem.local_loss_factor * route.length / stages, residual + lift, allowed / water.weight, m, n)
+    stage = diameters.Stage(
+        case.flow, problem.local_loss_factor * route.length / stages, residual + lift, allowed / water.weight, m, n
+    )
     loads = mixture.loads
     froude = smoldyrev.critical_froude(mixture, bore, constants)
     return Terms(stage, loads.thin, constants.c_gradient * loads.small, constants.sliding(bore) * loads.lumps, froude)

@@ -62,7 +62,9 @@ def fit(method: Method, points: Sequence[LoopPoint]) -> Fit:
         ceiling[-1] = np.log(0.999 / method.constants.drag_reduction)
 
     def tuned(logs: np.ndarray) -> Method:
-        return replace(method, constants=replace(method.constants, **dict(zip(names, np.exp(logs).tolist(), strict=True))))
+        return replace(
+            method, constants=replace(method.constants, **dict(zip(names, np.exp(logs).tolist(), strict=True)))
+        )
 
     # The floor would flatten the slope that the fit follows. The errors are reported with it in force.
     solution = least_squares(

@@ -43,8 +43,12 @@ def carrier(mixture: Mixture) -> tuple[float, float]:
 def carrier_gradient(mixture: Mixture, bore: Bore, velocity: float, friction: Friction) -> float:
     """(ρc/ρ₀)·λ·V²/(2gD). A law that knows no viscosity is scaled as Colebrook's would be."""
     density, viscosity = carrier(mixture)
-    gradient = friction.gradient(bore, velocity, viscosity if friction.sees_viscosity(bore) else mixture.water.viscosity)
+    gradient = friction.gradient(
+        bore, velocity, viscosity if friction.sees_viscosity(bore) else mixture.water.viscosity
+    )
     if not friction.sees_viscosity(bore):
         colebrook = Friction()
-        gradient *= colebrook.factor(bore, velocity, viscosity) / colebrook.factor(bore, velocity, mixture.water.viscosity)
+        gradient *= colebrook.factor(bore, velocity, viscosity) / colebrook.factor(
+            bore, velocity, mixture.water.viscosity
+        )
     return gradient * density / mixture.water.density

@@ -35,7 +35,9 @@ def paper_open_share(diameter: float, depth: float) -> float:
     return (1 - math.asin(min(1.0, pocket_width(diameter, depth) / diameter)) / math.pi) ** 2
 
 
-def pocket_coefficient(diameter: float, depth: float, sag_radius: float, factor: float, *, paper: bool = False) -> float:
+def pocket_coefficient(
+    diameter: float, depth: float, sag_radius: float, factor: float, *, paper: bool = False
+) -> float:
     """What a water pocket adds to the clean pipe: the narrowing (8), (9) and the widening (10), (11)."""
     if depth <= 0:
         return 0.0

@@ -83,7 +83,9 @@ def express_velocity(clean_velocity: float, depth_share: float, settings: Settin
     return clean_velocity * radius_ratio(depth_share) ** settings.exponent
 
 
-def flow_gradient(sand: Sand, velocity: float, diameter: float, depth_share: float, viscosity: float, b: float) -> float:
+def flow_gradient(
+    sand: Sand, velocity: float, diameter: float, depth_share: float, viscosity: float, b: float
+) -> float:
     """The left side of (6), from (7) to (18)."""
     radius = radius_ratio(depth_share) * diameter / 4
     a, loading = sand.asymmetry, sand.loading
@@ -106,7 +108,9 @@ def flow_gradient(sand: Sand, velocity: float, diameter: float, depth_share: flo
     return core_density / ((1 - a) * omega**2) * slurry_factor / 8 * velocity**2 / (GRAVITY * radius)
 
 
-def general_velocity(sand: Sand, gradient: float, diameter: float, depth_share: float, viscosity: float, b: float) -> float:
+def general_velocity(
+    sand: Sand, gradient: float, diameter: float, depth_share: float, viscosity: float, b: float
+) -> float:
     """u_kp, the root of (6)."""
     return brentq(lambda u: flow_gradient(sand, u, diameter, depth_share, viscosity, b) - gradient, 1e-9, 1e3)
 

@@ -60,7 +60,9 @@ def read_pipe_catalogs(reading: Reading, files: Sequence[schema.PipeFile]) -> tu
     return _named_apart(found)
 
 
-def read_pump_catalogs(reading: Reading, files: Sequence[schema.PumpFile], *, need_prices: bool = True) -> tuple[Pump, ...]:
+def read_pump_catalogs(
+    reading: Reading, files: Sequence[schema.PumpFile], *, need_prices: bool = True
+) -> tuple[Pump, ...]:
     found: list[Pump] = []
     for number, file in enumerate(files, 1):
         source = _source(reading, f"catalogs.pumps[{number}]", file, PUMP_CATALOGS)
@@ -84,7 +86,9 @@ def by_name(reading: Reading, key: str, name: str, items: Sequence[Item]) -> Ite
     return next((item for item in items if item.name == name), found[name.casefold()])
 
 
-def pump_set(reading: Reading, key: str, choice: schema.PumpChoice, models: Sequence[Pump], standby: int) -> PumpSet | None:
+def pump_set(
+    reading: Reading, key: str, choice: schema.PumpChoice, models: Sequence[Pump], standby: int
+) -> PumpSet | None:
     """A motor of 0 W stands for one that is still to be sized."""
     if choice.pump is None:
         return None
@@ -98,7 +102,9 @@ def inspect_catalog(name: str) -> tuple[tuple[Pipe, ...], tuple[Pump, ...], Read
     is_pumps = name.casefold() in PUMP_CATALOGS
     if name.casefold() not in PIPE_CATALOGS + PUMP_CATALOGS:
         if not Path(name).is_file():
-            raise InputError(f"{name}: no such file. The built-in catalogues are {', '.join(PIPE_CATALOGS + PUMP_CATALOGS)}.")
+            raise InputError(
+                f"{name}: no such file. The built-in catalogues are {', '.join(PIPE_CATALOGS + PUMP_CATALOGS)}."
+            )
         try:
             is_pumps = bool(read_table(Source(Path(name)), pumps.FORM))
         except InputError as error:

@@ -20,7 +20,9 @@ LIQUID_KEYS = (
 )
 
 
-def read_gas(reading: Reading, file: schema.ProblemFile, given: schema.Gas, data: dict[str, Any], route: Route) -> GasDuty:
+def read_gas(
+    reading: Reading, file: schema.ProblemFile, given: schema.Gas, data: dict[str, Any], route: Route
+) -> GasDuty:
     for key in LIQUID_KEYS:
         section, _, name = key.rpartition(".")
         if name in (data.get(section, {}) if section else data):
@@ -53,7 +55,11 @@ def read_gas(reading: Reading, file: schema.ProblemFile, given: schema.Gas, data
         for number, bend in enumerate(file.route.bends, 1)
     ]
     measured = [
-        Pocket(reading.along(route, f"gas.pockets[{number}].chainage", pocket.chainage), pocket.depth, pocket.sag_radius or given.sag_radius)
+        Pocket(
+            reading.along(route, f"gas.pockets[{number}].chainage", pocket.chainage),
+            pocket.depth,
+            pocket.sag_radius or given.sag_radius,
+        )
         for number, pocket in enumerate(given.pockets, 1)
     ]
     sags = [

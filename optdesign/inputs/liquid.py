@@ -29,7 +29,9 @@ def _solids(reading: Reading, given: schema.Solids) -> Solids:
         return solids
     if given.d50:
         d50, spread = given.d50, (given.d85 or given.d50) / given.d50
-        grading = tuple((d50 * spread**step, share) for step, share in ((-2, 0.0), (-1, 0.15), (0, 0.5), (1, 0.85), (2, 1.0)))
+        grading = tuple(
+            (d50 * spread**step, share) for step, share in ((-2, 0.0), (-1, 0.15), (0, 0.5), (1, 0.85), (2, 1.0))
+        )
         return Solids((Fraction(d50, 1.0, given.density),), grading if given.d85 else ())
     parts = given.fractions or []
     total = sum(part.share for part in parts)
@@ -55,7 +57,9 @@ def read_mixture(reading: Reading, file: schema.ProblemFile) -> tuple[Mixture, t
     mixture = Mixture(water, _solids(reading, given), 0.0, given.viscosity, given.yield_stress or 0.0)
     name = str(reading.one_of("solids", given, "volume_fraction", "mass_fraction"))
     key, value = f"solids.{name}", getattr(given, name)
-    shares = [_by_volume(reading, key, end, mixture, given.packing) for end in (value if isinstance(value, list) else [value])]
+    shares = [
+        _by_volume(reading, key, end, mixture, given.packing) for end in (value if isinstance(value, list) else [value])
+    ]
     if len(shares) == 1:
         return replace(mixture, concentration=shares[0] if shares[0] >= THINNEST else 0.0), None
     if not THINNEST <= shares[0] < shares[1]:
@@ -104,10 +108,15 @@ def read_cases(reading: Reading, file: schema.ProblemFile, mixture: Mixture) -> 
     reading.one_of("flow", flow, "rate", "solids_rate")
     hours = file.economics.hours_per_year - sum(case.hours_per_year for case in file.cases)
     if hours < 0:
-        raise reading.fault("cases", "their hours add up to more than economics.hours_per_year, which is the total. Lower them")
+        raise reading.fault(
+            "cases", "their hours add up to more than economics.hours_per_year, which is the total. Lower them"
+        )
     rate = flow.rate or _rate_for(reading, "flow.solids_rate", flow.solids_rate or 0, mixture)
     main = Case("design", rate, mixture, hours, flow.inlet_pressure, flow.outlet_pressure, fixed_solids=not flow.rate)
-    cases = (main, *(_further_case(reading, f"cases[{n}]", case, main, file.solids) for n, case in enumerate(file.cases, 1)))
+    cases = (
+        main,
+        *(_further_case(reading, f"cases[{n}]", case, main, file.solids) for n, case in enumerate(file.cases, 1)),
+    )
     if len({case.name for case in cases}) < len(cases):
         raise reading.fault("cases", 'two cases share a name, or one is named "design". Rename it')
     if not any(case.hours and case.mixture.is_slurry == mixture.is_slurry for case in cases):
@@ -134,7 +143,9 @@ def read_method(reading: Reading, given: schema.Hydraulics, mixture: Mixture) ->
     if constants.drag_reduction * constants.velikanov_k >= 1:
         raise reading.fault("hydraulics.constants", "drag_reduction × velikanov_k must stay below 1. Lower one")
     friction = Friction(given.friction, given.used_steel, given.power_m, given.power_n, given.log_a, given.log_b)
-    method = Method(friction, given.slurry, constants, given.deposit_floor, given.carrier_floor, kril.Settings(**dict(given.bed)))
+    method = Method(
+        friction, given.slurry, constants, given.deposit_floor, given.carrier_floor, kril.Settings(**dict(given.bed))
+    )
     if given.loop_tests is None:
         return method, None
     if not mixture.is_slurry:
@@ -147,9 +158,13 @@ def read_method(reading: Reading, given: schema.Hydraulics, mixture: Mixture) ->
         f"Fitted {constants_text}: error {fit.error_after:.1%} (root mean square), {fit.error_before:.1%} before",
     ]
     if fit.readings < 3 * len(fit.constants):
-        reading.warnings.append(f"Only {fit.readings} loop readings: the fit's small error is no evidence that it is right.")
+        reading.warnings.append(
+            f"Only {fit.readings} loop readings: the fit's small error is no evidence that it is right."
+        )
     if fit.error_after > 0.15:
-        reading.warnings.append(f"The method misses the loop tests by {fit.error_after:.0%} even when fitted. Try another.")
+        reading.warnings.append(
+            f"The method misses the loop tests by {fit.error_after:.0%} even when fitted. Try another."
+        )
     return fit.method, LoopFit(
         constants=fit.constants,
         readings=fit.readings,

@@ -17,7 +17,9 @@ FORM = Form(
     "table of loop tests",
     (
         Column("bore", "bore,inner diameter,diameter,d,диаметр,діаметр,diametro,diamètre,durchmesser", "length"),
-        Column("velocity", "velocity,v,скорость,швидкість,velocidad,velocidade,vitesse,geschwindigkeit", "velocity", "m/s"),
+        Column(
+            "velocity", "velocity,v,скорость,швидкість,velocidad,velocidade,vitesse,geschwindigkeit", "velocity", "m/s"
+        ),
         Column("gradient", "gradient,i,гидравлический уклон,уклон,ухил,gradiente,gefälle"),
         Column(
             "deposit_velocity",
@@ -49,12 +51,16 @@ def read_loop_tests(source: Source, mixture: Mixture) -> tuple[list[LoopPoint], 
     if (share < 0.007).all():  # a spreadsheet's percent cells hold fractions
         share = table.plain("volume_fraction")
     table.require((bore > 0.01) & (bore < 2), "bore", "is not between 10 and 2,000 mm. Check the unit")
-    table.require(~(gradient > 2), "gradient", "is over 2 m of water per metre. Put Pa/m in the header if that is its unit")
+    table.require(
+        ~(gradient > 2), "gradient", "is over 2 m of water per metre. Put Pa/m in the header if that is its unit"
+    )
     table.require(~(share > 0.64), "volume_fraction", "is above packing. Put % in the header if that is its unit")
     table.require(~(roughness > bore / 25), "roughness", "is too rough for this pipe. Check the unit")
     for role, speeds in (("velocity", velocity), ("deposit_velocity", deposit)):
         table.require(~((speeds < 0.05) | (speeds > 20)), role, "is not between 0.05 and 20 m/s. Check the unit")
-    table.require(~np.isnan(velocity * gradient) | ~np.isnan(deposit), "bore", "has no reading beside it. Fill the row in")
+    table.require(
+        ~np.isnan(velocity * gradient) | ~np.isnan(deposit), "bore", "has no reading beside it. Fill the row in"
+    )
 
     def known(value: float) -> float | None:
         return None if math.isnan(value) else float(value)
@@ -72,4 +78,7 @@ def read_loop_tests(source: Source, mixture: Mixture) -> tuple[list[LoopPoint], 
                 known(deposit[index]),
             )
         )
-    return points, f"{source.path.name}: {len(points)} test points, {table.origin('bore', 'velocity', 'gradient', 'deposit_velocity')}"
+    return (
+        points,
+        f"{source.path.name}: {len(points)} test points, {table.origin('bore', 'velocity', 'gradient', 'deposit_velocity')}",
+    )

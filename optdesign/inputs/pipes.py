@@ -56,7 +56,9 @@ FORM = Form(
             "per length",
             "m",
         ),
-        Column("mass", "mass,weight,масса,вес,маса,вага,peso,masa,massa,poids,masse,gewicht", "mass per length", "kg/m"),
+        Column(
+            "mass", "mass,weight,масса,вес,маса,вага,peso,masa,massa,poids,masse,gewicht", "mass per length", "kg/m"
+        ),
         Column("hazen_williams_c", "hazen williams c,hazen williams,c"),
         Column("stock_length", "stock length,length,длина,довжина,longitud,comprimento,longueur,länge", "length", "m"),
         Column("allowance", "allowance,corrosion allowance", "length", "mm"),
@@ -120,7 +122,9 @@ def _pe_rating(material: str, sdr: float) -> float:
 def _prices(table: Table, mass: np.ndarray) -> np.ndarray:
     """Per metre, and NaN where a row has no price. A price of 0 is no price."""
     by_length, by_mass = table.numbers("price", lenient=True), table.numbers("price_by_mass", lenient=True)
-    if "price" in table and {"pipe", "piece", "pc", "each", "шт", "barra", "tubo", "stuck"} & set(words(table.headers["price"])):
+    if "price" in table and {"pipe", "piece", "pc", "each", "шт", "barra", "tubo", "stuck"} & set(
+        words(table.headers["price"])
+    ):
         raise table.error(0, "price", "this seems to be a price for each piece. Give it per metre, kilogram or tonne")
     for role, values in (("price", by_length), ("price_by_mass", by_mass)):
         table.require(~((values < 0) | (values > 1e12)), role, "is not a possible price. Correct it")
@@ -146,7 +150,9 @@ def listed_rows(rows: list[int]) -> str:
 def _dimensions(table: Table) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Outer diameter, wall and SDR."""
     if "sdr" in table:
-        table.cells["sdr"] = [re.sub(r"(?i)^s?dr\s*", "", cell) if isinstance(cell, str) else cell for cell in table.cells["sdr"]]
+        table.cells["sdr"] = [
+            re.sub(r"(?i)^s?dr\s*", "", cell) if isinstance(cell, str) else cell for cell in table.cells["sdr"]
+        ]
     outer, wall, sdr = table.positive("outer_diameter", required=True), table.positive("wall"), table.positive("sdr")
     table.require((outer >= 0.01) & (outer <= 5), "outer_diameter", "is not between 10 and 5,000 mm. Check the unit")
     table.require(~(np.isnan(wall) & np.isnan(sdr)), "wall" if "wall" in table else "sdr", "is empty. Fill it in")
@@ -182,10 +188,17 @@ def read_pipes(source: Source, material: str | None = None, price_per_kg: float 
     if "pressure_rating" in table:
         cells = table.cells["pressure_rating"]
         table.cells["pressure_rating"] = [re.sub(r"(?i)^pn\s*", "", c) if isinstance(c, str) else c for c in cells]
-    numbers = {role: table.positive(role) for role in ("pressure_rating", "mass", "hazen_williams_c", "stock_length", "wall_rating")}
+    numbers = {
+        role: table.positive(role)
+        for role in ("pressure_rating", "mass", "hazen_williams_c", "stock_length", "wall_rating")
+    }
     numbers |= {role: table.positive(role, zero=True) for role in ("roughness", "install", "allowance")}
     rating, c = numbers["pressure_rating"], numbers["hazen_williams_c"]
-    table.require(~((rating < 0.5 * BAR) | (rating > 1000 * BAR)), "pressure_rating", "is not between 0.5 and 1,000 bar. Check the unit")
+    table.require(
+        ~((rating < 0.5 * BAR) | (rating > 1000 * BAR)),
+        "pressure_rating",
+        "is not between 0.5 and 1,000 bar. Check the unit",
+    )
     table.require(~(numbers["roughness"] > outer / 25), "roughness", "is too rough for this pipe. Check the unit")
     table.require(~(numbers["allowance"] >= wall), "allowance", "leaves no wall. Correct it")
     table.require(~((c < 40) | (c > 170)), "hazen_williams_c", "is not between 40 and 170. Correct it")
@@ -230,10 +243,16 @@ def read_pipes(source: Source, material: str | None = None, price_per_kg: float 
 
     pipes = [pipe(int(index)) for index in np.flatnonzero(~np.isnan(prices))]
     if others := sorted(kind for kind in set(materials) if kind != "steel" and not is_pe(kind)):
-        warnings.append(f"{source.path.name}: {', '.join(others)} is taken as steel for friction, surge, collapse and wear.")
+        warnings.append(
+            f"{source.path.name}: {', '.join(others)} is taken as steel for friction, surge, collapse and wear."
+        )
     sizes = f"{min(p.size for p in pipes):g} to {max(p.size for p in pipes):g} mm"
     origin = table.origin("outer_diameter", "wall", "sdr", "pressure_rating", "price", "price_by_mass")
-    return Catalogue(pipes, f"{source.path.name}: {len(pipes):,} {' and '.join(sorted(set(materials)))} pipes, {sizes}, {origin}", warnings)
+    return Catalogue(
+        pipes,
+        f"{source.path.name}: {len(pipes):,} {' and '.join(sorted(set(materials)))} pipes, {sizes}, {origin}",
+        warnings,
+    )
 
 
 def lay_prices_over(base: list[Pipe], source: Source, keep_unlisted: bool) -> Catalogue:
@@ -245,7 +264,9 @@ def lay_prices_over(base: list[Pipe], source: Source, keep_unlisted: bool) -> Ca
             by_size.setdefault(round(pipe.size), []).append(pipe)
 
         def nearest(outer: float, wall: float) -> Pipe | None:
-            pipe = min(by_size.get(round(round(outer * 1e3, 1)), []), key=lambda pipe: abs(pipe.wall - wall), default=None)
+            pipe = min(
+                by_size.get(round(round(outer * 1e3, 1)), []), key=lambda pipe: abs(pipe.wall - wall), default=None
+            )
             return pipe if pipe and abs(pipe.wall / wall - 1) < (0.04 if pipe.is_pe else 0.01) else None
 
         matches = list(map(nearest, *_dimensions(table)[:2]))
@@ -260,14 +281,25 @@ def lay_prices_over(base: list[Pipe], source: Source, keep_unlisted: bool) -> Ca
         if (match := matches[index]) and prices[index] > 0:
             laying = match.install if math.isnan(install[index]) else float(install[index])
             priced[match.name] = replace(
-                match, price=float(prices[index]), install=laying, supplier=suppliers[index], code=codes[index], indicative=False
+                match,
+                price=float(prices[index]),
+                install=laying,
+                supplier=suppliers[index],
+                code=codes[index],
+                indicative=False,
             )
     if not priced:
-        raise InputError(f"{table.place}: no priced row matches a pipe of the base catalogue. Check the sizes and the base.")
+        raise InputError(
+            f"{table.place}: no priced row matches a pipe of the base catalogue. Check the sizes and the base."
+        )
     if unmatched := [row for row, pipe in zip(table.rows, matches, strict=True) if pipe is None]:
-        warnings.append(f"{source.path.name}: left out, as the base catalogue has no such pipe: {listed_rows(unmatched)}.")
+        warnings.append(
+            f"{source.path.name}: left out, as the base catalogue has no such pipe: {listed_rows(unmatched)}."
+        )
     if "install" not in table and any(pipe.install for pipe in priced.values()):
         warnings.append(f"{source.path.name} has no laying costs, so those of the base catalogue are used.")
     pipes = [priced.get(pipe.name, pipe) for pipe in base if keep_unlisted or pipe.name in priced]
     origin = table.origin("price", "price_by_mass")
-    return Catalogue(pipes, f"{source.path.name}: prices for {len(priced):,} of {len(base):,} pipes, {origin}", warnings)
+    return Catalogue(
+        pipes, f"{source.path.name}: prices for {len(priced):,} of {len(base):,} pipes, {origin}", warnings
+    )

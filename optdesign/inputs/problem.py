@@ -39,7 +39,9 @@ def _route(reading: Reading, given: schema.Route) -> Route:
         route, understood = read_route(reading.source("route.profile", given.profile), given.chainage == "along")
         reading.understood.append(understood)
         return route
-    points = np.array((given.points or [[0, 0]]) if key == "points" else [[0, 0], [given.length, given.rise or 0]], float)
+    points = np.array(
+        (given.points or [[0, 0]]) if key == "points" else [[0, 0], [given.length, given.rise or 0]], float
+    )
 
     def fault(index: int, message: str) -> InputError:
         return reading.fault(f"route.points[{index + 1}]" if key == "points" else "route", message)
@@ -47,16 +49,29 @@ def _route(reading: Reading, given: schema.Route) -> Route:
     return build_route(points[:, 0], points[:, 1], given.chainage == "along", fault)
 
 
-def _zones(reading: Reading, given: Sequence[schema.Zone], route: Route, pipes: Sequence[Pipe]) -> tuple[line.Zone, ...]:
+def _zones(
+    reading: Reading, given: Sequence[schema.Zone], route: Route, pipes: Sequence[Pipe]
+) -> tuple[line.Zone, ...]:
     known = {pipe.material for pipe in pipes} | {"PE", "PE100", "steel"}
     zones = []
     for number, zone in enumerate(given, 1):
         key = f"route.zones[{number}]"
-        allowed, barred = (tuple(map(canonical_material, names or ())) for names in (zone.materials, zone.barred_materials))
+        allowed, barred = (
+            tuple(map(canonical_material, names or ())) for names in (zone.materials, zone.barred_materials)
+        )
         if unknown := sorted({*allowed, *barred} - known):
             raise reading.fault(key, f'no pipe is made of "{unknown[0]}". Choose from {", ".join(sorted(known))}')
         start, end = reading.span(route, key, zone.start, zone.end)
-        zones.append(line.Zone(zone.name or f"zone {number}", start, end, None if zone.materials is None else allowed, barred, zone.stations))
+        zones.append(
+            line.Zone(
+                zone.name or f"zone {number}",
+                start,
+                end,
+                None if zone.materials is None else allowed,
+                barred,
+                zone.stations,
+            )
+        )
     return tuple(zones)
 
 
@@ -96,7 +111,9 @@ def _stations(reading: Reading, given: schema.Stations, route: Route, fluid: Flu
         listed = getattr(given, key)
         if listed == "anywhere":
             return None
-        return tuple(reading.along(route, f"stations.{key}[{n}]", site, before_end=True) for n, site in enumerate(listed, 1))
+        return tuple(
+            reading.along(route, f"stations.{key}[{n}]", site, before_end=True) for n, site in enumerate(listed, 1)
+        )
 
     return line.Stations(
         sites=sites("sites"),
@@ -126,19 +143,30 @@ def _suited_pumps(reading: Reading, file: schema.ProblemFile, slurry: bool) -> t
             "a slurry pump needs its impeller and speed, and must not be marked for water. Add them, or use pumps-slurry-generic",
         )
     if len(suited) < len(pumps):
-        reading.warnings.append(f"{len(pumps) - len(suited)} pumps were left out: they are for water, or lack an impeller or a speed.")
+        reading.warnings.append(
+            f"{len(pumps) - len(suited)} pumps were left out: they are for water, or lack an impeller or a speed."
+        )
     return suited
 
 
 def _existing_pipes(reading: Reading, given: schema.Existing, route: Route) -> tuple[line.Stretch, ...]:
-    stretches = []
+    stretches: list[line.Stretch] = []
     for number, old in enumerate(given.pipes, 1):
         key, material = f"existing.pipes[{number}]", material_in(old.material) or old.material.casefold()
         roughness = default_roughness(material) if old.roughness is None else old.roughness
         if old.wall >= 0.4 * old.outer_diameter or roughness > old.outer_diameter / 25:
             raise reading.fault(key, "its wall or roughness does not fit its diameter. Check the units")
         name = old.name or f"Existing {material} {old.outer_diameter * 1e3:.5g}x{old.wall * 1e3:.4g}"
-        pipe = Pipe(name, material, old.outer_diameter, old.wall, old.pressure_rating, roughness, 0.0, hazen_williams_c=old.hazen_williams_c)
+        pipe = Pipe(
+            name,
+            material,
+            old.outer_diameter,
+            old.wall,
+            old.pressure_rating,
+            roughness,
+            0.0,
+            hazen_williams_c=old.hazen_williams_c,
+        )
         if any(other.pipe.name == name and other.pipe != pipe for other in stretches):
             raise reading.fault(key, f'another existing pipe is also called "{name}". Give this one a name of its own')
         stretches.append(line.Stretch(*reading.span(route, key, old.start, old.end), pipe, existing=True))
@@ -148,7 +176,9 @@ def _existing_pipes(reading: Reading, given: schema.Existing, route: Route) -> t
     return tuple(stretches)
 
 
-def _existing_stations(reading: Reading, file: schema.ProblemFile, route: Route, pumps: Sequence[Pump]) -> tuple[line.ExistingStation, ...]:
+def _existing_stations(
+    reading: Reading, file: schema.ProblemFile, route: Route, pumps: Sequence[Pump]
+) -> tuple[line.ExistingStation, ...]:
     stations: list[line.ExistingStation] = []
     for number, old in enumerate(file.existing.stations, 1):
         key = f"existing.stations[{number}]"
@@ -160,7 +190,11 @@ def _existing_stations(reading: Reading, file: schema.ProblemFile, route: Route,
         if any(abs(other.along - along) < 0.01 for other in stations):
             raise reading.fault(key, "another station stands at this chainage. Join them into one")
         efficiency = old.efficiency or file.stations.efficiency or EFFICIENCY["water"]
-        stations.append(line.ExistingStation(along, old.max_pressure_rise or 1e8, efficiency, catalogs.pump_set(reading, key, old, pumps, 0)))
+        stations.append(
+            line.ExistingStation(
+                along, old.max_pressure_rise or 1e8, efficiency, catalogs.pump_set(reading, key, old, pumps, 0)
+            )
+        )
     return tuple(stations)
 
 
@@ -182,7 +216,10 @@ def _settings(file: schema.ProblemFile, data: dict[str, Any], fluid: Fluid) -> l
         "hydraulics.power": law == "power",
         "hydraulics.log_": law == "logarithmic",
         "pumps.": bool(file.catalogs.pumps),
-        **dict.fromkeys(("hydraulics.slurry", "hydraulics.deposit_floor", "hydraulics.carrier_floor", "limits.deposit_margin"), slurry),
+        **dict.fromkeys(
+            ("hydraulics.slurry", "hydraulics.deposit_floor", "hydraulics.carrier_floor", "limits.deposit_margin"),
+            slurry,
+        ),
     }
     idle = tuple(key for key, used in bears.items() if not used) + (LIQUID_KEYS if fluid == "gas" else ())
     found = [setting for setting in settings(file, data) if not (setting.default and setting.key.startswith(idle))]
@@ -197,8 +234,12 @@ def _settings(file: schema.ProblemFile, data: dict[str, Any], fluid: Fluid) -> l
 def _price_warnings(file: schema.ProblemFile, used: list[Setting], pipes: Sequence[Pipe]) -> list[str]:
     defaults = [setting.key for setting in used if setting.default and setting.key in PRICE_DEFAULTS]
     warnings = [f"Indicative defaults stand in for {', '.join(defaults)}."] * bool(defaults)
-    unconverted = any(pipe.indicative for pipe in pipes) and all(entry.price_factor == 1 for entry in file.catalogs.pipes)
-    if file.economics.currency.upper() not in ("USD", "$") and (defaults or unconverted or any(entry.file in catalogs.PUMP_CATALOGS for entry in file.catalogs.pumps)):
+    unconverted = any(pipe.indicative for pipe in pipes) and all(
+        entry.price_factor == 1 for entry in file.catalogs.pipes
+    )
+    if file.economics.currency.upper() not in ("USD", "$") and (
+        defaults or unconverted or any(entry.file in catalogs.PUMP_CATALOGS for entry in file.catalogs.pumps)
+    ):
         warnings.append(
             f"Built-in prices are in USD but were read as {file.economics.currency}. Give your own, or a catalogue's price_factor."
         )
@@ -212,7 +253,10 @@ def problem_from(data: dict[str, Any], path: Path) -> line.Problem:
     route = _route(reading, file.route)
     gas = read_gas(reading, file, file.gas, data, route) if file.gas else None
     if not gas and (file.route.bends or schema.NORMAL_VOLUME.search(str(data["flow"].get("rate")))):
-        raise reading.fault("route.bends" if file.route.bends else "flow.rate", "bends and Nm3 are for gas lines. Add [gas], or remove it")
+        raise reading.fault(
+            "route.bends" if file.route.bends else "flow.rate",
+            "bends and Nm3 are for gas lines. Add [gas], or remove it",
+        )
     mixture, concentrations = liquid.read_mixture(reading, file)
     cases = liquid.read_cases(reading, file, mixture)
     fluid: Fluid = "gas" if gas else "slurry" if any(case.mixture.is_slurry for case in cases) else "water"

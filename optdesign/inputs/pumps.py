@@ -16,7 +16,11 @@ SLOWEST = 0.7  # of the rated speed, where the catalogue gives no range
 FORM = Form(
     "pump catalogue",
     (
-        Column("flow", "flow,flow rate,capacity,q,подача,расход,витрата,caudal,vazão,débit,förderstrom,volumenstrom", "flow"),
+        Column(
+            "flow",
+            "flow,flow rate,capacity,q,подача,расход,витрата,caudal,vazão,débit,förderstrom,volumenstrom",
+            "flow",
+        ),
         Column("head", "head,total head,tdh,h,напор,напір,altura,carga,hauteur,hmt,förderhöhe", "length", "m"),
         Column("model", "model,pump,name,модель,насос,modelo,bomba,modèle,pompe,modell,pumpe", "text"),
         Column(
@@ -50,7 +54,9 @@ def _efficiencies(table: Table, flow: np.ndarray, head: np.ndarray) -> np.ndarra
     else:
         efficiency = water_at(20).weight * flow * head / table.positive("power", required=True)
     role = "efficiency" if "efficiency" in table else "power"
-    table.require((efficiency >= 0) & (efficiency <= 0.97), role, "means an efficiency outside 0 to 97 %. Check the units")
+    table.require(
+        (efficiency >= 0) & (efficiency <= 0.97), role, "means an efficiency outside 0 to 97 %. Check the units"
+    )
     return efficiency
 
 
@@ -72,7 +78,9 @@ def read_pumps(source: Source, given: Mapping[str, float | None]) -> tuple[list[
         def fact(role: str) -> float | None:
             values = {float(value) for value in facts[role][rows] if not math.isnan(value)}
             if len(values) > 1:
-                raise table.error(rows[-1], role, f"{name} has several values here. Give each curve a model name of its own")
+                raise table.error(
+                    rows[-1], role, f"{name} has several values here. Give each curve a model name of its own"
+                )
             return values.pop() if values else given.get(role)
 
         # Nothing is extrapolated, so the curve ends where its NPSH ends.
@@ -81,13 +89,17 @@ def read_pumps(source: Source, given: Mapping[str, float | None]) -> tuple[list[
         low, high = (flow[known[0]], flow[known[-1]]) if has_npsh else (0, math.inf)
         curve = sorted((row for row in rows if low <= flow[row] <= high), key=lambda row: flow[row])
         if len(curve) < 3 or (np.diff(flow[curve]) == 0).any() or efficiency[curve].max() < 0.05:
-            raise table.error(rows[0], "flow", f"{name} needs three or more full points, each at its own flow. Correct it")
+            raise table.error(
+                rows[0], "flow", f"{name} needs three or more full points, each at its own flow. Correct it"
+            )
         rpm, slowest, fastest = fact("speed"), fact("min_speed"), fact("max_speed")
         if (slowest or fastest) and not rpm:
             raise table.error(rows[0], "speed", f"{name} has a speed range but no speed for its curve. Add it")
         min_speed, max_speed = slowest / rpm if rpm and slowest else SLOWEST, fastest / rpm if rpm and fastest else 1.0
         if not 0.05 <= min_speed <= max_speed <= 3:
-            raise table.error(rows[0], "min_speed", f"the speed range of {name} does not fit its curve's speed. Correct it")
+            raise table.error(
+                rows[0], "min_speed", f"the speed range of {name} does not fit its curve's speed. Correct it"
+            )
         return Pump(
             name=name,
             flows=tuple(flow[curve].tolist()),
@@ -111,7 +123,11 @@ def read_pumps(source: Source, given: Mapping[str, float | None]) -> tuple[list[
     best = sorted(pump.best_flow * 3600 for pump in pumps)
     span = " to ".join(dict.fromkeys(f"{value:,.0f}" for value in (best[0], best[-1])))
     origin = table.origin("flow", "head", "efficiency" if "efficiency" in table else "power", "npsh")
-    return pumps, f"{source.path.name}: {len(pumps)} pump{'s' * (len(pumps) > 1)}, best at {span} m³/h, {origin}", warnings
+    return (
+        pumps,
+        f"{source.path.name}: {len(pumps)} pump{'s' * (len(pumps) > 1)}, best at {span} m³/h, {origin}",
+        warnings,
+    )
 
 
 def priced_pumps(pumps: list[Pump], source: Source) -> tuple[list[Pump], list[str]]:

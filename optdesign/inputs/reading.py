@@ -41,7 +41,9 @@ class Reading:
         except (OSError, ValueError):
             found = False
         if not found:
-            raise self.fault(key, f'there is no file "{file.file}". Give its path from the problem file\'s folder{hint}')
+            raise self.fault(
+                key, f'there is no file "{file.file}". Give its path from the problem file\'s folder{hint}'
+            )
         self.files.append(path)
         return Source(path, file.track if file.sheet is None else file.sheet, file.columns, file.units, file.decimal)
 
@@ -50,7 +52,10 @@ class Reading:
         along = route.along_at(chainage)
         if not first - 0.5 <= chainage <= last + 0.5 or (before_end and along > route.length - 0.01):
             where = "before the end of" if before_end and first <= chainage <= last + 0.5 else "on"
-            raise self.fault(key, f"{chainage:,.10g} m is not {where} the route, which runs from {first:,.10g} to {last:,.10g} m. Correct it")
+            raise self.fault(
+                key,
+                f"{chainage:,.10g} m is not {where} the route, which runs from {first:,.10g} to {last:,.10g} m. Correct it",
+            )
         return along
 
     def span(self, route: Route, key: str, start: float | None, end: float | None) -> tuple[float, float]:

@@ -34,7 +34,9 @@ FORM = Form(
             "length",
             "m",
         ),
-        Column("x", "x,х,easting,east,este,leste,est,rechtswert,e,coordenada x,x coordinate,координата x", "length", "m"),
+        Column(
+            "x", "x,х,easting,east,este,leste,est,rechtswert,e,coordenada x,x coordinate,координата x", "length", "m"
+        ),
         Column("y", "y,у,northing,north,norte,nord,hochwert,n,coordenada y,y coordinate,координата y", "length", "m"),
         Column("latitude", "latitude,lat,широта,latitud,breite,breitengrad"),
         Column("longitude", "longitude,lon,lng,long,долгота,довгота,longitud,längengrad"),
@@ -121,7 +123,9 @@ def _table_chainage(table: Table, role: str) -> np.ndarray:
     header = set(words(table.headers[role]))
     cells = table.cells[role]
     picket_header = bool(header & set(words("пикет пикетаж пк пікет пікетаж")))
-    if not any(isinstance(cell, str) and ("+" in cell[1:] or cell[:1].isalpha()) and "e" not in cell.lower() for cell in cells):
+    if not any(
+        isinstance(cell, str) and ("+" in cell[1:] or cell[:1].isalpha()) and "e" not in cell.lower() for cell in cells
+    ):
         if table.stated_unit(role) is None and (picket_header or header & {"pk", "kp", "estaca", "kilometraje"}):
             cure = f'Add its unit to the header, or write units = {{ {role} = "m" }} in the problem file'
             raise table.error(0, role, f"these numbers may be metres, kilometres or pickets. {cure}")
@@ -159,7 +163,9 @@ def _from_table(source: Source) -> tuple[np.ndarray, np.ndarray, Fault, str]:
     else:
         _require_altitudes(elevation, source, fault)
         first, second = (table.numbers(role, required=True) for role in roles)
-        chainage = _walked(np.diff(first), np.diff(second)) if "x" in roles else _geodetic_chainage(second, first, fault)
+        chainage = (
+            _walked(np.diff(first), np.diff(second)) if "x" in roles else _geodetic_chainage(second, first, fault)
+        )
     return chainage, elevation, fault, table.origin(*roles, height)
 
 

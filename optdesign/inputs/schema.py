@@ -214,7 +214,10 @@ class Pumps(Section):
     max_series: Annotated[int, Field(ge=1, le=12)] = 6
     max_parallel: Annotated[int, Field(ge=1, le=8)] = 3
     standby: Annotated[int, Field(ge=0, le=4)] = 1
-    efficiency_window: Annotated[list[Annotated[float, Field(gt=0, le=3)]], Field(min_length=2, max_length=2)] = [0.6, 1.2]
+    efficiency_window: Annotated[list[Annotated[float, Field(gt=0, le=3)]], Field(min_length=2, max_length=2)] = [
+        0.6,
+        1.2,
+    ]
     max_tip_speed: Annotated[f.Speed, Field(gt=0)] | None = None
     npsh_margin: Annotated[f.Height, Field(ge=0)] = _written("1 m")
     sump_level: f.Height = _written("2 m")
@@ -302,7 +305,7 @@ class Procurement(Section):
 
 class Search(Section):
     gap: Annotated[f.Share, Field(le=0.5)] = 0.003
-    time_limit: Annotated[float, Field(gt=0)] = 120
+    time_limit: Annotated[float, Field(gt=0)] = 60
     blocks: Annotated[int, Field(ge=1, le=5000)] | None = None
     refine: bool = True
 

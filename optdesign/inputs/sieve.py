@@ -120,4 +120,7 @@ def read_sieve(source: Source, density: float) -> tuple[Solids, str]:
     grading = [(sizes[0] / 4, 0.0), *zip(sizes.tolist(), passing.tolist(), strict=True), (sizes[-1] * 2, 1.0)]
     solids = Solids(_fractions(sizes, passing, density), tuple((float(size), share) for size, share in grading))
     d50, d85 = solids.d50 * 1e3, solids.size_passing(0.85) * 1e3
-    return solids, f"{source.path.name}: {len(sizes)} sieves, d50 {d50:.3g} mm, d85 {d85:.3g} mm, {table.origin('size', role)}"
+    return (
+        solids,
+        f"{source.path.name}: {len(sizes)} sieves, d50 {d50:.3g} mm, d85 {d85:.3g} mm, {table.origin('size', role)}",
+    )

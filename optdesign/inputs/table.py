@@ -161,7 +161,9 @@ def _named(source: Source, form: Form, row: Row) -> dict[str, int] | None:
         if role not in {column.role for column in form.columns}:
             known = ", ".join(column.role for column in form.columns)
             raise InputError(f'{source.path}: a {form.name} has no column "{role}". Choose from: {known}.')
-        matches = [name - 1] if isinstance(name, int) else [i for i, c in enumerate(row) if words(str(c)) == words(name)]
+        matches = (
+            [name - 1] if isinstance(name, int) else [i for i, c in enumerate(row) if words(str(c)) == words(name)]
+        )
         if not matches or matches[0] >= len(row):
             return None
         roles[role] = matches[0]
@@ -260,7 +262,11 @@ def _collect(source: Source, form: Form, start: _Start) -> Table:
     for number, row in enumerate(islice(start.sheet.rows(), start.first_row, None), start.first_row + 1):
         if len(row) < reach:
             row = [*row, *[""] * (reach - len(row))]
-        elif start.sheet.delimiter in (",", " ") and any(map(_is_value, row[start.width :])) and _is_value(row[numeric[0]]):
+        elif (
+            start.sheet.delimiter in (",", " ")
+            and any(map(_is_value, row[start.width :]))
+            and _is_value(row[numeric[0]])
+        ):
             raise InputError(
                 f"{table.place}, row {number}: more cells than the rows above. If its numbers have decimal commas "
                 "or spaces, save the file with semicolons between the cells."
@@ -296,7 +302,11 @@ def _chosen_sheets(source: Source, sheets: Sequence[Sheet]) -> Sequence[Sheet]:
 def read_table(source: Source, form: Form) -> Table:
     sheets = _chosen_sheets(source, read_sheets(source.path, form.max_rows))
     turned = [_sideways(sheet) for sheet in sheets] if form.in_rows_too else []
-    for find, candidates in ((_start_under_header, sheets), (_start_under_header, turned), (_start_without_header, sheets)):
+    for find, candidates in (
+        (_start_under_header, sheets),
+        (_start_under_header, turned),
+        (_start_without_header, sheets),
+    ):
         starts = [start for sheet in candidates if (start := find(source, form, sheet))]
         if len(starts) > 1:
             names = ", ".join(start.sheet.name for start in starts)

@@ -56,7 +56,9 @@ def _suggestion(model: type[BaseModel], names: list[str]) -> str:
     parent, typed = ".".join(names[:-1]), names[-1].casefold()
     keys = [key.rpartition(".") for key in _all_keys(model)]
     beside = [name for section, _, name in keys if section == parent]
-    if elsewhere := [section for section, _, name in keys if name == typed and section != parent and "." not in section]:
+    if elsewhere := [
+        section for section, _, name in keys if name == typed and section != parent and "." not in section
+    ]:
         return f"It belongs under [{elsewhere[0]}]" if elsewhere[0] else "It belongs at the top, before any [section]"
     close = difflib.get_close_matches(typed, beside, n=1)
     return f'Write "{close[0]}" if that is what you mean' if close else f"The keys here are: {', '.join(beside)}"
@@ -75,7 +77,11 @@ def validated(model: type[Model], data: dict[str, Any], path: Path) -> Model:
         )
     known = {key.rpartition(".")[2] for key in _all_keys(model)}
     unknown = error["type"] == "extra_forbidden"
-    steps = [s for i, s in enumerate(error["loc"], 1) if isinstance(s, int) or s in known or (unknown and i == len(error["loc"]))]
+    steps = [
+        s
+        for i, s in enumerate(error["loc"], 1)
+        if isinstance(s, int) or s in known or (unknown and i == len(error["loc"]))
+    ]
     key = "".join(f"[{step + 1}]" if isinstance(step, int) else f".{step}" for step in steps).lstrip(".")
     if unknown:
         raise fault(path, key, f"unknown key. {_suggestion(model, [s for s in steps if isinstance(s, str)])}")
@@ -98,4 +104,8 @@ def settings(model: BaseModel, data: dict[str, Any], prefix: str = "") -> Iterat
         if isinstance(value, BaseModel) and isinstance(written, dict) and "file" not in written:
             yield from settings(value, written, f"{prefix}{name}.")
         elif name in data or written not in (None, []):
-            yield Setting(key=prefix + name, value=written if isinstance(written, str) else _shown(written), default=name not in data)
+            yield Setting(
+                key=prefix + name,
+                value=written if isinstance(written, str) else _shown(written),
+                default=name not in data,
+            )

@@ -7,10 +7,9 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 FORMAT = 1
-_record = dataclass(frozen=True, kw_only=True)
 
 
-@_record
+@dataclass(frozen=True, kw_only=True)
 class Section:
     """A run of one pipe at one flow. Velocity and gradient are the design case's; pressures span all cases."""
 
@@ -40,7 +39,7 @@ class Section:
     collapse_pressure_pa: float
 
 
-@_record
+@dataclass(frozen=True, kw_only=True)
 class Duty:
     """A station in one operating case."""
 
@@ -59,7 +58,7 @@ class Duty:
     tip_speed_m_s: float | None = None
 
 
-@_record
+@dataclass(frozen=True, kw_only=True)
 class Pumps:
     """A station's catalogue pumps. The curves are those of the whole set in the design case, on the mixture."""
 
@@ -80,7 +79,7 @@ class Pumps:
     system_head_m: list[float]
 
 
-@_record
+@dataclass(frozen=True, kw_only=True)
 class Station:
     """`inlet_pressure_pa` is what arrives, and so the back-pressure that the station holds."""
 
@@ -98,7 +97,7 @@ class Station:
     pumps: Pumps | None = None
 
 
-@_record
+@dataclass(frozen=True, kw_only=True)
 class Cost:
     """Present values. total = capital + energy + upkeep + replacement + water."""
 
@@ -122,7 +121,7 @@ class Cost:
     kwh_per_unit: float
 
 
-@_record
+@dataclass(frozen=True, kw_only=True)
 class Margin:
     """A limit at its tightest place. It is broken where `margin`, a share of the limit, is below 0."""
 
@@ -135,7 +134,7 @@ class Margin:
     case: str = ""
 
 
-@_record
+@dataclass(frozen=True, kw_only=True)
 class CaseProfile:
     name: str
     hours: float
@@ -149,7 +148,7 @@ class CaseProfile:
     deposit_velocity_m_s: list[float]
 
 
-@_record
+@dataclass(frozen=True, kw_only=True)
 class Profile:
     """Points for drawing: a thinned survey that keeps its extremes, with two points at each joint and station."""
 
@@ -161,7 +160,7 @@ class Profile:
     cases: list[CaseProfile]
 
 
-@_record
+@dataclass(frozen=True, kw_only=True)
 class Fitting:
     kind: Literal["air valve", "drain", "water trap", "offtake", "bend"]
     chainage_m: float
@@ -170,7 +169,7 @@ class Fitting:
     angle_deg: float = 0.0
 
 
-@_record
+@dataclass(frozen=True, kw_only=True)
 class MethodCheck:
     pipe: str
     method: str
@@ -180,7 +179,7 @@ class MethodCheck:
     outside: list[str]
 
 
-@_record
+@dataclass(frozen=True, kw_only=True)
 class Deposit:
     kind: Literal["water", "dust"]
     chainage_m: float
@@ -189,7 +188,7 @@ class Deposit:
     cost_per_year: float
 
 
-@_record
+@dataclass(frozen=True, kw_only=True)
 class PipeSpec:
     """A pipe's catalogue row, so that orders and checks need no catalogue."""
 
@@ -208,10 +207,13 @@ class PipeSpec:
     price_per_m: float
     install_per_m: float
     indicative: bool
+    allowance_m: float
+    wall_rating_pa: float
+    antistatic: bool
     existing: bool = False
 
 
-@_record
+@dataclass(frozen=True, kw_only=True)
 class Window:
     """The papers' bounds on the bore, for a stage of average length and lift. None is no bound."""
 
@@ -227,7 +229,7 @@ class Window:
     high_m: float | None
 
 
-@_record
+@dataclass(frozen=True, kw_only=True)
 class Design:
     id: str = "A"
     label: str = "Least cost"
@@ -236,6 +238,7 @@ class Design:
     gap: float | None = None
     lower_bound: float | None = None  # on the objective
     proof: str = ""
+    payback_years: float | None = None  # of its extra capital, against the all-steel line
     warnings: list[str] = field(default_factory=list)
     flow_m3_s: float
     volume_fraction: float = 0.0
@@ -255,18 +258,27 @@ class Design:
         return [margin for margin in self.margins if margin.margin < 0]
 
     @property
+    def main_size(self) -> tuple[str, float]:
+        """The material and outer diameter in mm that make up most of the new pipe, or of the old if none is new."""
+        lengths: dict[tuple[str, float], float] = {}
+        for section in [section for section in self.sections if not section.existing] or self.sections:
+            size = section.material, round(section.outer_diameter_m * 1e3, 1)
+            lengths[size] = lengths.get(size, 0.0) + section.length_m
+        return max(lengths, key=lambda size: lengths[size])
+
+    @property
     def pump_stations(self) -> list[Station]:
         return [station for station in self.stations if station.kind == "pump"]
 
 
-@_record
+@dataclass(frozen=True, kw_only=True)
 class Setting:
     key: str
     value: str
     default: bool
 
 
-@_record
+@dataclass(frozen=True, kw_only=True)
 class LoopFit:
     constants: dict[str, float]
     readings: int
@@ -275,7 +287,7 @@ class LoopFit:
     worst_error: float
 
 
-@_record
+@dataclass(frozen=True, kw_only=True)
 class Procurement:
     spare: float
     joint_cost: float
@@ -285,7 +297,7 @@ class Procurement:
     weld_price: float | None
 
 
-@_record
+@dataclass(frozen=True, kw_only=True)
 class Basis:
     """What a design was made from."""
 
@@ -308,13 +320,13 @@ class Basis:
     inputs: list[str] = field(default_factory=list)  # full paths, kept so that no export overwrites them
 
 
-@_record
+@dataclass(frozen=True, kw_only=True)
 class Rejected:
     label: str
     reason: str
 
 
-@_record
+@dataclass(frozen=True, kw_only=True)
 class SizePoint:
     material: str
     outer_diameter_m: float
@@ -322,16 +334,16 @@ class SizePoint:
     capital: float
 
 
-@_record
+@dataclass(frozen=True, kw_only=True)
 class Trial:
     factor: float
-    keep: float  # lifetime cost of the chosen line
+    keep: float | None  # lifetime cost of the chosen line
     broken: list[str]  # the limits that it then breaks
     best: float | None  # after optimising again
     choice: str
 
 
-@_record
+@dataclass(frozen=True, kw_only=True)
 class Switch:
     """The choice holds at one factor and differs at the other."""
 
@@ -340,16 +352,17 @@ class Switch:
     choice: str
 
 
-@_record
+@dataclass(frozen=True, kw_only=True)
 class Influence:
     parameter: str
     value: float | None  # None for a price list
     unit: str
+    reach: float  # a change of choice was looked for from 1/reach to reach times the value
     trials: list[Trial]
     switches: list[Switch]
 
 
-@_record
+@dataclass(frozen=True, kw_only=True)
 class Record:
     format: int = FORMAT
     job: Literal["design", "compare", "check", "sensitivity"] = "design"

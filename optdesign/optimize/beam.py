@@ -25,7 +25,7 @@ class Labels(NamedTuple):
     parent: np.ndarray  # the label of the next block
     station: np.ndarray  # between the two
 
-    def __getitem__(self, rows: np.ndarray) -> "Labels":  # type: ignore[override]
+    def take(self, rows: np.ndarray) -> "Labels":
         return Labels(*(values[rows] for values in self))
 
 
@@ -44,7 +44,7 @@ def _with_stations(choices: Choices, sweep: Sweep, node: int, labels: Labels) ->
             capital=labels.capital + capitals[plain.parent, option],
             station=option,
         )
-        kinds.append(pumped[np.flatnonzero(np.isfinite(pumped.cost))])
+        kinds.append(pumped.take(np.flatnonzero(np.isfinite(pumped.cost))))
     if sweep.region.chokes[node]:
         kinds.append(
             plain._replace(
@@ -75,11 +75,13 @@ def _with_pipes(choices: Choices, sweep: Sweep, node: int, labels: Labels, width
     others = others[np.argsort(labels.parent[label[others]], kind="stable")[: max(8, EXPANSIONS * width // len(pipes))]]
     change = np.concatenate((sumps, others))
     pairs = np.concatenate((stay, np.repeat(change, len(pipes))))
-    grown = labels[label[pairs]]
+    grown = labels.take(label[pairs])
     pipe = np.concatenate((labels.pipe[label[stay]], np.tile(pipes, len(change))))
     joint = choices.joint_capital * changed[pairs]
-    grown = grown._replace(memory=memory[pairs], cost=grown.cost + choices.capital_weight * joint, capital=grown.capital + joint)
-    return grown._replace(pipe=pipe)[np.flatnonzero(changed[pairs] == (pipe != grown.pipe))]
+    grown = grown._replace(
+        memory=memory[pairs], cost=grown.cost + choices.capital_weight * joint, capital=grown.capital + joint
+    )
+    return grown._replace(pipe=pipe).take(np.flatnonzero(changed[pairs] == (pipe != grown.pipe)))
 
 
 def _undominated(labels: Labels, budgeted: bool) -> np.ndarray:
@@ -98,25 +100,31 @@ def _lay(choices: Choices, sweeps: Sequence[Sweep], block: int, labels: Labels, 
     cap = np.minimum(labels.cap, choices.highest[:, block, labels.pipe].T - drop)
     capital = labels.capital + choices.capital[block, labels.pipe]
     holds = np.flatnonzero((need <= cap + SLACK * choices.unit).all(axis=1) & (capital <= choices.limits.budget))
-    labels, drop = labels._replace(need=need, cap=cap, capital=capital)[holds], drop[holds]
+    labels, drop = labels._replace(need=need, cap=cap, capital=capital).take(holds), drop[holds]
     rows, promise = np.searchsorted(sweeps[0].pipes[block], labels.pipe), np.full(len(holds), -np.inf)
     for sweep in sweeps:
         prices = sweep.prices
-        upstream = sweep.least_cost_to(block, labels.memory, rows, labels.need[:, prices.case], labels.cap[:, prices.case])
+        upstream = sweep.least_cost_to(
+            block, labels.memory, rows, labels.need[:, prices.case], labels.cap[:, prices.case]
+        )
         if len(choices.inlet) > 1:
             others = np.where(block < prices.summits, prices.head * (labels.need - choices.inlet), prices.summit_costs)
             upstream += others.sum(axis=1)
-        promise = np.maximum(promise, upstream + labels.cost + prices.capital_price * labels.capital + prices.choices.constant)
+        promise = np.maximum(
+            promise, upstream + labels.cost + prices.capital_price * labels.capital + prices.choices.constant
+        )
     order = np.argsort(promise, kind="stable")[: np.count_nonzero(promise < ceiling)]
     if len(order):
         # The best label of each pipe and kind of station stays too, in case the sweeps were blind to some limit.
         kinds = labels.pipe[order] * 3 + np.minimum(labels.station[order], 0) + 2
         spare = np.sort(np.unique(kinds, return_index=True)[1])[: width // 2]
         ranks = np.union1d(np.arange(min(len(order), 3 * width)), spare)
-        ranks = ranks[_undominated(labels[order[ranks]], choices.limits.budget < np.inf)]
+        ranks = ranks[_undominated(labels.take(order[ranks]), choices.limits.budget < np.inf)]
         order = order[np.union1d(ranks[:width], np.intersect1d(ranks, spare, assume_unique=True))]
-    labels, drop = labels[order], drop[order]
-    return labels._replace(need=labels.need + drop, cap=labels.cap + drop, cost=labels.cost + choices.cost[block, labels.pipe])
+    labels, drop = labels.take(order), drop[order]
+    return labels._replace(
+        need=labels.need + drop, cap=labels.cap + drop, cost=labels.cost + choices.cost[block, labels.pipe]
+    )
 
 
 def beam(choices: Choices, sweeps: Sequence[Sweep], ceiling: float, width: int) -> Plan | None:
@@ -124,7 +132,9 @@ def beam(choices: Choices, sweeps: Sequence[Sweep], ceiling: float, width: int) 
     if any(np.isinf(sweep.bound) for sweep in sweeps):
         return None
     sweep, last, cases = sweeps[0], choices.blocks - 1, len(choices.inlet)
-    memory, pipe = (grid.ravel() for grid in np.meshgrid(np.arange(len(sweep.region.memories[last])), sweep.pipes[last]))
+    memory, pipe = (
+        grid.ravel() for grid in np.meshgrid(np.arange(len(sweep.region.memories[last])), sweep.pipes[last])
+    )
     unbounded, zeros = np.full((len(pipe), cases), np.inf), np.zeros(len(pipe))
     labels = Labels(memory, pipe, -unbounded, unbounded, zeros, zeros, np.zeros_like(pipe), np.zeros_like(pipe))
     history = []

@@ -40,7 +40,9 @@ def cheapest_of_equals(pipes: Sequence[Pipe]) -> list[Pipe]:
 
 def existing_by_block(problem: Problem, nodes: np.ndarray) -> list[Pipe | None]:
     middles = (nodes[1:] + nodes[:-1]) / 2
-    return [next((old.pipe for old in problem.existing_pipes if old.start < middle < old.end), None) for middle in middles]
+    return [
+        next((old.pipe for old in problem.existing_pipes if old.start < middle < old.end), None) for middle in middles
+    ]
 
 
 def zones_allow(problem: Problem, nodes: np.ndarray, columns: Sequence[Column]) -> np.ndarray:

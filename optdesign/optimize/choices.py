@@ -129,7 +129,9 @@ class Plan:
 def priced(choices: Choices, pipes: np.ndarray, stations: np.ndarray) -> Plan | None:
     """These pipes and stations at their least levels, or None if no levels keep them within limits."""
     blocks, slack = np.arange(choices.blocks), SLACK * choices.unit
-    fittings = choices.joint_capital * np.count_nonzero(np.diff(pipes)) + choices.choke_capital * (stations == CHOKE).sum()
+    fittings = (
+        choices.joint_capital * np.count_nonzero(np.diff(pipes)) + choices.choke_capital * (stations == CHOKE).sum()
+    )
     capital = choices.capital[blocks, pipes].sum() + fittings
     cost = choices.cost[blocks, pipes].sum() + choices.capital_weight * fittings + choices.constant
     need, cap = np.full(len(choices.inlet), -np.inf), np.full(len(choices.inlet), np.inf)

@@ -36,8 +36,10 @@ CURES = {
 }
 
 
-def _no_pipe(problem: Problem, along: float) -> str:
+def no_pipe(problem: Problem, along: float) -> str:
     """No pipe passes the filter at the flow that this place has."""
+    if not problem.pipes:
+        return "the existing pipe does not cover the route, or does not suit the flow."
     renewals = problem.wear.max_replacements if problem.wear else 0
     nearest: tuple[Margin, str] | None = None
     for pipe in problem.pipes:
@@ -47,10 +49,14 @@ def _no_pipe(problem: Problem, along: float) -> str:
     assert nearest is not None
     worst, name = nearest
     top, flow = f"{problem.limits.max_velocity:g} m/s", amount(problem.flows_after(along)[0], "m3/s")
-    wanted = f"is both under {top} and above the deposit velocity" if problem.basis.fluid == "slurry" else f"is under {top}"
+    wanted = (
+        f"is both under {top} and above the deposit velocity" if problem.basis.fluid == "slurry" else f"is under {top}"
+    )
     wanted = wanted if worst.limit in ("velocity", "deposit velocity") else "meets the limits"
     case = f' in the case "{worst.case}"' * (len(problem.cases) > 1 and bool(worst.case))
-    what = in_words(worst).replace("deposit velocity", "velocity") + " needed with the margin" * (worst.limit == "deposit velocity")
+    what = in_words(worst).replace("deposit velocity", "velocity") + " needed with the margin" * (
+        worst.limit == "deposit velocity"
+    )
     return f"no pipe {wanted} at {flow}; the nearest is {name}, with {what}{case}. {CURES[worst.limit]}."
 
 
@@ -61,7 +67,7 @@ def _no_pipe_somewhere(problem: Problem, line: LiquidLine, choices: Choices) -> 
     along = float(choices.nodes[bare[0]])
     unzoned = LiquidLine(replace(problem, zones=()), Weights()).on(choices.nodes, line.columns).choices
     if not unzoned.usable[bare[0]].any():
-        return f"from {km(problem.route.chainage_at(along))}, {_no_pipe(problem, along)}"
+        return f"from {km(problem.route.chainage_at(along))}, {no_pipe(problem, along)}"
     names = " and ".join(zone.name for zone in problem.zones if zone.start <= along + 1e-6 < zone.end)
     return (
         f"at {km(problem.route.chainage_at(along))}, no pipe that {names} allows suits the flow. "
@@ -73,7 +79,10 @@ def _pressure(problem: Problem, choices: Choices, case: int) -> str | None:
     """Even with the kindest pipe in each block and a station at each site, does some place get too much or too little?"""
     route, nodes, usable, blocks = problem.route, choices.nodes, choices.usable, choices.blocks
     drop, lowest, highest = choices.drop[case], choices.lowest[case], choices.highest[case]
-    need, cause = np.full(blocks + 1, -np.inf), np.zeros(blocks + 1, int)  # at each block's start, and the block that sets it
+    need, cause = (
+        np.full(blocks + 1, -np.inf),
+        np.zeros(blocks + 1, int),
+    )  # at each block's start, and the block that sets it
     for block in reversed(range(blocks)):
         beyond = -np.inf if block + 1 == blocks or choices.pumps[block + 1] else need[block + 1]
         own, onward = lowest[block, usable[block]].min(), beyond + drop[block, usable[block]].min()
@@ -89,14 +98,22 @@ def _pressure(problem: Problem, choices: Choices, case: int) -> str | None:
         places = np.concatenate((nodes[block + 1 : block + 2], inside, nodes[block : block + 1]))
         return km(route.chainage_at(places[pick(np.interp(places, route.along, route.elevation))]))
 
-    when = ("" if len(problem.cases) == 1 else f' in the case "{problem.cases[case].name}"') if choices.flowing[case] else " when shut in"
+    when = (
+        ("" if len(problem.cases) == 1 else f' in the case "{problem.cases[case].name}"')
+        if choices.flowing[case]
+        else " when shut in"
+    )
     supply = choices.inlet[case]
     for block, options in enumerate(choices.pumps):
         if options:
             supply = max(supply, options.most_rise[:, case].max() + (choices.inlet[case] if block == 0 else 0.0))
         if (options or block == 0) and need[block] > supply + 1:
             giver = "a station there gives at most" if options else "the source gives"
-            cure = "Raise stations.max_pressure_rise or allow more sites" if options else "Raise flow.inlet_pressure, or allow a pump at the start"
+            cure = (
+                "Raise stations.max_pressure_rise or allow more sites"
+                if options
+                else "Raise flow.inlet_pressure, or allow a pump at the start"
+            )
             cure = "Add larger pumps or more in series, or allow more sites" if options and problem.pumps else cure
             return (
                 f"to reach {spot(cause[block], np.argmax)}{when}, even the widest pipe needs {need[block] / BAR:.1f} bar at "
@@ -117,7 +134,11 @@ def _pressure(problem: Problem, choices: Choices, case: int) -> str | None:
 
 
 def _no_pumps(problem: Problem, choices: Choices) -> str | None:
-    if problem.pumps and not any(choices.pumps) and any(problem.permits_station(float(node), "pump") for node in choices.nodes[:-1]):
+    if (
+        problem.pumps
+        and not any(choices.pumps)
+        and any(problem.permits_station(float(node), "pump") for node in choices.nodes[:-1])
+    ):
         flows = " and ".join(dict.fromkeys(amount(case.flow, "m3/s") for case in problem.cases))
         return (
             f"no catalogue pump can run at {flows} within its curve, efficiency window, tip speed and NPSH. "
@@ -129,7 +150,7 @@ def _no_pumps(problem: Problem, choices: Choices) -> str | None:
 def _liquid(problem: Problem, nodes: np.ndarray) -> str | None:
     line = LiquidLine(problem, Weights())
     if not line.columns:
-        return _no_pipe(problem, 0.0)
+        return no_pipe(problem, 0.0)
     choices = line.on(nodes, line.columns).choices
     if reason := _no_pipe_somewhere(problem, line, choices):
         return reason
@@ -148,12 +169,14 @@ def _gas(problem: Problem, duty: GasDuty) -> str | None:
     except InfeasibleError as error:
         return f"even in the widest pipe, {error}"
     worst = next((margin for margin in design.broken if margin.limit in CURES), None)
-    return worst and f"even the widest pipe, {widest.name}, has {in_words(worst)} at {km(worst.chainage_m)}. {CURES[worst.limit]}."
+    if worst is None:
+        return None
+    return f"even the widest pipe, {widest.name}, has {in_words(worst)} at {km(worst.chainage_m)}. {CURES[worst.limit]}."
 
 
 def _relaxations(problem: Problem) -> Iterator[tuple[str, Problem]]:
     limits = problem.limits
-    for key, changes in {
+    lifted: dict[str, dict[str, object]] = {
         "limits.capital_budget": {"budget": math.inf},
         "stations.count": {"pump_count": None},
         "limits.max_pe_length": {"max_pe": math.inf},
@@ -162,13 +185,17 @@ def _relaxations(problem: Problem) -> Iterator[tuple[str, Problem]]:
         "limits.surge": {"surge": "warn"},
         "limits.sizes_per_material": {"sizes": None},
         "limits.min_section_length": {"min_section": 0.0},
-    }.items():
+    }
+    for key, changes in lifted.items():
         if (relaxed := problem.with_limits(**changes)).limits != limits:
             yield key, relaxed
     if problem.zones:
         yield "route.zones", replace(problem, zones=())
     if problem.stations.sites is not None or problem.stations.choke_sites is not None:
-        yield "stations.sites and stations.choke_sites", replace(problem, stations=replace(problem.stations, sites=None, choke_sites=None))
+        yield (
+            "stations.sites and stations.choke_sites",
+            replace(problem, stations=replace(problem.stations, sites=None, choke_sites=None)),
+        )
     if problem.pumps and not problem.existing_stations:
         yield "catalogs.pumps", replace(problem, pumps=())
 
@@ -177,7 +204,11 @@ def why_not(problem: Problem, nodes: np.ndarray, try_solving: TrySolving | None)
     """Physical reasons first. Failing those, each rule is lifted in turn to see which stands in the way."""
     if reason := _gas(problem, problem.gas) if problem.gas else _liquid(problem, nodes):
         shares = problem.concentrations
-        return f"no concentration from {shares[0]:.3g} to {shares[1]:.3g} serves. At {sum(shares) / 2:.3g}, {reason}" if shares else reason
+        return (
+            f"no concentration from {shares[0]:.3g} to {shares[1]:.3g} serves. At {sum(shares) / 2:.3g}, {reason}"
+            if shares
+            else reason
+        )
     for key, relaxed in _relaxations(problem) if try_solving else ():
         if try_solving and try_solving(relaxed, 0.5):
             return f"no line meets all the limits together, but one exists without {key}. Relax that."

@@ -32,7 +32,9 @@ def least_pressures(problem: Problem, flow: Stream, pipe: Pipe) -> np.ndarray:
 class GasLine:
     def __init__(self, problem: Problem, duty: GasDuty, weights: Weights) -> None:
         self.problem, self._duty, self._weights = problem, duty, weights
-        self.columns = [Column(pipe) for pipe in candidates.cheapest_of_equals(problem.pipes) if not barred_from_gas(pipe, duty)]
+        self.columns = [
+            Column(pipe) for pipe in candidates.cheapest_of_equals(problem.pipes) if not barred_from_gas(pipe, duty)
+        ]
 
     def _pump(self, flow: Stream, weight: float, zero: float) -> PumpOptions:
         """Power is convex in the level, so its tangents lie under it."""

@@ -38,7 +38,9 @@ def _step(problem: Problem, blocks: float) -> float:
     limits, length = problem.limits, problem.route.length
     section = min(limits.min_section, length)
     stretch = limits.max_pe if limits.max_pe < length else min(limits.min_pe, length)
-    step = max(length / blocks, math.sqrt(length * section / (2.5 * blocks)), math.sqrt(length * stretch / (8 * blocks)))
+    step = max(
+        length / blocks, math.sqrt(length * section / (2.5 * blocks)), math.sqrt(length * stretch / (8 * blocks))
+    )
     if section > step * 0.9:
         return section / max(1, round(section / step))
     digit = 10 ** math.floor(math.log10(step)) / 2

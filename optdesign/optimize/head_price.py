@@ -35,7 +35,9 @@ class Prices:
         return self.fixed[options][:, None] + _least_excess(options, self.case, watts, self.own, low, high, slack)
 
 
-def _least_excess(options: PumpOptions, case: int, watts: np.ndarray, head: float, low: np.ndarray, high: np.ndarray, slack: float) -> np.ndarray:
+def _least_excess(
+    options: PumpOptions, case: int, watts: np.ndarray, head: float, low: np.ndarray, high: np.ndarray, slack: float
+) -> np.ndarray:
     low, high = np.maximum(low, options.least_rise[:, case, None]), np.minimum(high, options.most_rise[:, case, None])
     excess = np.full(low.shape, -np.inf)
     for at_zero, slope in zip(options.power_at_zero[:, case].T, options.power_slope[:, case].T, strict=True):
@@ -70,7 +72,9 @@ def prices_by_case(choices: Choices, capital_price: float = 0.0) -> list[Prices]
     is_lead = np.arange(len(choices.inlet)) == lead
     watts = {t: choices.watt_cost + choices.capital_weight * np.outer(t.capital_per_watt, is_lead) for t in tables}
     head = np.min([(watts[t] * per_level[t]).min(axis=0) for t in tables] or [0 * choices.inlet], axis=0).clip(0)
-    summits, summit_costs = (np.array(values) for values in zip(*(_summit(choices, c, head[c]) for c in choices.cases), strict=True))
+    summits, summit_costs = (
+        np.array(values) for values in zip(*(_summit(choices, c, head[c]) for c in choices.cases), strict=True)
+    )
 
     def for_case(case: int) -> Prices:
         blocks, sumps = choices.cost + head[case] * choices.drop[case], np.zeros(choices.blocks)
@@ -82,8 +86,18 @@ def prices_by_case(choices: Choices, capital_price: float = 0.0) -> list[Prices]
             sumps[1:summit] += head[other] * arrival_floors(choices, other)[: max(summit - 1, 0)].clip(0)
             for options in tables:
                 edges = samples[options][:, :, other].T
-                excess = _least_excess(options, other, watts[options][:, other], head[other], edges[:, :-1], edges[:, 1:], SLACK * choices.unit)
+                excess = _least_excess(
+                    options,
+                    other,
+                    watts[options][:, other],
+                    head[other],
+                    edges[:, :-1],
+                    edges[:, 1:],
+                    SLACK * choices.unit,
+                )
                 fixed[options] = fixed[options] + excess.min(axis=1)
-        return Prices(choices, capital_price, case, head, summits * others, summit_costs * others, blocks, sumps, watts, fixed)
+        return Prices(
+            choices, capital_price, case, head, summits * others, summit_costs * others, blocks, sumps, watts, fixed
+        )
 
     return [for_case(case) for case in choices.cases]

@@ -46,12 +46,17 @@ def _read_plan(model: ConcreteModel, choices: Choices) -> Plan | None:
     return plan if plan and plan.capital <= choices.limits.budget * (1 + 1e-9) else None
 
 
-def solve_window(window: Window, start: Plan | None, gap: float, seconds: float, nodes: int | None = None) -> tuple[Plan | None, float]:
+def solve_window(
+    window: Window, start: Plan | None, gap: float, seconds: float, nodes: int | None = None
+) -> tuple[Plan | None, float]:
     """The best plan found in the window, and a bound on all its plans. A limit on `nodes` keeps runs repeatable."""
     choices = window.choices
     if not all(window.pipes):
         return None, math.inf
-    money = max(abs(start.cost) if start else float(np.where(choices.possible, choices.cost, 0).mean(axis=1).sum()), 1.0) / 1e4
+    money = (
+        max(abs(start.cost) if start else float(np.where(choices.possible, choices.cost, 0).mean(axis=1).sum()), 1.0)
+        / 1e4
+    )
     model = build_model(window, money)
     if start:
         _start_from(model, choices, start)
@@ -67,7 +72,10 @@ def solve_window(window: Window, start: Plan | None, gap: float, seconds: float,
             warmstart_discrete_vars=start is not None,
             solver_options=options | {"presolve": presolve},
         )
-        if results.termination_condition not in (TerminationCondition.provenInfeasible, TerminationCondition.infeasibleOrUnbounded):
+        if results.termination_condition not in (
+            TerminationCondition.provenInfeasible,
+            TerminationCondition.infeasibleOrUnbounded,
+        ):
             break
     else:
         return None, math.inf

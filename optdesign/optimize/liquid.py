@@ -27,7 +27,9 @@ def _outline(route: Route, nodes: np.ndarray) -> tuple[np.ndarray, np.ndarray, n
     cut = route.with_points(nodes)
     blocks = []
     for first, last in pairwise(np.searchsorted(cut.along, nodes)):
-        points = np.column_stack((cut.along[first : last + 1] - cut.along[first], cut.elevation[first : last + 1] - cut.elevation[first]))
+        points = np.column_stack(
+            (cut.along[first : last + 1] - cut.along[first], cut.elevation[first : last + 1] - cut.elevation[first])
+        )
         if len(points) > DENSE:
             from scipy.spatial import ConvexHull
 
@@ -45,7 +47,9 @@ def _replacement_counts(problem: Problem) -> range:
 
 
 def _serves(service: Service, replacements: int) -> bool:
-    return all(margin.margin >= 0 for margin in service.wall_margins(replacements)) and service.allowed(replacements) > 0
+    return (
+        all(margin.margin >= 0 for margin in service.wall_margins(replacements)) and service.allowed(replacements) > 0
+    )
 
 
 class LiquidLine:
@@ -69,7 +73,9 @@ class LiquidLine:
             return None
         if (pipe, rates) not in self._services:
             service = in_service(self.problem, pipe, rates)
-            self._services[pipe, rates] = service if all(margin.margin >= 0 for margin in service.flow_margins()) else None
+            self._services[pipe, rates] = (
+                service if all(margin.margin >= 0 for margin in service.flow_margins()) else None
+            )
         return self._services[pipe, rates]
 
     def _pipe_limits(self, nodes: np.ndarray, columns: Sequence[Column]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -108,7 +114,10 @@ class LiquidLine:
     def on(self, nodes: np.ndarray, columns: Sequence[Column]) -> Candidates:
         problem, limits = self.problem, self.problem.limits
         usable, gradient, allowed = self._pipe_limits(nodes, columns)
-        densities, inlets = [case.mixture.density for case in problem.cases], [case.inlet_pressure for case in problem.cases]
+        densities, inlets = (
+            [case.mixture.density for case in problem.cases],
+            [case.inlet_pressure for case in problem.cases],
+        )
         flowing = len(densities)
         if limits.standstill:
             densities, inlets = [*densities, max(densities)], [*inlets, max(inlets)]
@@ -141,6 +150,8 @@ class LiquidLine:
                 for along, option in zip(places, plan.stations.tolist(), strict=True)
                 if option != NO_STATION
             )
-            return Layout(candidates.stretches(problem, nodes, [columns[k] for k in plan.pipes]), stations, self._concentration)
+            return Layout(
+                candidates.stretches(problem, nodes, [columns[k] for k in plan.pipes]), stations, self._concentration
+            )
 
         return Candidates(choices, layout)

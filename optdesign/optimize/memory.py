@@ -73,7 +73,11 @@ def walk(choices: Choices) -> Walk:
                     continue
                 settled = pe_from >= 0 and pe_last[pe_from] == blocks and may_end(pe_from, node + 1)
                 for pumped in (False, True) if choices.pumps[node] else (False,):
-                    after = Memory(unlock * (unlock > node + 1), SETTLED_PE if settled else pe_from, memory.pumps + (pumped and counted))
+                    after = Memory(
+                        unlock * (unlock > node + 1),
+                        SETTLED_PE if settled else pe_from,
+                        memory.pumps + (pumped and counted),
+                    )
                     if after.pumps <= (limits.pump_count or 0):
                         moves.append(Move(memory, after, changed, pumped))
         all_moves.append(moves)

@@ -106,8 +106,12 @@ def limit_pressure(model: ConcreteModel, window: Window) -> None:
     """P ≤ k[P]/m_p and P ≥ the minimum: each block starts so that every surveyed point in it keeps both."""
     choices = window.choices
     index = choices.cases, range(choices.blocks)
-    model.greatest_pressure = Constraint(*index, rule=lambda m, c, b: m.level[c, b] <= _of_pipe(m, window, choices.highest, c, b))
-    model.least_pressure = Constraint(*index, rule=lambda m, c, b: m.level[c, b] >= _of_pipe(m, window, choices.lowest, c, b))
+    model.greatest_pressure = Constraint(
+        *index, rule=lambda m, c, b: m.level[c, b] <= _of_pipe(m, window, choices.highest, c, b)
+    )
+    model.least_pressure = Constraint(
+        *index, rule=lambda m, c, b: m.level[c, b] >= _of_pipe(m, window, choices.lowest, c, b)
+    )
 
 
 def balance_pressure(model: ConcreteModel, window: Window) -> None:
@@ -115,7 +119,11 @@ def balance_pressure(model: ConcreteModel, window: Window) -> None:
     choices = window.choices
 
     def balance(m: ConcreteModel, case: int, node: int) -> Expression:
-        before = m.level[case, node - 1] - _of_pipe(m, window, choices.drop, case, node - 1) if node else window.scaled(choices.inlet, case)
+        before = (
+            m.level[case, node - 1] - _of_pipe(m, window, choices.drop, case, node - 1)
+            if node
+            else window.scaled(choices.inlet, case)
+        )
         waste = m.waste[case, node] if (case, node) in m.waste else 0
         return m.level[case, node] == before - waste + _rise(m, window, case, node)
 
@@ -133,7 +141,10 @@ def place_stations(model: ConcreteModel, window: Window) -> None:
         arriving = window.scaled(choices.inlet, case)
         if node:
             pipes = window.pipes[node - 1]
-            arriving = float((choices.highest[case, node - 1, pipes] - choices.drop[case, node - 1, pipes]).max()) / choices.unit
+            arriving = (
+                float((choices.highest[case, node - 1, pipes] - choices.drop[case, node - 1, pipes]).max())
+                / choices.unit
+            )
         by_choke = max(0.0, arriving - window.least(case, node)) * choked(m, node) if choices.flowing[case] else 0
         return m.waste[case, node] <= by_choke + (max(0.0, arriving) * _pumped(m, window, node) if node else 0)
 
@@ -143,8 +154,12 @@ def place_stations(model: ConcreteModel, window: Window) -> None:
     sumps = [(case, node) for case in choices.cases for node in window.options if node]
     model.one_station = Constraint(window.sites, rule=lambda m, n: _pumped(m, window, n) + choked(m, n) <= 1)
     model.waste_needs_station = Constraint(list(model.waste), rule=waste_needs_station)
-    model.sump_top = Constraint(sumps, rule=lambda m, c, n: above_rise(m, c, n) <= window.greatest(c, n) * (1 - _pumped(m, window, n)))
-    model.sump_bottom = Constraint(sumps, rule=lambda m, c, n: above_rise(m, c, n) >= window.least(c, n) * (1 - _pumped(m, window, n)))
+    model.sump_top = Constraint(
+        sumps, rule=lambda m, c, n: above_rise(m, c, n) <= window.greatest(c, n) * (1 - _pumped(m, window, n))
+    )
+    model.sump_bottom = Constraint(
+        sumps, rule=lambda m, c, n: above_rise(m, c, n) >= window.least(c, n) * (1 - _pumped(m, window, n))
+    )
 
 
 def drive_pumps(model: ConcreteModel, window: Window) -> None:
@@ -157,14 +172,20 @@ def drive_pumps(model: ConcreteModel, window: Window) -> None:
 
     def power(m: ConcreteModel, case: int, node: int, option: int, line: int) -> Expression:
         table, at = window.table(node), (option, case, line)
-        watts = float(table.power_at_zero[at]) * m.pump[node, option] + float(table.power_slope[at]) * unit * m.rise[case, node, option]
+        watts = (
+            float(table.power_at_zero[at]) * m.pump[node, option]
+            + float(table.power_slope[at]) * unit * m.rise[case, node, option]
+        )
         return m.power[case, node, option] >= watts / 1e3
 
     model.greatest_rise = Constraint(duties, rule=lambda m, c, n, o: m.rise[c, n, o] <= most(c, n, o) * m.pump[n, o])
     model.least_rise = Constraint(
-        duties, rule=lambda m, c, n, o: m.rise[c, n, o] >= window.scaled(window.table(n).least_rise, o, c) * m.pump[n, o]
+        duties,
+        rule=lambda m, c, n, o: m.rise[c, n, o] >= window.scaled(window.table(n).least_rise, o, c) * m.pump[n, o],
     )
-    model.pump_power = Constraint([(*duty, line) for duty in duties for line in range(window.table(duty[1]).power_slope.shape[2])], rule=power)
+    model.pump_power = Constraint(
+        [(*duty, line) for duty in duties for line in range(window.table(duty[1]).power_slope.shape[2])], rule=power
+    )
     model.installed_power = Constraint(duties, rule=lambda m, c, n, o: m.installed[n, o] >= m.power[c, n, o])
 
 
@@ -173,7 +194,9 @@ def limit_section_length(model: ConcreteModel, window: Window) -> None:
     choices = window.choices
     ends = first_node_after(choices.nodes, min(choices.limits.min_section, choices.nodes[-1]))
     pairs = [(b, k, later) for b, k in window.laid for later in range(b + 1, ends[b])]
-    model.least_section = Constraint(pairs, rule=lambda m, b, k, later: m.begin[b, k] <= (m.lay[later, k] if (later, k) in m.lay else 0))
+    model.least_section = Constraint(
+        pairs, rule=lambda m, b, k, later: m.begin[b, k] <= (m.lay[later, k] if (later, k) in m.lay else 0)
+    )
 
 
 def limit_pe_length(model: ConcreteModel, window: Window) -> None:
@@ -181,9 +204,16 @@ def limit_pe_length(model: ConcreteModel, window: Window) -> None:
     choices, limits = window.choices, window.choices.limits
 
     def in_pe(block: int) -> Expression:
-        return sum(model.lay[block, k] for k in window.pipes[block] if choices.is_pe[k]) if 0 <= block < choices.blocks else 0
+        return (
+            sum(model.lay[block, k] for k in window.pipes[block] if choices.is_pe[k])
+            if 0 <= block < choices.blocks
+            else 0
+        )
 
-    ends, farthest = first_node_after(choices.nodes, limits.min_pe), last_node_within(choices.nodes, limits.max_pe).tolist()
+    ends, farthest = (
+        first_node_after(choices.nodes, limits.min_pe),
+        last_node_within(choices.nodes, limits.max_pe).tolist(),
+    )
     pairs = [(b, later) for b in range(choices.blocks) for later in range(b + 1, ends[b])]
     model.least_pe_length = Constraint(pairs, rule=lambda m, b, later: _holds(in_pe(b) - in_pe(b - 1) <= in_pe(later)))
     model.greatest_pe_length = Constraint(
@@ -200,7 +230,9 @@ def limit_sizes(model: ConcreteModel, window: Window) -> None:
     size_of = {k: (str(choices.materials[k]), float(choices.sizes[k])) for _, k in window.laid if choices.materials[k]}
     sizes = sorted(set(size_of.values()))
     model.uses = Var(sizes, domain=Binary)
-    model.size_is_used = Constraint([(b, k) for b, k in window.laid if k in size_of], rule=lambda m, b, k: m.lay[b, k] <= m.uses[size_of[k]])
+    model.size_is_used = Constraint(
+        [(b, k) for b, k in window.laid if k in size_of], rule=lambda m, b, k: m.lay[b, k] <= m.uses[size_of[k]]
+    )
     model.sizes_per_material = Constraint(
         sorted({material for material, _ in sizes}),
         rule=lambda m, material: sum(m.uses[size] for size in sizes if size[0] == material) <= allowed,

@@ -35,7 +35,9 @@ def _ideal(problem: Problem, along: float, old: ExistingStation | None) -> Optio
     slopes = np.array(problem.flows_after(along))[:, None] / (old or problem.stations).efficiency
     most = np.full(len(slopes), (old or problem.stations).max_rise)
     prices = (0.0, 0.0) if old else (problem.stations.fixed_cost, problem.stations.cost_per_watt)
-    return Option(Placement(0.0, "pump", existing=old), np.zeros(len(slopes)), most, np.zeros_like(slopes), slopes, *prices)
+    return Option(
+        Placement(0.0, "pump", existing=old), np.zeros(len(slopes)), most, np.zeros_like(slopes), slopes, *prices
+    )
 
 
 def _lines_under(rise: np.ndarray, power: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
@@ -75,7 +77,9 @@ def _sets(problem: Problem, along: float, pump: Pump, parallel: int, old: Existi
             continue
         most = np.array([np.interp(shaft, np.maximum.accumulate(power), rise) for rise, power in curves])
         reach = [slice(0, np.searchsorted(rise, top) + 1) for (rise, _), top in zip(curves, most, strict=True)]
-        lines = [_lines_under(rise[part], power[part], LINES) for (rise, power), part in zip(curves, reach, strict=True)]
+        lines = [
+            _lines_under(rise[part], power[part], LINES) for (rise, power), part in zip(curves, reach, strict=True)
+        ]
         at_zero, slopes = (np.array(values) * parallel / rules.drive_efficiency for values in zip(*lines, strict=True))
         for series in [kept.series] if kept else range(1, rules.max_series + 1):
             if (series * least <= ceiling).all():
@@ -111,7 +115,9 @@ def as_table(options: list[Option], *, at_rest: bool) -> PumpOptions:
 
     def stacked(name: str, resting: float = 0.0) -> np.ndarray:
         values = [getattr(option, name) for option in options]
-        table = np.array([np.broadcast_to(value, (len(value), lines)) if value.ndim == 2 else value for value in values])
+        table = np.array(
+            [np.broadcast_to(value, (len(value), lines)) if value.ndim == 2 else value for value in values]
+        )
         return np.concatenate((table, np.full_like(table[:, :1], resting)), axis=1) if at_rest else table
 
     return PumpOptions(
@@ -140,15 +146,34 @@ class Sites:
 
     def _at(self, along: float) -> tuple[list[Option], PumpOptions | None]:
         problem = self._problem
-        duty = along == 0, problem.flows_after(along), problem.permits_station(along, "pump"), problem.existing_station_at(along)
+        duty = (
+            along == 0,
+            problem.flows_after(along),
+            problem.permits_station(along, "pump"),
+            problem.existing_station_at(along),
+        )
         setting = duty, problem.pumps and stations.running(problem, 0, along, problem.pumps[0], 1).npsh_available
         if setting not in self._by_setting:
-            counts = range(1, max([problem.pump_rules.max_parallel, *(s.pumps.parallel for s in problem.existing_stations if s.pumps)]) + 1)
-            runs = (stations.running(problem, c, along, p, n) for p in problem.pumps for n in counts for c in range(len(problem.cases)))
+            counts = range(
+                1,
+                max(
+                    [problem.pump_rules.max_parallel, *(s.pumps.parallel for s in problem.existing_stations if s.pumps)]
+                )
+                + 1,
+            )
+            runs = (
+                stations.running(problem, c, along, p, n)
+                for p in problem.pumps
+                for n in counts
+                for c in range(len(problem.cases))
+            )
             speeds = duty, tuple(run.permitted_speeds() for run in runs)
             if speeds not in self._by_speeds:
                 options = self._options(along, *duty[2:])
-                self._by_speeds[speeds] = options, as_table(options, at_rest=problem.limits.standstill) if options else None
+                self._by_speeds[speeds] = (
+                    options,
+                    as_table(options, at_rest=problem.limits.standstill) if options else None,
+                )
             self._by_setting[setting] = self._by_speeds[speeds]
         return self._by_setting[setting]
 
@@ -156,9 +181,20 @@ class Sites:
         problem, options = self._problem, []
         if permitted and problem.pumps:
             counts = range(1, problem.pump_rules.max_parallel + 1)
-            options = _undominated([option for pump in problem.pumps for count in counts for option in _sets(problem, along, pump, count, None)])
+            options = _undominated(
+                [
+                    option
+                    for pump in problem.pumps
+                    for count in counts
+                    for option in _sets(problem, along, pump, count, None)
+                ]
+            )
         elif permitted:
             options = [_ideal(problem, along, None)]
         if old:
-            options += _sets(problem, along, old.pumps.pump, old.pumps.parallel, old) if old.pumps else [_ideal(problem, along, old)]
+            options += (
+                _sets(problem, along, old.pumps.pump, old.pumps.parallel, old)
+                if old.pumps
+                else [_ideal(problem, along, old)]
+            )
         return options

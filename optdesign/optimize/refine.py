@@ -35,11 +35,16 @@ def _zoomed(line: Line, layout: Layout, marks: list[float], step: float) -> Layo
         choices = replace(choices, usable=choices.usable & near[::-1, used])
     else:
         close = {
-            kind: [any(s.kind == kind and abs(s.along - node) < reach for s in layout.stations) for node in nodes[:-1].tolist()]
+            kind: [
+                any(s.kind == kind and abs(s.along - node) < reach for s in layout.stations)
+                for node in nodes[:-1].tolist()
+            ]
             for kind in ("pump", "choke")
         }
         pumps = tuple(options if keep else None for options, keep in zip(choices.pumps, close["pump"], strict=True))
-        choices = replace(choices, usable=choices.usable & near[:, used], pumps=pumps, chokes=choices.chokes & close["choke"])
+        choices = replace(
+            choices, usable=choices.usable & near[:, used], pumps=pumps, chokes=choices.chokes & close["choke"]
+        )
     search = Search(gap=0.0, resolutions=range(2, 3), use_model=False)
     search.add(choices)
     search.run()

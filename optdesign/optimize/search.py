@@ -71,12 +71,16 @@ def _with_budget_charged(root: Root, region: Region) -> Root:
         middle = (low + high) // 2
         low, high = (middle + 1, high) if bound(middle + 1) > bound(middle) else (low, middle)
     ladder = [2 ** ((low + step) / 4) for step in ((-2, 0, 2, 12) if low > -24 else (24, 40))]
-    return replace(root, prices=root.prices + [prices for price in ladder for prices in prices_by_case(root.choices, price)])
+    return replace(
+        root, prices=root.prices + [prices for price in ladder for prices in prices_by_case(root.choices, price)]
+    )
 
 
 def _sizes_by_length(choices: Choices, plan: Plan) -> dict[str, list[float]]:
     lengths: dict[tuple[str, float], float] = {}
-    for material, size, length in zip(choices.materials[plan.pipes], choices.sizes[plan.pipes], np.diff(choices.nodes), strict=True):
+    for material, size, length in zip(
+        choices.materials[plan.pipes], choices.sizes[plan.pipes], np.diff(choices.nodes), strict=True
+    ):
         lengths[str(material), float(size)] = lengths.get((material, size), 0.0) + length
     sizes: dict[str, list[float]] = {}
     for material, size in sorted(lengths, key=lambda key: -lengths[key]):
@@ -103,7 +107,10 @@ def _split(branch: Branch, material: str, used: list[float]) -> Iterator[Branch]
 def _crowded(choices: Choices, region: Region) -> tuple[str, list[float]] | None:
     """With one size for each material: the material that has most sizes left, and the middle one of them."""
     left = region.usable.any(axis=0)
-    sizes = {str(name): np.unique(choices.sizes[left & (choices.materials == name)]) for name in np.unique(choices.materials[left])}
+    sizes = {
+        str(name): np.unique(choices.sizes[left & (choices.materials == name)])
+        for name in np.unique(choices.materials[left])
+    }
     material = max(sizes, key=lambda name: len(sizes[name]))
     middle = float(sizes[material][len(sizes[material]) // 2])
     return (material, [middle]) if choices.limits.sizes == 1 and len(sizes[material]) > 1 else None
@@ -170,26 +177,42 @@ class Search:
 
     def _report(self) -> None:
         if self.progress:
-            gap = (self.ceiling - self.bound) / max(abs(self.ceiling), 1.0) if self.best and math.isfinite(self.bound) else 1.0
+            gap = (
+                (self.ceiling - self.bound) / max(abs(self.ceiling), 1.0)
+                if self.best and math.isfinite(self.bound)
+                else 1.0
+            )
             done = math.log(min(1.0, max(gap, 1e-6))) / math.log(max(self.gap, 1e-6))
-            self.progress(f"Within {gap:.2%} of the optimum" if gap < 1 else "Looking for a first design", min(1.0, done))
+            self.progress(
+                f"Within {gap:.2%} of the optimum" if gap < 1 else "Looking for a first design", min(1.0, done)
+            )
 
     def _is_settled(self, bound: float) -> bool:
-        return bound == math.inf or (self.best is not None and bound >= self.ceiling - (self.gap + 1e-9) * abs(self.ceiling))
+        return bound == math.inf or (
+            self.best is not None and bound >= self.ceiling - (self.gap + 1e-9) * abs(self.ceiling)
+        )
 
     def _push(self, branch: Branch) -> None:
         if not branch.region.is_empty:
             heapq.heappush(self._open, (branch.through is not None, branch.bound, next(self._order), branch))
 
     def _offer(self, root: Root, plan: Plan | None) -> None:
-        if plan and plan.cost < self.ceiling and plan.capital <= root.choices.limits.budget * (1 + 1e-9) and not self._excess(root, plan):
+        if (
+            plan
+            and plan.cost < self.ceiling
+            and plan.capital <= root.choices.limits.budget * (1 + 1e-9)
+            and not self._excess(root, plan)
+        ):
             self.best, self.best_root = plan, root
 
     @staticmethod
     def _excess(root: Root, plan: Plan) -> tuple[str, list[float]] | None:
         """A material of which the plan has too many sizes."""
         allowed = root.choices.limits.sizes or math.inf
-        return next(((name, sizes) for name, sizes in _sizes_by_length(root.choices, plan).items() if len(sizes) > allowed), None)
+        return next(
+            ((name, sizes) for name, sizes in _sizes_by_length(root.choices, plan).items() if len(sizes) > allowed),
+            None,
+        )
 
     def _dive(self, root: Root, region: Region, plan: Plan) -> None:
         """Try the plan's most used sizes alone, for a ceiling to narrow by."""
@@ -203,13 +226,19 @@ class Search:
         root, region = branch.root, branch.region
         sweeps, capped = _sweeps(root, region, branch.resolution)
         bound = max(branch.bound, *(sweep.bound for sweep in sweeps))
-        plan = None if self._is_settled(bound) else beam(root.choices, sweeps, self.ceiling, BEAM_WIDTHS[branch.resolution])
+        plan = (
+            None
+            if self._is_settled(bound)
+            else beam(root.choices, sweeps, self.ceiling, BEAM_WIDTHS[branch.resolution])
+        )
         self._offer(root, plan)
         excess = self._excess(root, plan) if plan else None
         if plan and excess and self.best is None:
             self._dive(root, region, plan)
         # A finer sweep that gained little of what is left will not close the rest.
-        stalled = branch.resolution > 1 and self.best is not None and bound - branch.bound < 0.1 * (self.ceiling - bound)
+        stalled = (
+            branch.resolution > 1 and self.best is not None and bound - branch.bound < 0.1 * (self.ceiling - bound)
+        )
         last = stalled or branch.resolution == self.resolutions[-1]
         if self._is_settled(bound) or (last and not excess and not self.use_model):
             self._closed = min(self._closed, bound)
@@ -233,7 +262,10 @@ class Search:
         from optdesign.optimize import highs
 
         root, region = branch.root, branch.region
-        live = [kept & (bounds < self.ceiling) for kept, bounds in zip((region.usable, region.options, region.chokes), through, strict=True)]
+        live = [
+            kept & (bounds < self.ceiling)
+            for kept, bounds in zip((region.usable, region.options, region.chokes), through, strict=True)
+        ]
         ranked = np.sort(np.concatenate([bounds[kept] for kept, bounds in zip(live, through, strict=True)]))
         taken = root.choices.blocks + branch.window
         outside = float(ranked[taken]) if taken < len(ranked) else math.inf
@@ -243,7 +275,9 @@ class Search:
             inside = [kept | marks for kept, marks in zip(inside, start.marks(root.choices), strict=True)]
         window = highs.window_of(root.choices, *inside)
         seconds = self.deadline - time.monotonic()
-        plan, bound = highs.solve_window(window, start, self.gap * 0.98, seconds, nodes=None if math.isinf(outside) else 50)
+        plan, bound = highs.solve_window(
+            window, start, self.gap * 0.98, seconds, nodes=None if math.isinf(outside) else 50
+        )
         self._offer(root, plan)
         bound = max(branch.bound, min(bound, outside))
         if math.isinf(outside):
@@ -251,4 +285,3 @@ class Search:
             self.timed_out |= time.monotonic() > self.deadline and not self._is_settled(bound)
         else:
             self._push(replace(branch, bound=bound, window=branch.window * 4))
-

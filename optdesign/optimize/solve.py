@@ -86,7 +86,12 @@ def _proof(attempt: _Attempt, objective: Objective, refined: bool) -> str:
 
 
 def solve(
-    problem: Problem, objective: Objective = "total", progress: Progress | None = None, *, polish: bool = True, explain: bool = True
+    problem: Problem,
+    objective: Objective = "total",
+    progress: Progress | None = None,
+    *,
+    polish: bool = True,
+    explain: bool = True,
 ) -> Solution:
     settings = problem.search
     deadline = time.monotonic() + settings.time_limit
@@ -100,7 +105,9 @@ def solve(
         search.polish()
     if (found := attempt.found()) is None:
         if search.timed_out:
-            raise InfeasibleError(f"no design was found in {settings.time_limit:g} s, though one may exist. Raise the time limit.")
+            raise InfeasibleError(
+                f"no design was found in {settings.time_limit:g} s, though one may exist. Raise the time limit."
+            )
         raise InfeasibleError(diagnose.why_not(problem, attempt.nodes, rough_solution if explain else None))
     line, layout = found
     design = evaluate(problem, layout)
@@ -117,8 +124,12 @@ def solve(
             layout, design, value = moved, trial, objective_value(trial, objective)
     warnings = []
     if gap > settings.gap + 1e-5 and not math.isclose(gap, settings.gap):
-        cause = f"The time limit of {settings.time_limit:g} s ended the search" if search.timed_out else "The search ended"
+        cause = (
+            f"The time limit of {settings.time_limit:g} s ended the search" if search.timed_out else "The search ended"
+        )
         warnings.append(f"{cause} at a gap of {gap:.2%}, short of the {settings.gap:.2%} asked for.")
     proof = _proof(attempt, objective, value < on_grid)
-    design = replace(design, objective=objective, gap=gap, lower_bound=value * (1 - gap), proof=proof, warnings=warnings)
+    design = replace(
+        design, objective=objective, gap=gap, lower_bound=value * (1 - gap), proof=proof, warnings=warnings
+    )
     return Solution(layout, complete(problem, layout, design))

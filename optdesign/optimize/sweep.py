@@ -100,7 +100,12 @@ class Sweep:
         after = {memory: i for i, memory in enumerate(self.region.memories[node])}
         may_pump = self.region.options[node].any()
         moves = [m for m in walk.moves[node] if m.before in before and m.after in after and (may_pump or not m.pumped)]
-        return Links([before[m.before] for m in moves], [after[m.after] for m in moves], [m.changed for m in moves], [m.pumped for m in moves])
+        return Links(
+            [before[m.before] for m in moves],
+            [after[m.after] for m in moves],
+            [m.changed for m in moves],
+            [m.pumped for m in moves],
+        )
 
     def bins(self, node: int) -> np.ndarray:
         return np.arange(self.base[node], self.base[node] + self._width[node])
@@ -113,7 +118,9 @@ class Sweep:
             least, grouped = [], []
             for start in range(0, len(self._bins), 64 * GROUP):
                 rise = (self._bins[0] + start + np.arange(64 * GROUP)) * self.size + (self.inlet if node else 0.0)
-                costs = self.prices.stations(options, rise - self.size * (node > 0), rise + self.size, self._slack).astype(Real)
+                costs = self.prices.stations(
+                    options, rise - self.size * (node > 0), rise + self.size, self._slack
+                ).astype(Real)
                 least.append(costs.min(axis=0))
                 grouped.append(costs.reshape(len(options), -1, GROUP).min(axis=2))
             self._stations[options, node == 0] = np.concatenate(least), np.concatenate(grouped, axis=1)
@@ -164,12 +171,20 @@ class Sweep:
             drained = (values + drain).min(axis=2)
         for source, target, changed, pump in zip(sources, targets, links.changed, links.pumped, strict=True):
             if pump:
-                np.minimum(pumped[target], drained[source].min() + joint if changed else np.where(lost, np.inf, drained[source, rows]), out=pumped[target])
+                np.minimum(
+                    pumped[target],
+                    drained[source].min() + joint if changed else np.where(lost, np.inf, drained[source, rows]),
+                    out=pumped[target],
+                )
                 continue
             if changed:
                 np.minimum(any_pipe[target], hub[source] + joint, out=any_pipe[target])
             else:
-                same = values[source] if len(old) == len(new) and not lost.any() else np.where(lost[:, None], np.inf, values[source, rows])
+                same = (
+                    values[source]
+                    if len(old) == len(new) and not lost.any()
+                    else np.where(lost[:, None], np.inf, values[source, rows])
+                )
                 np.minimum(result[target], same, out=result[target])
             if choked is not None:  # this lets a choke change the pipe free of charge, which only lowers the bound
                 np.minimum(any_pipe[target], choked[source] + joint * changed, out=any_pipe[target])
@@ -219,18 +234,30 @@ class Sweep:
         """Sweep back, and keep of `region` what lies on a path under `ceiling`."""
         choices, case = self.choices, self.prices.case
         lowest, highest, memories = region.lowest.copy(), region.highest.copy(), list(region.memories)
-        through = Bounds(np.full(region.usable.shape, np.inf), np.full(region.options.shape, -np.inf), np.full(choices.blocks, -np.inf))
+        through = Bounds(
+            np.full(region.usable.shape, np.inf),
+            np.full(region.options.shape, -np.inf),
+            np.full(choices.blocks, -np.inf),
+        )
         room = ceiling - self._as_bound(np.zeros(()))
         limit = Real(min(room + 2 * PRECISION * abs(room), 1e37))
         to_go = np.broadcast_to(self._waste(choices.blocks), self.arrivals[-1].shape)
         for block in reversed(range(choices.blocks)):
             pipes, total = self.pipes[block], self.arrivals[block] + to_go
             if len(total) > 1:
-                alive = {m for m, least in zip(self.region.memories[block], total.min(axis=(1, 2)), strict=True) if least <= limit}
+                alive = {
+                    m
+                    for m, least in zip(self.region.memories[block], total.min(axis=(1, 2)), strict=True)
+                    if least <= limit
+                }
                 memories[block] = [memory for memory in memories[block] if memory in alive]
             total = total.min(axis=0) if len(total) > 1 else total[0]
             through.pipes[block, pipes], kept = total.min(axis=1), total <= limit
-            start = self.inlet + (self.base[block + 1] + self.phase[block + 1, pipes]) * self.size + choices.drop[case, block, pipes]
+            start = (
+                self.inlet
+                + (self.base[block + 1] + self.phase[block + 1, pipes]) * self.size
+                + choices.drop[case, block, pipes]
+            )
             lowest[case, block, pipes] = np.maximum(lowest[case, block, pipes], start + kept.argmax(axis=1) * self.size)
             top = start + (kept.shape[1] - kept[:, ::-1].argmax(axis=1)) * self.size
             highest[case, block, pipes] = np.minimum(highest[case, block, pipes], top)
@@ -238,7 +265,10 @@ class Sweep:
                 leaving = self._lay(block, _slide(to_go, -self._offsets(block), self._width[block]))
                 self._bound_stations(block, leaving.min(axis=1), through)
                 to_go = self._cross(block, leaving, forward=False)
-        usable, options, chokes = (kept & (least <= limit) for kept, least in zip((region.usable, region.options, region.chokes), through, strict=True))
+        usable, options, chokes = (
+            kept & (least <= limit)
+            for kept, least in zip((region.usable, region.options, region.chokes), through, strict=True)
+        )
         return Region(usable, lowest, highest, memories, options, chokes), Bounds(*map(self._as_bound, through))
 
     def _bound_stations(self, node: int, to_go: np.ndarray, through: Bounds) -> None:
@@ -252,12 +282,16 @@ class Sweep:
             groups = (self.bins(node) - self._bins[0]) // GROUP
             by_group = np.minimum.reduceat(by_bin, np.flatnonzero(np.diff(groups, prepend=-1)))
             options = (self._station_costs(node)[1][:, groups[0] : groups[-1] + 1] + by_group).min(axis=1)
-            through.options[node, : len(options)] = np.maximum(options + self.prices.sumps[node], (by_bin + self._fill(node)).min())
+            through.options[node, : len(options)] = np.maximum(
+                options + self.prices.sumps[node], (by_bin + self._fill(node)).min()
+            )
         if self._may_choke(node):
             choked = self._choked(_spread(arriving.min(axis=1)), forward=True)
             through.chokes[node] = (choked[before[~pumped]] + to_go[after[~pumped]]).min(initial=np.inf)
 
-    def least_cost_to(self, block: int, memories: np.ndarray, rows: np.ndarray, need: np.ndarray, cap: np.ndarray) -> np.ndarray:
+    def least_cost_to(
+        self, block: int, memories: np.ndarray, rows: np.ndarray, need: np.ndarray, cap: np.ndarray
+    ) -> np.ndarray:
         """A bound on the cost of the line up to this block's end, arriving with a level between `need` and `cap`."""
         values, price, node = self.arrivals[block], self.prices.own, block + 1
         width, origin = values.shape[2], self.base[node] + self.phase[node, self.pipes[block][rows]]
@@ -274,5 +308,7 @@ class Sweep:
             # In falling order, reduceat does no work between one range and the next.
             wide = wide[np.argsort(-(starts + first)[wide])]
             ranges = np.column_stack((starts[wide] + first[wide] + 1, starts[wide] + last[wide] + 1)).ravel()
-            least[wide] = np.minimum(least[wide], np.minimum.reduceat(ramped, ranges)[::2] + price * self.size * origin[wide])
+            least[wide] = np.minimum(
+                least[wide], np.minimum.reduceat(ramped, ranges)[::2] + price * self.size * origin[wide]
+            )
         return np.where(last >= first, least + self.carried[node], np.inf)

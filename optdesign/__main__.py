@@ -1,0 +1,4 @@
+from optdesign.cli.main import main
+
+if __name__ == "__main__":
+    main()

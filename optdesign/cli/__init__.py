@@ -1,0 +1,1 @@
+"""The commands. They hold no logic, and import the jobs only when they run."""

@@ -1,0 +1,179 @@
+"""`optdesign` and its commands."""
+
+import json
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import click
+
+import optdesign
+from optdesign.errors import InfeasibleError, InputError
+from optdesign.files import bundled, write_files
+
+PATH = click.Path(path_type=Path, readable=False)
+EXAMPLES = sorted(path.stem for path in bundled("problems").glob("*.toml"))
+as_json = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON instead of tables.")
+workers = click.option("--workers", type=click.IntRange(min=1), help="Processes to use.  [default: all cores]")
+
+
+def search_options(command: Callable[..., None]) -> Callable[..., None]:
+    for option in (
+        as_json,
+        click.option(
+            "--time-limit", type=float, help="Seconds after which the best design so far is returned.  [default: 60]"
+        ),
+        click.option(
+            "--gap", type=float, help="Stop when proven this near the optimum.  [default: 0.003, which is 0.3 %]"
+        ),
+        click.option(
+            "-o", "--output", type=PATH, help="Folder for designs.json and report.html.  [default: NAME-results]"
+        ),
+    ):
+        command = option(command)
+    return command
+
+
+class Commands(click.Group):
+    """Ends each failure with one message and its exit status."""
+
+    def invoke(self, ctx: click.Context) -> Any:
+        for stream in (sys.stdout, sys.stderr):
+            if hasattr(stream, "reconfigure"):  # a Windows console or pipe may lack Ω or ³
+                stream.reconfigure(errors="replace")
+        try:
+            return super().invoke(ctx)
+        except InputError as error:
+            message, status = f"Error: {error}", 2
+        except InfeasibleError as error:
+            message, status = f"Not feasible: {error}", 1
+        except MemoryError:
+            message, status = "Error: out of memory. Use a shorter catalogue, fewer search.blocks or a larger --gap.", 2
+        except KeyboardInterrupt:
+            message, status = "Stopped. Earlier results are whole.", 130
+        click.echo("".join(char if char.isprintable() else " " for char in message), err=True)
+        ctx.exit(status)
+
+
+@click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(optdesign.__version__, prog_name="optdesign")
+def main() -> None:
+    """Design least-cost pipelines for water, slurry and mine gas.
+
+    Start with "optdesign init". Exit status: 0 done; 1 no feasible design, or a check failed; 2 bad input.
+    """
+
+
+@main.command()
+@click.argument("file", type=PATH, default="problem.toml")
+@click.option("--example", type=click.Choice(EXAMPLES), default="water-main", show_default=True)
+def init(file: Path, example: str) -> None:
+    """Write a commented problem to start from, as FILE or problem.toml."""
+    file = file / "problem.toml" if file.is_dir() or not file.suffix else file
+    if file.exists():
+        raise InputError(f"{file}: it exists already. Give another name.")
+    write_files({file: (bundled("problems") / f"{example}.toml").read_bytes()})
+    click.echo(f"Wrote {file}. Edit it, then run: optdesign design {file}", err=True)
+
+
+@main.command()
+@click.argument("problem", type=PATH)
+@search_options
+def design(problem: Path, output: Path | None, as_json: bool, **options: Any) -> None:
+    """Find the least-cost line."""
+    from optdesign.cli.running import finish, progress_bar
+
+    with progress_bar() as progress:
+        result = optdesign.design(problem, progress=progress, **options)
+    finish(result, output or Path(f"{problem.stem}-results"), as_json)
+
+
+@main.command()
+@click.argument("problems", type=PATH, nargs=-1, required=True)
+@search_options
+@workers
+def compare(problems: tuple[Path, ...], output: Path | None, as_json: bool, **options: Any) -> None:
+    """Rank alternatives for one problem, or compare several problems or saved results."""
+    from optdesign.cli.running import finish, progress_bar
+
+    with progress_bar() as progress:
+        result = optdesign.compare(*problems, progress=progress, **options)
+    name = problems[0].stem if len(problems) == 1 and problems[0].suffix == ".toml" else "comparison"
+    finish(result, output or Path(f"{name}-results"), as_json)
+
+
+@main.command()
+@click.argument("problem", type=PATH)
+@click.option("--change", type=float, default=0.2, show_default=True, help="How far each input is varied, as a share.")
+@search_options
+@workers
+def sensitivity(problem: Path, output: Path | None, as_json: bool, **options: Any) -> None:
+    """Show how cost and choice move with prices, discount rate and flow."""
+    from optdesign.cli.running import finish, progress_bar
+
+    with progress_bar() as progress:
+        result = optdesign.sensitivity(problem, progress=progress, **options)
+    finish(result, output or Path(f"{problem.stem}-sensitivity-results"), as_json)
+
+
+@main.command()
+@click.argument("problem", type=PATH)
+@click.argument("layout", type=PATH)
+@click.option("--design", metavar="ID", help="Which design of a saved result.  [default: the first]")
+@click.option("--hold-speed", is_flag=True, help="Keep a saved design's pump speeds, and find the flow that they give.")
+@click.option("--optimum/--no-optimum", default=True, help="Also find the least-cost line, to compare.")
+@click.option("-o", "--output", type=PATH, help="Folder for designs.json and report.html.  [default: none are written]")
+@as_json
+def check(problem: Path, layout: Path, output: Path | None, as_json: bool, **options: Any) -> None:
+    """Evaluate a line that you typed, or a saved design. Exit 1 if it breaks a limit."""
+    from optdesign.cli.running import finish, progress_bar
+
+    with progress_bar() as progress:
+        result = optdesign.check(problem, layout, progress=progress, **options)
+    finish(result, output, as_json)
+    click.get_current_context().exit(0 if result.holds else 1)
+
+
+@main.command()
+@click.argument("problem", type=PATH)
+@click.option("--pressure", help='[P], such as "10 bar".  [default: what the strongest pipe and a station allow]')
+@click.option("--pipe", "pipes", multiple=True, metavar="NAME", help="A pipe to work through; one for each material.")
+@as_json
+def size(problem: Path, as_json: bool, **options: Any) -> None:
+    """Work through the papers' hand calculation."""
+    sizing = optdesign.size(problem, **options)
+    if as_json:
+        click.echo(json.dumps(sizing, indent=1))
+    else:
+        from optdesign.outputs import terminal
+
+        terminal.show_steps(terminal.new_console(), sizing)
+
+
+@main.command()
+@click.argument("result", type=PATH)
+@click.option("--to", type=PATH, required=True, metavar="FILE", help="A name ending in .xlsx, .csv or .inp.")
+@click.option("--design", "designs", multiple=True, metavar="ID", help="Repeat it for several.  [default: the first]")
+def export(result: Path, to: Path, designs: tuple[str, ...]) -> None:
+    """Write procurement sheets or an EPANET model from a saved result."""
+    optdesign.export(result, to, designs=designs)
+    click.echo(f"Wrote {to}", err=True)
+
+
+@main.command()
+@click.argument("names", nargs=-1)
+def catalog(names: tuple[str, ...]) -> None:
+    """List the built-in catalogues, or check and list those that are named, or your own files."""
+    from optdesign.cli.running import say
+    from optdesign.inputs import catalogs
+    from optdesign.outputs import terminal
+
+    console = terminal.new_console()
+    for name in names or catalogs.PIPE_CATALOGS + catalogs.PUMP_CATALOGS:
+        pipes, pumps, reading = catalogs.inspect_catalog(name)
+        for line in reading.understood:
+            say(line)
+        terminal.show_catalog(console, name, pipes, pumps, reading.warnings) if names else terminal.show_overview(
+            console, name, pipes, pumps
+        )

@@ -1,0 +1,62 @@
+"""What the commands share: the progress bar, and printing and saving a result."""
+
+import math
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import click
+from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+
+from optdesign.api import Result
+from optdesign.outputs import result_file, terminal
+from optdesign.outputs.wording import plain
+
+QUIET_FOR = 5.0  # s between progress lines where no bar can be drawn
+
+
+def say(text: str) -> None:
+    click.echo(plain(text), err=True)
+
+
+@contextmanager
+def progress_bar() -> Iterator[Callable[[str, float], None]]:
+    """A callback for the jobs. A share of NaN marks a line that is to stay on the screen."""
+    console = terminal.new_console(stderr=True)
+    columns = TextColumn("{task.description}", markup=False), BarColumn(), TimeElapsedColumn()
+    last = time.monotonic()
+    with Progress(
+        *columns,
+        console=console,
+        transient=True,
+        disable=not console.is_terminal,
+        redirect_stdout=False,
+        redirect_stderr=False,
+    ) as bar:
+        task = bar.add_task("Reading", total=1.0)
+
+        def report(text: str, share: float) -> None:
+            nonlocal last
+            if math.isnan(share):
+                console.print(plain(text), soft_wrap=True, style="dim")
+            elif console.is_terminal:
+                bar.update(task, description=text, completed=share)
+            elif time.monotonic() > last + QUIET_FOR:
+                last = time.monotonic()
+                say(f"{text}: {share:.0%} done")
+
+        yield report
+
+
+def finish(result: Result, folder: Path | None, as_json: bool) -> None:
+    if folder:
+        result.save(folder)
+    if as_json:
+        sys.stdout.flush()
+        click.echo(result_file.to_json(result._record), nl=False)
+    else:
+        terminal.show(terminal.new_console(), result._record)
+    if folder:
+        say(f"Wrote {folder / result_file.NAME} and {folder / 'report.html'}")

@@ -1,0 +1,26 @@
+"""A given line at the flow that its pumps really give."""
+
+from dataclasses import replace
+
+from optdesign.evaluate.line import complete, evaluate, settled
+from optdesign.evaluate.margins import amount, at_least, worth_showing
+from optdesign.evaluate.operating_point import at_flow, operating_flow
+from optdesign.line.layout import Layout
+from optdesign.line.problem import Problem
+from optdesign.line.result import Design
+
+FLOW_TOLERANCE = 0.01  # a speed typed to three figures cannot meet the duty more closely
+
+
+def check_line(problem: Problem, layout: Layout) -> Design:
+    problem = settled(problem, layout)
+    duty, flow = problem.cases[0].flow, operating_flow(problem, layout)
+    if flow is None:
+        return complete(problem, layout, evaluate(problem, layout))
+    problem = at_flow(problem, flow)
+    design = evaluate(problem, layout)
+    delivery = at_least("flow", problem.route.chainage_at(0), flow, duty * (1 - FLOW_TOLERANCE), "m3/s")
+    note = f"At the held speeds the pumps give {amount(flow, 'm3/s')}, for a duty of {amount(duty, 'm3/s')}. Costs are at that flow."
+    return complete(
+        problem, layout, replace(design, margins=worth_showing([*design.margins, delivery]), warnings=[note])
+    )

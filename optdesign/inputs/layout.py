@@ -1,0 +1,225 @@
+"""A line to be checked: typed as TOML, or taken from a saved design."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from optdesign.inputs import catalogs, schema, units
+from optdesign.inputs import fields as f
+from optdesign.inputs.reading import Reading
+from optdesign.inputs.toml_file import read_toml, validated
+from optdesign.line.layout import Layout, Placement
+from optdesign.line.pipe import Pipe
+from optdesign.line.problem import NEAR, Problem, Stretch
+from optdesign.line.pump import PumpSet
+from optdesign.line.result import Design, PipeSpec, Station
+
+
+class TypedSection(f.Section):
+    pipe: str
+    start: f.Chainage | None = None
+    end: f.Chainage | None = None
+    replacements: Annotated[int, Field(ge=0, le=100)] = 0
+
+
+class TypedStation(schema.PumpChoice):
+    chainage: f.Chainage
+    kind: Literal["pump", "choke"] = "pump"
+    outlet_pressure: f.Pressure | None = None
+    speed: str | None = None
+    standby: Annotated[int, Field(ge=0, le=10)] | None = None
+    existing: bool | None = None
+
+
+class LayoutFile(f.Section):
+    format: Literal[1] = 1
+    name: str | None = None
+    volume_fraction: Annotated[f.Share, Field(gt=0, le=0.85)] | None = None
+    sections: Annotated[list[TypedSection], Field(min_length=1)]
+    stations: list[TypedStation] = []
+
+
+def _kept(reading: Reading, problem: Problem, key: str, start: float, end: float) -> Iterator[Stretch]:
+    for old in problem.existing_pipes:
+        if old.start <= start + NEAR < old.end and start < end - NEAR:
+            yield replace(old, start=start, end=min(old.end, end))
+            start = min(old.end, end)
+    if start < end - NEAR:
+        raise reading.fault(
+            key, "the problem has no existing pipe all along this section. Add it under [[existing.pipes]]"
+        )
+
+
+def _speed(reading: Reading, key: str, text: str | None, pumps: PumpSet | None) -> float | None:
+    if text is None:
+        return None
+    if pumps is None:
+        raise reading.fault(key, "a speed needs a catalogue pump. Name one, or give outlet_pressure instead")
+    try:
+        number, unit = units.split_quantity(text)
+    except ValueError as error:
+        raise reading.fault(key, str(error)) from None
+    rated = 100 if unit == "%" else pumps.pump.rpm if unit.casefold() in ("rpm", "1/min", "об/мин", "об/хв") else None
+    if not rated or not 0.01 <= number / rated <= 10:
+        raise reading.fault(key, 'write it like "90 %", or like "1350 rpm" if the catalogue gives the rated speed')
+    return number / rated
+
+
+def _typed_station(reading: Reading, problem: Problem, key: str, given: TypedStation) -> Placement:
+    along = reading.along(problem.route, f"{key}.chainage", given.chainage, before_end=True)
+    reading.one_of(key, given, "outlet_pressure", "speed", optional=True)
+    if given.kind == "choke":
+        if given.pump or given.speed:
+            raise reading.fault(key, "a choke has no pump and no speed. Remove them")
+        return Placement(along, "choke", outlet_pressure=given.outlet_pressure)
+    old = problem.existing_station_at(along) if given.existing or (given.existing is None and not given.pump) else None
+    if given.existing and old is None:
+        raise reading.fault(key, "the problem has no existing station here. Add it under [[existing.stations]]")
+    standby = problem.pump_rules.standby if given.standby is None else given.standby
+    pumps = old.pumps if old else catalogs.pump_set(reading, key, given, problem.pumps, standby)
+    if problem.pumps and not pumps and not old:
+        reading.warnings.append(f"{key} names no pump, so it is priced as an ideal one, without the pumps' own cost.")
+    return Placement(
+        along, "pump", pumps, old, given.outlet_pressure, _speed(reading, f"{key}.speed", given.speed, pumps)
+    )
+
+
+def _assembled(
+    reading: Reading, problem: Problem, stretches: list[Stretch], stations: list[Placement], share: float | None
+) -> Layout:
+    if len({station.along for station in stations}) < len(stations):
+        raise reading.fault("stations", "two of them stand at one chainage. Join them into one")
+    if problem.concentrations and not share:
+        raise reading.fault("volume_fraction", "missing. The problem leaves the concentration open, so give it here")
+    return Layout(
+        tuple(stretches),
+        tuple(sorted(stations, key=lambda station: station.along)),
+        share if problem.concentrations else None,
+    )
+
+
+def typed_layout(path: Path, problem: Problem) -> tuple[Layout, str, list[str]]:
+    """The layout, its name, and warnings."""
+    file, reading, route = validated(LayoutFile, read_toml(path), path), Reading(path), problem.route
+    stretches: list[Stretch] = []
+    for number, given in enumerate(file.sections, 1):
+        key, start = f"sections[{number}]", stretches[-1].end if stretches else 0.0
+        if given.start is not None and abs(given.start - route.chainage_at(start)) > 0.5:
+            raise reading.fault(
+                f"{key}.start", f"it must be {route.chainage_at(start):,.10g} m, where the line so far ends. Correct it"
+            )
+        following = file.sections[number].start if number < len(file.sections) else None
+        stated = following if given.end is None else given.end
+        end = route.length if stated is None else reading.along(route, f"{key}.end", stated)
+        if number == len(file.sections):
+            if route.chainage[-1] - route.chainage_at(end) > 1:
+                raise reading.fault(
+                    f"{key}.end", f"the route runs on to {route.chainage[-1]:,.10g} m. Leave out the last end"
+                )
+            end = route.length
+        if end < start + 0.01:
+            raise reading.fault(key, "it has no length. List the sections from the inlet on, each with its end")
+        if given.pipe.casefold() == "existing":
+            stretches += _kept(reading, problem, key, start, end)
+        else:
+            stretches.append(
+                Stretch(
+                    start, end, catalogs.by_name(reading, f"{key}.pipe", given.pipe, problem.pipes), given.replacements
+                )
+            )
+    if problem.gas and file.stations:
+        raise reading.fault(
+            "stations", "a gas line has one vacuum pump, at its outlet, which is sized for it. Remove them"
+        )
+    if file.volume_fraction and not problem.concentrations:
+        raise reading.fault("volume_fraction", "the problem already fixes the concentration. Change it there")
+    stations = [
+        _typed_station(reading, problem, f"stations[{number}]", given) for number, given in enumerate(file.stations, 1)
+    ]
+    return (
+        _assembled(reading, problem, stretches, stations, file.volume_fraction),
+        file.name or path.stem,
+        reading.warnings,
+    )
+
+
+def _pipe_from(spec: PipeSpec) -> Pipe:
+    return Pipe(
+        name=spec.name,
+        material=spec.material,
+        outer=spec.outer_diameter_m,
+        wall=spec.wall_m,
+        rating=spec.rating_pa,
+        roughness=spec.roughness_m,
+        price=spec.price_per_m,
+        install=spec.install_per_m,
+        mass=spec.mass_kg_m,
+        hazen_williams_c=spec.hazen_williams_c,
+        stock_length=spec.stock_length_m,
+        allowance=spec.allowance_m,
+        wall_rating=spec.wall_rating_pa,
+        standard=spec.standard,
+        supplier=spec.supplier,
+        code=spec.code,
+        indicative=spec.indicative,
+        antistatic=spec.antistatic,
+    )
+
+
+def _saved_place(reading: Reading, problem: Problem, key: str, along: float, chainage: float) -> float:
+    """The saved distance along the pipe tells places on a riser apart, as long as the survey is the same."""
+    same_survey = 0 <= along < problem.route.length and abs(problem.route.chainage_at(along) - chainage) < 1e-3
+    return along if same_survey else reading.along(problem.route, key, chainage, before_end=True)
+
+
+def _saved_station(reading: Reading, problem: Problem, key: str, station: Station, hold_speed: bool) -> Placement:
+    along, saved = _saved_place(reading, problem, key, station.along_m, station.chainage_m), station.pumps
+    old = problem.existing_station_at(along) if station.existing else None
+    if station.existing and old is None:
+        raise reading.fault(
+            key, "it is an existing station, and the problem has none there. Add it under [[existing.stations]]"
+        )
+    if saved is None:
+        return Placement(along, station.kind, existing=old, rated_power=None if old else station.installed_power_w)
+    pump = catalogs.by_name(reading, f"{key}.pumps", saved.model, problem.pumps)
+    pumps = PumpSet(pump, saved.series, saved.parallel, saved.motor_w, saved.standby)
+    return Placement(along, "pump", pumps, old, speed=station.duties[0].speed_ratio if hold_speed else None)
+
+
+def saved_layout(path: Path, design: Design, problem: Problem, hold_speed: bool) -> tuple[Layout, str, list[str]]:
+    """Pipes are looked up by name, so that today's ratings and prices apply. Failing that, the saved data serve."""
+    reading, route, name = Reading(path), problem.route, f"design {design.id}"
+    if (
+        abs(design.sections[-1].end_m - route.chainage[-1]) > 1
+        or abs(design.sections[0].start_m - route.chainage[0]) > 1
+    ):
+        span = f"{design.sections[0].start_m:,.0f} to {design.sections[-1].end_m:,.0f} m"
+        raise reading.fault(
+            name, f"it runs from {span}, and the problem's route does not. Check it against its own route"
+        )
+    known = {pipe.name for pipe in problem.pipes}
+    missing = [_pipe_from(spec) for spec in design.pipes if spec.name not in known and not spec.existing]
+    reading.warnings += [
+        f"{pipe.name} is not in the catalogues, so its saved rating and price are used." for pipe in missing
+    ]
+    starts = [
+        0.0,
+        *(_saved_place(reading, problem, name, s.start_along_m, s.start_m) for s in design.sections[1:]),
+        route.length,
+    ]
+    stretches: list[Stretch] = []
+    for section, start, end in zip(design.sections, starts, starts[1:], strict=False):
+        if end <= start:
+            raise reading.fault(name, "its sections are out of order on this route. Design the line again")
+        if section.existing:
+            stretches += _kept(reading, problem, name, start, end)
+        else:
+            pipe = catalogs.by_name(reading, name, section.pipe, [*problem.pipes, *missing])
+            stretches.append(Stretch(start, end, pipe, section.replacements))
+    stations = [
+        _saved_station(reading, problem, name, station, hold_speed) for station in design.stations if not problem.gas
+    ]
+    return _assembled(reading, problem, stretches, stations, design.volume_fraction), f"Saved {name}", reading.warnings

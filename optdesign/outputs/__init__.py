@@ -1,0 +1,1 @@
+"""What people and other programs get. All of it is made from the result record alone."""

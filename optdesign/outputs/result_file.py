@@ -1,0 +1,102 @@
+"""`designs.json`."""
+
+import json
+from functools import cache
+from pathlib import Path
+
+from pydantic import TypeAdapter, ValidationError
+
+from optdesign.errors import InputError
+from optdesign.inputs.text import decode, read_bytes
+from optdesign.line.result import FORMAT, Design, Record
+
+NAME = "designs.json"
+
+
+@cache
+def adapter() -> TypeAdapter[Record]:
+    return TypeAdapter(Record)
+
+
+def to_json(record: Record) -> bytes:
+    return adapter().dump_json(record, indent=1) + b"\n"
+
+
+def result_path(path: Path) -> Path:
+    return path / NAME if path.is_dir() else path
+
+
+def is_result(path: Path) -> bool:
+    return path.is_dir() or path.suffix.lower() == ".json"
+
+
+def _flaw(design: Design, problems: int) -> str | None:
+    """What the types alone cannot tell."""
+    specs, profile = {spec.name: spec for spec in design.pipes}, design.profile
+    if not design.sections or profile is None or not profile.cases or not 0 <= design.problem < problems:
+        return "it lacks its sections, its profile or its problem"
+    columns = [
+        profile.chainage_m,
+        profile.elevation_m,
+        profile.allowed_pressure_pa,
+        *(c.pressure_pa for c in profile.cases),
+    ]
+    if len(profile.along_m) < 2 or any(len(column) != len(profile.along_m) for column in columns):
+        return "the lists of its profile differ in length"
+    sizes = [
+        value for s in design.sections for value in (s.length_m, s.bore_m, s.velocity_m_s, s.flow_m3_s, s.gradient_pa_m)
+    ]
+    sizes += [
+        value
+        for s in design.pipes
+        for value in (s.stock_length_m, s.wall_m, s.outer_diameter_m - 2 * s.wall_m, s.rating_pa)
+    ]
+    sizes += [count for s in design.stations if s.pumps for count in (s.pumps.series, s.pumps.parallel)]
+    if min(sizes) <= 0 or profile.cases[0].density_kg_m3 <= 0 or not all(station.duties for station in design.stations):
+        return "a size or a flow in it is not above 0"
+    return None if any(section.pipe in specs for section in design.sections) else "it lacks its pipes' data"
+
+
+def _finite(text: str) -> float:
+    if not abs(number := float(text)) < 1e30:
+        raise ValueError(f"{text} is not a possible number")
+    return number
+
+
+def read_result(path: Path) -> Record:
+    path = result_path(path)
+    cure = "Run optdesign design again to write it anew"
+    try:
+        data = json.loads(decode(read_bytes(path), path), parse_float=_finite, parse_constant=_finite)
+    except InputError:
+        raise
+    except (ValueError, RecursionError) as error:
+        raise InputError(
+            f"{path}: not a result file ({error}). Give the designs.json that a design wrote, or its folder."
+        ) from None
+    version = data.get("format") if isinstance(data, dict) else None
+    if isinstance(version, int) and version > FORMAT:
+        raise InputError(f"{path}: its format is {version}, and this release reads up to {FORMAT}. Upgrade optdesign.")
+    try:
+        record = adapter().validate_python(data)
+    except ValidationError as failure:
+        first = failure.errors()[0]
+        raise InputError(
+            f"{path}, {'.'.join(map(str, first['loc'])) or 'top'}: {first['msg'].lower()}. {cure}."
+        ) from None
+    for design in record.designs:
+        if flaw := _flaw(design, len(record.problems)):
+            raise InputError(f"{path}, design {design.id}: {flaw}. {cure}.")
+    if not record.designs:
+        raise InputError(f"{path}: it holds no design. {cure}.")
+    return record
+
+
+def pick(record: Record, ids: list[str], place: object) -> list[Design]:
+    """The designs with these ids, or the first."""
+    known = {design.id.casefold(): design for design in record.designs}
+    for wanted in ids:
+        if wanted.casefold() not in known:
+            listed = ", ".join(f"{design.id} ({design.label})" for design in record.designs)
+            raise InputError(f'{place}: there is no design "{wanted}". Choose from {listed}.')
+    return [known[wanted] for wanted in dict.fromkeys(map(str.casefold, ids))] or record.designs[:1]
