@@ -30,7 +30,9 @@ def _buildable(problem, pipes, nodes):
     limits = problem.limits
     if any(end - start < min(limits.min_section, nodes[-1]) - 1e-6 for _, start, end in _runs(pipes, nodes)):
         return False
-    stretches = [end - start for is_pe, start, end in _runs([pipe.material == "PE100" for pipe in pipes], nodes) if is_pe]
+    stretches = [
+        end - start for is_pe, start, end in _runs([pipe.material == "PE100" for pipe in pipes], nodes) if is_pe
+    ]
     if any(not limits.min_pe - 1e-6 <= length <= limits.max_pe + 1e-6 for length in stretches):
         return False
     sizes = [material for material, _ in {(pipe.material, pipe.outer) for pipe in pipes}]
@@ -56,7 +58,9 @@ def _station_cost(problem, blocks, stations):
     """Walk up the line, keeping the span of pressures that the part below can work with."""
     case, prices, money = problem.cases[0], problem.stations, problem.economics
     annuity = (1 - (1 + money.discount_rate) ** -money.years) / money.discount_rate
-    per_pascal = case.flow / prices.efficiency * (prices.cost_per_watt + case.hours / 1e3 * money.energy_price * annuity)
+    per_pascal = (
+        case.flow / prices.efficiency * (prices.cost_per_watt + case.hours / 1e3 * money.energy_price * annuity)
+    )
     low, high, cost = case.outlet_pressure, math.inf, 0.0
     for index in reversed(range(len(blocks))):
         drop, least, most = blocks[index]
@@ -91,7 +95,9 @@ def cheapest_plain_line(problem):
             lift = np.interp(along, route.along, route.elevation)
             friction = flow.gradient * problem.local_loss_factor * case.mixture.water.density * G
             loss = friction * (along - start) + case.mixture.density * G * (lift - lift[0])
-            table[pipe].append((loss[-1], limits.min_pressure + loss.max(), pipe.rating / limits.surge_factor + loss.min()))
+            table[pipe].append(
+                (loss[-1], limits.min_pressure + loss.max(), pipe.rating / limits.surge_factor + loss.min())
+            )
     arrangements = list(product(*(_kinds(problem, node) for node in nodes[:-1])))
     best = math.inf
     for pipes in product(table, repeat=len(nodes) - 1):

@@ -37,7 +37,18 @@ def catalogue(folder, pipes, name="pipes.csv"):
 
 def pump_rows(name, flow, head, price, rpm=900, impeller=700, casing=30, npsh=3.0):
     return [
-        [name, rpm, rpm / 2, impeller, casing, price, flow * q, head * (1.2 - 0.2 * q * q), 0.8 * q * (2 - q), npsh * (0.5 + q * q / 2)]
+        [
+            name,
+            rpm,
+            rpm / 2,
+            impeller,
+            casing,
+            price,
+            flow * q,
+            head * (1.2 - 0.2 * q * q),
+            0.8 * q * (2 - q),
+            npsh * (0.5 + q * q / 2),
+        ]
         for q in (step / 20 for step in range(6, 29))
     ]
 
@@ -119,8 +130,14 @@ def random_line(folder, seed, blocks, pipe_count):
         rng.sample(sizes, pipe_count),
         points,
         "480 m3/h",
-        route={"chainage": "along", "zones": [{"start": stretch * site, "end": (stretch + 1) * site, **zone} for zone in rng.choice(zones)]},
-        flow={"inlet_pressure": rng.choice(["0 bar", "0.5 bar", "3 bar", "9 bar"]), "outlet_pressure": rng.choice(["0 bar", "1 bar"])},
+        route={
+            "chainage": "along",
+            "zones": [{"start": stretch * site, "end": (stretch + 1) * site, **zone} for zone in rng.choice(zones)],
+        },
+        flow={
+            "inlet_pressure": rng.choice(["0 bar", "0.5 bar", "3 bar", "9 bar"]),
+            "outlet_pressure": rng.choice(["0 bar", "1 bar"]),
+        },
         solids=SAND if slurry else None,
         limits=limits,
         stations={
@@ -150,11 +167,17 @@ def with_service_features(folder, data, seed):
     ]
     old = {"outer_diameter": "219 mm", "wall": "7 mm", "pressure_rating": "25 bar", "roughness": "1 mm"}
     existing = sometimes({"pipes": [old], "stations": [{"chainage": 0, "max_pressure_rise": "14 bar"}]}, 0.2)
-    pumps = sometimes([pump_catalogue(folder, pump_rows("Small", 270, 50, 20_000), pump_rows("Large", 520, 55, 35_000))])
+    pumps = sometimes(
+        [pump_catalogue(folder, pump_rows("Small", 270, 50, 20_000), pump_rows("Large", 520, 55, 35_000))]
+    )
     return merged(
         data,
         cases=[case for case in cases if case],
-        flow={"offtakes": None if slurry else sometimes([{"chainage": site, "rate": "90 m3/h", "min_pressure": "1.5 bar"}])},
+        flow={
+            "offtakes": None
+            if slurry
+            else sometimes([{"chainage": site, "rate": "90 m3/h", "min_pressure": "1.5 bar"}])
+        },
         limits={
             "surge": sometimes("occasional", 0.2),
             "standstill": sometimes(True),

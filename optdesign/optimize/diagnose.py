@@ -171,7 +171,9 @@ def _gas(problem: Problem, duty: GasDuty) -> str | None:
     worst = next((margin for margin in design.broken if margin.limit in CURES), None)
     if worst is None:
         return None
-    return f"even the widest pipe, {widest.name}, has {in_words(worst)} at {km(worst.chainage_m)}. {CURES[worst.limit]}."
+    return (
+        f"even the widest pipe, {widest.name}, has {in_words(worst)} at {km(worst.chainage_m)}. {CURES[worst.limit]}."
+    )
 
 
 def _relaxations(problem: Problem) -> Iterator[tuple[str, Problem]]:

@@ -76,6 +76,8 @@ def prices_by_case(choices: Choices, capital_price: float = 0.0) -> list[Prices]
         np.array(values) for values in zip(*(_summit(choices, c, head[c]) for c in choices.cases), strict=True)
     )
 
+    head = head * (summits > 0)  # where gravity does the work, head is worth nothing
+
     def for_case(case: int) -> Prices:
         blocks, sumps = choices.cost + head[case] * choices.drop[case], np.zeros(choices.blocks)
         fixed = {options: choices.capital_weight * options.capital for options in tables}

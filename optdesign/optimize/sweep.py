@@ -59,7 +59,9 @@ def cells_per_level(choices: Choices, region: Region, case: int) -> tuple[float,
 class Sweep:
     """Bin i of a pipe holds the levels from inlet + (i + phase)·size, with a phase between −1 and 0."""
 
-    def __init__(self, walk: Walk, prices: Prices, region: Region, size: float) -> None:
+    def __init__(self, walk: Walk, prices: Prices, region: Region, size: float, chokes_by_pipe: bool) -> None:
+        """Without `chokes_by_pipe` a choke may change the pipe free of charge: quicker, and a little looser."""
+        self._chokes_by_pipe = chokes_by_pipe
         choices = prices.choices
         self.choices, self.prices, self.region, self.size = choices, prices, region, size
         case, usable = prices.case, region.usable
@@ -139,15 +141,15 @@ class Sweep:
         waste = edges + (price * self.size * self.phase[node, pipes]).astype(Real)[:, None]
         return np.maximum(waste, (price * floor).astype(Real)[:, None], out=waste)
 
-    def _choked(self, hub: np.ndarray, forward: bool) -> np.ndarray:
-        """Through a choke to any lower bin, paying for the level that is thrown away."""
-        ramp = (self.prices.own * self.size * np.arange(hub.shape[1])).astype(Real)
-        # Two phases and a bin's own width make the true drop up to two bins less than it looks.
-        hub = _spread(hub)
+    def _choked(self, values: np.ndarray, forward: bool) -> np.ndarray:
+        """Through a choke to any bin that is no higher, paying for the level that is thrown away."""
+        ramp = (self.prices.own * self.size * np.arange(values.shape[-1])).astype(Real)
+        # The true drop may be a bin less than it looks.
+        values = _spread(values)
         if forward:
-            dropped = np.minimum.accumulate((hub + ramp)[:, ::-1], axis=1)[:, ::-1] - ramp
+            dropped = np.minimum.accumulate((values + ramp)[..., ::-1], axis=-1)[..., ::-1] - ramp
         else:
-            dropped = np.minimum.accumulate(hub - ramp, axis=1) + ramp
+            dropped = np.minimum.accumulate(values - ramp, axis=-1) + ramp
         return dropped + Real(self.choices.capital_weight * self.choices.choke_capital)
 
     def _may_choke(self, node: int) -> bool:
@@ -186,7 +188,9 @@ class Sweep:
                     else np.where(lost[:, None], np.inf, values[source, rows])
                 )
                 np.minimum(result[target], same, out=result[target])
-            if choked is not None:  # this lets a choke change the pipe free of charge, which only lowers the bound
+                if choked is not None and self._chokes_by_pipe:
+                    np.minimum(result[target], self._choked(same, forward), out=result[target])
+            if choked is not None and (changed or not self._chokes_by_pipe):
                 np.minimum(any_pipe[target], choked[source] + joint * changed, out=any_pipe[target])
         np.minimum(result, any_pipe[:, None, :], out=result)
         if any(links.pumped):
