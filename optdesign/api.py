@@ -337,7 +337,8 @@ def export(result: Location | Result, to: Location, *, designs: Iterable[str] = 
 
         if len(chosen) > 1 or chosen[0][1].fluid != "water":
             raise InputError(
-                f"{target}: an EPANET model holds one water line. Choose one design of a water problem, or export .xlsx."
+                f"{target}: an EPANET model holds one water line. Choose one design of a water problem, "
+                "or export .xlsx."
             )
         content = epanet_model(*chosen[0])
     else:

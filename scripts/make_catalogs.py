@@ -106,7 +106,7 @@ def pump(name: str, service: str, flow: float, head: float, rpm: float, slowest:
             "efficiency": round(best * q * (2 - q), 4),
             "npshr_m": round(npsh * (0.55 + 0.45 * q**2.5), 2),
         }
-        for q in (step / 10 for step in range(3, 14))
+        for q in (step / 20 for step in range(6, 27))
     ]
 
 

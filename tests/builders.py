@@ -1,9 +1,7 @@
 """Small problems for tests. Their pipes, pumps and prices are made up."""
 
 import csv
-import json
 import random
-import tomllib
 from pathlib import Path
 
 from optdesign.files import bundled
@@ -78,25 +76,8 @@ def line(folder, pipes, points=((0, 0), (3000, 30)), rate="500 m3/h", **sections
     return merged(data, **sections)
 
 
-def example(name):
-    return tomllib.loads((bundled("problems") / f"{name}.toml").read_text(encoding="utf-8"))
-
-
 def problem(data):
     return problem_from(data, Path("problem"))
-
-
-def _toml(value):
-    if isinstance(value, dict):
-        return "{ " + ", ".join(f"{key} = {_toml(item)}" for key, item in value.items()) + " }"
-    if isinstance(value, list | tuple):
-        return "[" + ", ".join(map(_toml, value)) + "]"
-    return json.dumps(value, ensure_ascii=False)
-
-
-def write_toml(path, data):
-    Path(path).write_text("".join(f"{key} = {_toml(value)}\n" for key, value in data.items()), encoding="utf-8")
-    return Path(path)
 
 
 def pipes_of(design):

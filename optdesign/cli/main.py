@@ -53,7 +53,7 @@ class Commands(click.Group):
         except KeyboardInterrupt:
             message, status = "Stopped. Earlier results are whole.", 130
         click.echo("".join(char if char.isprintable() else " " for char in message), err=True)
-        ctx.exit(status)
+        raise SystemExit(status)
 
 
 @click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"]})

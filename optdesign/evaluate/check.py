@@ -20,7 +20,10 @@ def check_line(problem: Problem, layout: Layout) -> Design:
     problem = at_flow(problem, flow)
     design = evaluate(problem, layout)
     delivery = at_least("flow", problem.route.chainage_at(0), flow, duty * (1 - FLOW_TOLERANCE), "m3/s")
-    note = f"At the held speeds the pumps give {amount(flow, 'm3/s')}, for a duty of {amount(duty, 'm3/s')}. Costs are at that flow."
+    note = (
+        f"At the held speeds the pumps give {amount(flow, 'm3/s')}, for a duty of {amount(duty, 'm3/s')}. "
+        "Costs are at that flow."
+    )
     return complete(
         problem, layout, replace(design, margins=worth_showing([*design.margins, delivery]), warnings=[note])
     )

@@ -32,7 +32,8 @@ def _deposits(flow: Stream, pipes: list[Pipe]) -> tuple[np.ndarray, list[Fouled]
         if math.isinf(added):
             raise InfeasibleError(
                 f"the {depth * 1e3:.0f} mm deposit at {km(flow.route.chainage[step])} closes the "
-                f"{pipe.bore.diameter * 1e3:.0f} mm bore of {pipe.name}. Clear it, fit a water trap, or use a wider pipe."
+                f"{pipe.bore.diameter * 1e3:.0f} mm bore of {pipe.name}. Clear it, fit a water trap, "
+                "or use a wider pipe."
             )
         bends[step] += clean
         deposits += [(step, place, depth, added)] * (added > 0)
@@ -49,7 +50,8 @@ def _march(flow: Stream, local: np.ndarray, friction: np.ndarray) -> np.ndarray:
         for squared in (at_start, on_way):
             if squared >= pressure**2:
                 raise InfeasibleError(
-                    f"the line cannot pass this flow: its pressure falls to nothing at {km(flow.route.chainage[step])}. "
+                    "the line cannot pass this flow: "
+                    f"its pressure falls to nothing at {km(flow.route.chainage[step])}. "
                     "Use a wider pipe, clear the deposits, or lower the flow."
                 )
             pressure = gas.pressure_after(pressure, squared / (2 * pressure), elevation_factor=math.exp(-climb / 2))

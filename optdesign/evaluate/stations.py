@@ -44,7 +44,8 @@ def _catalogue_pumping(problem: Problem, case: int, placement: Placement, pumps:
     if low > high * (1 + 1e-9):
         raise InfeasibleError(
             f"at {km(chainage)}, {each.flow * 3600:,.0f} m³/h for each {pumps.pump.name} is off its curve at every "
-            f'speed (case "{name}"), and curves are not extrapolated. Choose another pump, or another number in parallel.'
+            f'speed (case "{name}"), and curves are not extrapolated. Choose another pump, '
+            "or another number in parallel."
         )
     speed = placement.speed if placement.speed and case == 0 else each.speed_for(wanted / pumps.series)
     rise, shaft = pumps.series * float(each.rise(speed)), float(each.shaft_power(speed))

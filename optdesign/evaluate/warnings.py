@@ -58,7 +58,8 @@ def _slurry(problem: Problem, design: Design) -> Iterator[str]:
         if beds:
             worst = max(beds, key=lambda check: check.deposit_velocity_m_s / check.velocity_m_s)
             yield (
-                f"{method.title()}{doubt} predicts a bed in {worst.pipe}: it needs {worst.deposit_velocity_m_s:.2f} m/s, "
+                f"{method.title()}{doubt} predicts a bed in {worst.pipe}: "
+                f"it needs {worst.deposit_velocity_m_s:.2f} m/s, "
                 f"and the flow is {worst.velocity_m_s:.2f} m/s."
             )
         if heads:
@@ -66,7 +67,10 @@ def _slurry(problem: Problem, design: Design) -> Iterator[str]:
             yield f"{method.title()}{doubt} predicts up to {excess:.0%} more friction than {chosen}."
     if silted:
         deepest = max(section.bed_depth_m / section.bore_m for section in design.sections)
-        yield f"The line runs on a bed up to {deepest:.0%} of the bore. The method is for level pipe, with no deposit margin."
+        yield (
+            f"The line runs on a bed up to {deepest:.0%} of the bore. The method is for level pipe, "
+            "with no deposit margin."
+        )
 
 
 def _service(problem: Problem, design: Design) -> Iterator[str]:
@@ -74,7 +78,8 @@ def _service(problem: Problem, design: Design) -> Iterator[str]:
     surged = [s for s in sections if s.max_pressure_pa + (s.surge_pa or 0) > (s.surge_allowed_pa or 0) * (1 + 1e-6)]
     if surged and limits.surge == "warn":
         yield (
-            f"A sudden stop adds up to {max(s.surge_pa or 0 for s in surged) / BAR:.0f} bar, too much for {_where(surged)}. "
+            f"A sudden stop adds up to {max(s.surge_pa or 0 for s in surged) / BAR:.0f} bar, "
+            f"too much for {_where(surged)}. "
             "This is screening, no transient study: plan surge protection, or set limits.surge."
         )
     if (thin := [s for s in sections if s.collapse_pressure_pa < ATMOSPHERE]) and not limits.vacuum:
@@ -84,7 +89,8 @@ def _service(problem: Problem, design: Design) -> Iterator[str]:
         worst = max(still, key=lambda s: (s.shut_in_pressure_pa or 0) - s.allowed_pressure_pa)
         yield (
             f"Shut in, {_where(still)} is over its allowed pressure: {(worst.shut_in_pressure_pa or 0) / BAR:.1f} bar "
-            f"against {worst.allowed_pressure_pa / BAR:.1f} in the section from {km(worst.start_m)}. Set limits.standstill."
+            f"against {worst.allowed_pressure_pa / BAR:.1f} in the section from {km(worst.start_m)}. "
+            "Set limits.standstill."
         )
     if problem.basis.fluid == "slurry" and problem.wear is None:
         yield "Wear is not allowed for. Add [wear]."
@@ -106,9 +112,14 @@ def _gas(problem: Problem, duty: GasDuty, design: Design) -> Iterator[str]:
         return km(problem.route.chainage_at(along))
 
     if at_pump <= high and duty.methane >= low:
-        yield f"DANGER: the gas is in the explosive range (5 to 15 % methane) from {reached(high)}; {at_pump:.1%} at the pump."
+        yield (
+            f"DANGER: the gas is in the explosive range (5 to 15 % methane) from {reached(high)}; "
+            f"{at_pump:.1%} at the pump."
+        )
     elif at_pump < NEAR_EXPLOSIVE and duty.methane > low / 2:
-        yield f"Methane nears the explosive range (5 to 15 %) from {reached(NEAR_EXPLOSIVE)}; {at_pump:.1%} at the pump."
+        yield (
+            f"Methane nears the explosive range (5 to 15 %) from {reached(NEAR_EXPLOSIVE)}; {at_pump:.1%} at the pump."
+        )
     if max(section.velocity_m_s for section in design.sections) > 35:
         yield "The gas passes Mach 0.1, where the method, which leaves out acceleration, understates the loss."
     if not design.deposits:

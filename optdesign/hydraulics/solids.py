@@ -15,6 +15,7 @@ from optdesign.hydraulics.water import GRAVITY, Water
 
 THIN_BELOW = 0.15e-3
 LUMPS_ABOVE = 2e-3
+BAND = math.log(1.2)  # for percentiles, a fraction spans this far either side of its size
 
 
 @dataclass(frozen=True)
@@ -37,18 +38,9 @@ class Solids:
     def _passing_curve(self) -> tuple[list[float], list[float]]:
         if self.grading:
             return [math.log(size) for size, _ in self.grading], [passing for _, passing in self.grading]
-        ordered = sorted((part for part in self.fractions if part.share > 0), key=lambda part: part.size)
-        sizes: list[float] = []
-        passing: list[float] = []
-        below = 0.0
-        for index, part in enumerate(ordered):
-            # Neighbours blend over the lesser share, so that a vanishing fraction leaves no trace.
-            before = min(part.share, ordered[index - 1].share) / 2 if index else 0.0
-            after = min(part.share, ordered[index + 1].share) / 2 if index + 1 < len(ordered) else 0.0
-            sizes += [math.log(part.size)] * 2
-            passing += [below + before, below + part.share - after]
-            below += part.share
-        return sizes, passing
+        centres, shares = np.array([(math.log(part.size), part.share) for part in self.fractions]).T
+        sizes = np.unique([centres - BAND, centres + BAND])
+        return sizes.tolist(), (np.clip((sizes[:, None] - centres) / (2 * BAND) + 0.5, 0, 1) @ shares).tolist()
 
     def size_passing(self, share: float) -> float:
         """The size that `share` of the mass is finer than: d50 for 0.5."""

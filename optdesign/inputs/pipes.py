@@ -71,7 +71,8 @@ FORM = Form(
         Column(
             "other diameter",
             "inner diameter,inside diameter,internal diameter,nominal diameter,bore,id,внутренний диаметр,"
-            "диаметр внутренний,внутрішній діаметр,diametro interior,diametro interno,diamètre intérieur,innendurchmesser",
+            "диаметр внутренний,внутрішній діаметр,diametro interior,diametro interno,diamètre intérieur,"
+            "innendurchmesser",
             "text",
         ),
     ),
@@ -136,7 +137,8 @@ def _unpriced(table: Table, prices: np.ndarray) -> list[str]:
     if np.isnan(prices).all():
         raise InputError(
             f"{table.place}: {len(table)} pipes were read, but none has a price. Add a column price_per_m, "
-            f'price_per_kg or price_per_t, or give one price: {{ file = "{table.source.path.name}", price_per_kg = 2.5 }}.'
+            "price_per_kg or price_per_t, or give one price: "
+            f'{{ file = "{table.source.path.name}", price_per_kg = 2.5 }}.'
         )
     rows = [table.rows[index] for index in np.flatnonzero(np.isnan(prices))]
     return [f"{table.source.path.name}: left out for want of a price: {listed_rows(rows)}."] * bool(rows)

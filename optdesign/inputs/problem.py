@@ -140,7 +140,8 @@ def _suited_pumps(reading: Reading, file: schema.ProblemFile, slurry: bool) -> t
     if pumps and not suited:
         raise reading.fault(
             "catalogs.pumps",
-            "a slurry pump needs its impeller and speed, and must not be marked for water. Add them, or use pumps-slurry-generic",
+            "a slurry pump needs its impeller and speed, and must not be marked for water. Add them, "
+            "or use pumps-slurry-generic",
         )
     if len(suited) < len(pumps):
         reading.warnings.append(
@@ -241,7 +242,8 @@ def _price_warnings(file: schema.ProblemFile, used: list[Setting], pipes: Sequen
         defaults or unconverted or any(entry.file in catalogs.PUMP_CATALOGS for entry in file.catalogs.pumps)
     ):
         warnings.append(
-            f"Built-in prices are in USD but were read as {file.economics.currency}. Give your own, or a catalogue's price_factor."
+            f"Built-in prices are in USD but were read as {file.economics.currency}. Give your own, "
+            "or a catalogue's price_factor."
         )
     return warnings
 

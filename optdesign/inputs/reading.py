@@ -54,7 +54,8 @@ class Reading:
             where = "before the end of" if before_end and first <= chainage <= last + 0.5 else "on"
             raise self.fault(
                 key,
-                f"{chainage:,.10g} m is not {where} the route, which runs from {first:,.10g} to {last:,.10g} m. Correct it",
+                f"{chainage:,.10g} m is not {where} the route, which runs from {first:,.10g} to {last:,.10g} m. "
+                "Correct it",
             )
         return along
 

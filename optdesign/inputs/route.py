@@ -22,7 +22,8 @@ FORM = Form(
             "chainage,station,stationing,cumulative distance,distance,dist,kp,ch,sta,km,length,"
             "пикетаж,пикет,пк,расстояние,км,длина,пікетаж,пікет,відстань,довжина,"
             "progresiva,abscisa,cadenamiento,kilometraje,distancia acumulada,distancia,estacion,estaca,"
-            "pk,abscisse,chainage cumulé,distance cumulée,stationierung,kilometrierung,entfernung,strecke,distanz,länge",
+            "pk,abscisse,chainage cumulé,distance cumulée,stationierung,kilometrierung,entfernung,strecke,"
+            "distanz,länge",
             "length",
             "m",
         ),

@@ -238,7 +238,8 @@ def _start_without_header(source: Source, form: Form, sheet: Sheet) -> _Start | 
     for number, row in enumerate(islice(sheet.rows(), HEAD_ROWS)):
         if roles := _bare_roles(source, form, row):
             # Words over both columns are a header that was not understood, and may hide a unit or another order.
-            if not source.columns and all(index < len(above) and str(above[index]).strip() for index in roles.values()):
+            worded = all(index < len(above) and str(above[index]).strip() for index in roles.values())
+            if worded and not source.columns and (sheet.delimiter != " " or len(above) == len(row)):
                 return None
             return _Start(sheet, number, roles, {role: str(index + 1) for role, index in roles.items()}, len(row))
         if sum(map(_is_value, row)) > 2:
@@ -271,7 +272,7 @@ def _collect(source: Source, form: Form, start: _Start) -> Table:
                 f"{table.place}, row {number}: more cells than the rows above. If its numbers have decimal commas "
                 "or spaces, save the file with semicolons between the cells."
             )
-        if not _is_value(row[numeric[0]]):
+        if not _is_value(row[numeric[0]]) or (numeric[0] and isinstance(row[0], str) and row[0][:1].isalpha()):
             filled = [str(cell) for cell in row if str(cell).strip()]
             if not any(_is_value(row[index]) for index in numeric) or _TOTALS & set(words(filled[0])):
                 texts += [number] * bool(filled)

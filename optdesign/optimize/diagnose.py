@@ -24,7 +24,9 @@ TrySolving = Callable[[Problem, float], object]  # gives something if a design e
 CURES = {
     "velocity": "Raise limits.max_velocity, lower the flow, or add wider pipes",
     "least velocity": "Lower limits.min_velocity, or add narrower pipes",
-    "deposit velocity": "Raise the flow or limits.max_velocity, add narrower pipes, or allow a bed with limits.max_bed_depth",
+    "deposit velocity": (
+        "Raise the flow or limits.max_velocity, add narrower pipes, or allow a bed with limits.max_bed_depth"
+    ),
     "bed depth": "Raise limits.max_bed_depth or the flow, or add narrower pipes",
     "turbulent velocity": "Raise the flow, or thin the slurry",
     "temperature of PE": "Add steel pipes",
@@ -75,8 +77,8 @@ def _no_pipe_somewhere(problem: Problem, line: LiquidLine, choices: Choices) -> 
     )
 
 
-def _pressure(problem: Problem, choices: Choices, case: int) -> str | None:
-    """Even with the kindest pipe in each block and a station at each site, does some place get too much or too little?"""
+def _pressure(problem: Problem, choices: Choices, case: int, ratings: np.ndarray) -> str | None:
+    """With the kindest pipe in each block and a station at each site, does a place still get too much or little?"""
     route, nodes, usable, blocks = problem.route, choices.nodes, choices.usable, choices.blocks
     drop, lowest, highest = choices.drop[case], choices.lowest[case], choices.highest[case]
     need, cause = (
@@ -116,7 +118,8 @@ def _pressure(problem: Problem, choices: Choices, case: int) -> str | None:
             )
             cure = "Add larger pumps or more in series, or allow more sites" if options and problem.pumps else cure
             return (
-                f"to reach {spot(cause[block], np.argmax)}{when}, even the widest pipe needs {need[block] / BAR:.1f} bar at "
+                f"to reach {spot(cause[block], np.argmax)}{when}, "
+                f"even the widest pipe needs {need[block] / BAR:.1f} bar at "
                 f"{km(route.chainage_at(nodes[block]))}, and {giver} {supply / BAR:.1f} bar. {cure}."
             )
         supply -= drop[block, usable[block]].min()
@@ -125,10 +128,11 @@ def _pressure(problem: Problem, choices: Choices, case: int) -> str | None:
         return None
     block = int(excess.argmax())
     pipe = int(np.where(usable[block], highest[block], -np.inf).argmax())
-    allowed = highest[block, pipe] - min(0.0, drop[block, pipe])
+    allowed = ratings[block, pipe]
     place = "the valley at" if route.elevation_at(nodes[block + 1]) < route.elevation[0] and block else "the line at"
     return (
-        f"{place} {spot(block, np.argmin)} needs {(allowed + excess[block]) / BAR:.1f} bar{when}; the strongest pipe allows "
+        f"{place} {spot(block, np.argmin)} needs {(allowed + excess[block]) / BAR:.1f} bar{when}; "
+        "the strongest pipe allows "
         f"{allowed / BAR:.1f}. Add stronger pipes, or allow a choke above it and a pump station on the climb beyond."
     )
 
@@ -154,7 +158,8 @@ def _liquid(problem: Problem, nodes: np.ndarray) -> str | None:
     choices = line.on(nodes, line.columns).choices
     if reason := _no_pipe_somewhere(problem, line, choices):
         return reason
-    reason = next(filter(None, (_pressure(problem, choices, case) for case in choices.cases)), None)
+    ratings = line.pipe_limits(nodes, line.columns)[2]
+    reason = next(filter(None, (_pressure(problem, choices, case, ratings[case]) for case in choices.cases)), None)
     return (_no_pumps(problem, choices) or reason) if reason else None
 
 

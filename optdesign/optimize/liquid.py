@@ -20,7 +20,7 @@ DENSE = 40  # surveyed points in a block from which its hull is worth finding
 
 
 def _outline(route: Route, nodes: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Run and lift from each block's start to those of its points where a pressure can peak, and where each block begins.
+    """Run and lift from a block's start to its points where a pressure can peak, and each block's first index.
 
     Pressure is linear in run and lift, so whatever the pipe, its extremes lie on the convex hull.
     """
@@ -33,7 +33,7 @@ def _outline(route: Route, nodes: np.ndarray) -> tuple[np.ndarray, np.ndarray, n
         if len(points) > DENSE:
             from scipy.spatial import ConvexHull
 
-            # One far point on each side in turn gives the upper and the lower hull, and keeps even ground from being flat.
+            # A far point on each side in turn gives the lower and upper hull, even of ground that is straight.
             far = [(points[-1, 0] / 2, side * 10 * (1 + np.abs(points).max())) for side in (1, -1)]
             corners = np.concatenate([ConvexHull(np.vstack((points, point))).vertices for point in far])
             points = points[np.union1d(corners[corners < len(points)], (0, len(points) - 1))]
@@ -78,7 +78,7 @@ class LiquidLine:
             )
         return self._services[pipe, rates]
 
-    def _pipe_limits(self, nodes: np.ndarray, columns: Sequence[Column]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    def pipe_limits(self, nodes: np.ndarray, columns: Sequence[Column]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Whether a pipe serves in a block, its gradient, and the greatest pressure it may see."""
         problem, limits = self.problem, self.problem.limits
         flowing = len(problem.cases)
@@ -113,7 +113,7 @@ class LiquidLine:
 
     def on(self, nodes: np.ndarray, columns: Sequence[Column]) -> Candidates:
         problem, limits = self.problem, self.problem.limits
-        usable, gradient, allowed = self._pipe_limits(nodes, columns)
+        usable, gradient, allowed = self.pipe_limits(nodes, columns)
         densities, inlets = (
             [case.mixture.density for case in problem.cases],
             [case.inlet_pressure for case in problem.cases],

@@ -13,7 +13,7 @@ from optdesign.line.problem import ExistingStation, Problem
 from optdesign.line.pump import Pump, PumpSet
 from optdesign.optimize.choices import PumpOptions
 
-LINES = 4  # straight lines under a catalogue pump's power
+LINES = 6  # straight lines under a catalogue pump's power
 SAMPLES = 200
 AT_REST = 1e9  # Pa; in the shut-in case a station is only where a column of liquid begins
 

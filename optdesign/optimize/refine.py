@@ -1,12 +1,13 @@
 """Move joints and stations off the grid, by searching ever finer grids around them."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
 
-from optdesign.line.layout import Layout
+from optdesign.line.layout import Layout, is_joint
+from optdesign.line.problem import Stretch
 from optdesign.line.route import Route
 from optdesign.optimize.candidates import near_layout
 from optdesign.optimize.grid import fixed_places, joined
@@ -63,3 +64,30 @@ def refinements(line: Line, layout: Layout, block: float, deadline: float) -> It
         if step <= FINEST:
             return
         step, spent = max(step / 5, FINEST / 2), spent + len(marks) * len(STEPS)
+
+
+def _merged(stretches: list[Stretch]) -> tuple[Stretch, ...]:
+    """The same lengths end to end from the inlet, with neighbours of one pipe joined."""
+    laid: list[Stretch] = []
+    for stretch in stretches:
+        start = laid[-1].end if laid else 0.0
+        end = start + stretch.end - stretch.start
+        start = laid.pop().start if laid and not is_joint(laid[-1], stretch) else start
+        laid.append(replace(stretch, start=start, end=end))
+    return (*laid[:-1], replace(laid[-1], end=max(stretch.end for stretch in stretches)))
+
+
+def tidied(layout: Layout, is_as_good: Callable[[Layout], bool]) -> Layout:
+    """Where joints cost next to nothing, many orders of the same lengths tie. Swap neighbours to need fewer."""
+    index = 0
+    while index + 2 < len(layout.stretches) and not any(stretch.existing for stretch in layout.stretches):
+        before, (first, middle, last), after = (
+            layout.stretches[:index],
+            layout.stretches[index : index + 3],
+            layout.stretches[index + 3 :],
+        )
+        orders = () if is_joint(first, last) else ((first, last, middle), (middle, first, last))
+        trials = (replace(layout, stretches=_merged([*before, *order, *after])) for order in orders)
+        better = next(filter(is_as_good, trials), None)
+        layout, index = (better, max(0, index - 1)) if better else (layout, index + 1)
+    return layout

@@ -18,7 +18,7 @@ from optdesign.optimize.candidates import Candidates
 from optdesign.optimize.choices import Choices, Weights
 from optdesign.optimize.grid import make_grid
 from optdesign.optimize.lines import Line, line_for
-from optdesign.optimize.refine import refinements
+from optdesign.optimize.refine import refinements, tidied
 from optdesign.optimize.search import Progress, Search
 
 Objective = Literal["total", "capital", "energy"]
@@ -85,6 +85,33 @@ def _proof(attempt: _Attempt, objective: Objective, refined: bool) -> str:
     return f"proven{of_what} over a grid of {len(attempt.nodes) - 1} blocks{shares}{moved}"
 
 
+def _refined(
+    problem: Problem, line: Line, found: Solution, objective: Objective, block: float, deadline: float
+) -> tuple[Layout, Design]:
+    layout, design = found.layout, found.design
+
+    def adopt(trial: Layout, gain: float) -> bool:
+        nonlocal layout, design
+        try:
+            evaluated = evaluate(problem, trial)
+        except InfeasibleError:
+            return False
+        if evaluated.broken or objective_value(evaluated, objective) > objective_value(design, objective) * (1 - gain):
+            return False
+        layout, design = trial, evaluated
+        return True
+
+    def tidy() -> None:
+        if problem.economics.joint_cost < 1e-5 * design.cost.total:
+            tidied(layout, lambda trial: time.monotonic() < deadline and adopt(trial, -1e-12))
+
+    tidy()
+    for moved in refinements(line, layout, block, deadline):
+        adopt(moved, 1e-9)
+    tidy()
+    return layout, design
+
+
 def solve(
     problem: Problem,
     objective: Objective = "total",
@@ -95,9 +122,10 @@ def solve(
 ) -> Solution:
     settings = problem.search
     deadline = time.monotonic() + settings.time_limit
+    aim = 0.7 if problem.pumps or problem.gas else 1.0  # the search understates their power a little
     # A line that cannot be built from long blocks may yet be from short ones.
     for fineness in (1,) if settings.blocks else (1, 3):
-        search = Search(settings.gap, deadline, progress=progress)
+        search = Search(settings.gap * aim, deadline, progress=progress)
         attempt = _Attempt(problem, make_grid(problem, fineness), WEIGHTS[objective], search)
         if search.best or search.timed_out:
             break
@@ -116,12 +144,13 @@ def solve(
             f"the optimiser's design failed the independent check ({in_words(design.broken[0])}) and is withheld. "
             "This is a fault in optdesign: please report it. A slightly different limit will usually get round it."
         )
-    on_grid = value = objective_value(design, objective)
+    on_grid = objective_value(design, objective)
     gap = max(0.0, 1 - max(search.bound, 0.0) / on_grid) if on_grid > 0 else 0.0
-    for moved in refinements(line, layout, float(np.diff(attempt.nodes).max()), deadline) if settings.refine else ():
-        trial = evaluate(problem, moved)
-        if not trial.broken and objective_value(trial, objective) < value * (1 - 1e-9):
-            layout, design, value = moved, trial, objective_value(trial, objective)
+    if settings.refine:
+        layout, design = _refined(
+            problem, line, Solution(layout, design), objective, float(np.diff(attempt.nodes).max()), deadline
+        )
+    value = objective_value(design, objective)
     warnings = []
     if gap > settings.gap + 1e-5 and not math.isclose(gap, settings.gap):
         cause = (

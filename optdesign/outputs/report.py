@@ -6,13 +6,15 @@ from typing import Any
 from jinja2 import Environment
 
 from optdesign.line.result import Basis, Design, Record
-from optdesign.outputs import charts, wording
-from optdesign.outputs.wording import Grid
+from optdesign.outputs import charts, tables, wording
+from optdesign.outputs.tables import Grid
 
 MOST_PUMP_CHARTS = 8
 SOURCES = {
     "smoldyrev": "Nesterenko, Tatarko and Semenenko, “Features of the hydraulic calculation of polymer pipelines”",
-    "velikanov": "Semenenko, Vitushko and Nikiforova, “Engineering calculation procedure of coal hydrotransport parameters”",
+    "velikanov": (
+        "Semenenko, Vitushko and Nikiforova, “Engineering calculation procedure of coal hydrotransport parameters”"
+    ),
     "wilson": "Wilson, Addie, Sellgren and Clift, “Slurry Transport Using Centrifugal Pumps”",
     "gas": "Novikov, “Determination of the losses pressure on polluted area of vacuum degassing pipe line”",
 }
@@ -27,12 +29,12 @@ CONSTANT_BASES = {
 def _design_view(design: Design, basis: Basis) -> dict[str, Any]:
     assert design.profile is not None
     profile, pumped = design.profile, [station for station in design.stations if station.pumps]
-    tables = [wording.sections(design, basis), wording.stations(design, basis), wording.cases(design, basis)]
-    tables += [
-        wording.deposits(design, basis),
-        wording.limits(design),
-        wording.methods(design),
-        wording.screening(design),
+    grids = [tables.sections(design, basis), tables.stations(design, basis), tables.cases(design, basis)]
+    grids += [
+        tables.deposits(design, basis),
+        tables.limits(design),
+        tables.methods(design),
+        tables.screening(design),
     ]
     return {
         "design": design,
@@ -42,7 +44,7 @@ def _design_view(design: Design, basis: Basis) -> dict[str, Any]:
         "wide": [charts.pressure(profile, basis), charts.velocity(profile, basis)],
         "pumps": [charts.pump_curve(station) for station in pumped[:MOST_PUMP_CHARTS]],
         "more_pumps": len(pumped[MOST_PUMP_CHARTS:]),
-        "tables": [grid for grid in tables if grid.rows],
+        "tables": [grid for grid in grids if grid.rows],
         "windows": [wording.window_text(window) for window in design.windows],
         "screening": wording.SCREENING * (basis.fluid != "gas"),
     }
@@ -69,12 +71,12 @@ def _basis_view(basis: Basis) -> dict[str, Any]:
     methods = [f"Friction: {basis.friction}, times {basis.local_loss_factor:g} for local losses."]
     methods += [f"Slurry: {basis.slurry} ({SOURCES.get(basis.slurry, '')})."] if basis.slurry else []
     methods += [f"Isothermal gas with fouling ({SOURCES['gas']})."] * (basis.fluid == "gas")
-    tables = [
+    grids = [
         Grid("Inputs", ["Key", "Value"], [[s.key, s.value] for s in settings if not s.default], [0, 1]),
         Grid("Defaults that were used", ["Key", "Value"], [[s.key, s.value] for s in settings if s.default], [0, 1]),
         Grid("Constants", ["Name", "Value", "Basis"], constants, [0, 2]).without_blanks(),
     ]
-    return {"basis": basis, "notes": basis.understood + methods, "tables": [grid for grid in tables if grid.rows]}
+    return {"basis": basis, "notes": basis.understood + methods, "tables": [grid for grid in grids if grid.rows]}
 
 
 def render(record: Record) -> bytes:
@@ -84,8 +86,8 @@ def render(record: Record) -> bytes:
     figures += [charts.cost_by_size(record, basis.currency)] if len(record.sizes) > 1 else []
     figures += [charts.capital_against_energy(record, basis.currency)] if len(record.designs) > 1 else []
     figures += [charts.tornado(record, basis.currency)] if record.sensitivity else []
-    tables = list(wording.comparison(record)) if len(record.designs) > 1 else []
-    tables += wording.sensitivity(record) if record.sensitivity else ()
+    grids = list(tables.comparison(record)) if len(record.designs) > 1 else []
+    grids += tables.sensitivity(record) if record.sensitivity else ()
     environment = Environment(
         autoescape=True, finalize=lambda value: wording.plain(value) if type(value) is str else value
     )
@@ -94,10 +96,10 @@ def render(record: Record) -> bytes:
         basis=basis,
         verdict=wording.verdict(record),
         binding=wording.binding(first),
-        broken=wording.limits(first, broken_only=True),
+        broken=tables.limits(first, broken_only=True),
         views=[_design_view(design, record.problems[design.problem]) for design in record.designs],
         cost_figures=figures,
-        cost_tables=tables,
+        cost_tables=grids,
         bases=[_basis_view(problem) for problem in record.problems],
         money=wording.money,
         sentence=wording.sentence,

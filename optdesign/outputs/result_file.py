@@ -51,6 +51,7 @@ def _flaw(design: Design, problems: int) -> str | None:
         for s in design.pipes
         for value in (s.stock_length_m, s.wall_m, s.outer_diameter_m - 2 * s.wall_m, s.rating_pa)
     ]
+    sizes += [section.replacements + 1 for section in design.sections]
     sizes += [count for s in design.stations if s.pumps for count in (s.pumps.series, s.pumps.parallel)]
     if min(sizes) <= 0 or profile.cases[0].density_kg_m3 <= 0 or not all(station.duties for station in design.stations):
         return "a size or a flow in it is not above 0"

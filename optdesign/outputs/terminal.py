@@ -12,8 +12,9 @@ from optdesign.line.pipe import Pipe
 from optdesign.line.pump import Pump
 from optdesign.line.result import Basis, Design, Record
 from optdesign.line.route import km
-from optdesign.outputs import wording
-from optdesign.outputs.wording import Grid, bar, money, plain
+from optdesign.outputs import tables, wording
+from optdesign.outputs.tables import Grid
+from optdesign.outputs.wording import bar, money, plain
 
 MOST_ROWS = 12
 
@@ -62,7 +63,7 @@ def _headline(console: Console, design: Design, basis: Basis) -> None:
 
 def _stations(console: Console, design: Design, basis: Basis) -> None:
     if len(design.stations) <= MOST_ROWS // 2:
-        _table(console, wording.stations(design, basis))
+        _table(console, tables.stations(design, basis))
         return
     console.print()
     for kind in ("pump", "choke"):
@@ -70,23 +71,26 @@ def _stations(console: Console, design: Design, basis: Basis) -> None:
             places = ", ".join(km(station.chainage_m).removeprefix("km ") for station in group[:40]) + " ..." * (
                 len(group) > 40
             )
-            most = f"; up to {bar(max(s.outlet_pressure_pa for s in group))} bar and {max(s.power_w for s in group) / 1e3:,.0f} kW"
+            most = (
+                f"; up to {bar(max(s.outlet_pressure_pa for s in group))} bar and "
+                f"{max(s.power_w for s in group) / 1e3:,.0f} kW"
+            )
             _line(console, f"at km {places}{most * (kind == 'pump')}", wording.counted(len(group), f"{kind} station"))
 
 
 def _details(console: Console, design: Design, basis: Basis) -> None:
     many = len(design.sections) > MOST_ROWS
-    _table(console, (wording.sections_by_pipe if many else wording.sections)(design, basis), MOST_ROWS)
+    _table(console, (tables.sections_by_pipe if many else tables.sections)(design, basis), MOST_ROWS)
     _stations(console, design, basis)
-    methods = wording.methods(design)
+    methods = tables.methods(design)
     slowest = sorted(methods.rows, key=lambda row: float(row[1]))
     _table(console, replace(methods, rows=slowest[:1] + slowest[1:][-1:]))
-    _table(console, wording.cases(design, basis))
-    _table(console, wording.deposits(design, basis), MOST_ROWS // 2)
+    _table(console, tables.cases(design, basis))
+    _table(console, tables.deposits(design, basis), MOST_ROWS // 2)
     console.print()
-    _line(console, "; ".join(wording.binding(design)), "Binding")
+    _line(console, wording.binding(design), "Binding")
     if design.windows:
-        stages = f"(papers' bounds for {wording.counted(design.windows[0].stages, 'even stage')}) "
+        stages = f"(each material alone, in {wording.counted(design.windows[0].stages, 'even stage')}) "
         _line(console, stages + "; ".join(map(wording.window_text, design.windows)), "Bore window")
     if design.profile and basis.fluid != "gas":
         surge = max(section.surge_pa or 0 for section in design.sections)
@@ -104,11 +108,11 @@ def show(console: Console, record: Record) -> None:
     basis = record.problems[design.problem]
     _headline(console, design, basis)
     if record.job == "compare":
-        for grid in wording.comparison(record):
+        for grid in tables.comparison(record):
             _table(console, grid)
         console.print()
     elif record.job == "sensitivity":
-        for grid in wording.sensitivity(record):
+        for grid in tables.sensitivity(record):
             _table(console, grid)
         console.print()
     else:
@@ -118,7 +122,7 @@ def show(console: Console, record: Record) -> None:
     for warning in design.warnings:
         _line(console, warning, "!", "yellow")
     if record.job == "check":
-        _table(console, wording.limits(design, broken_only=True))
+        _table(console, tables.limits(design, broken_only=True))
         console.print()
     if record.job in ("check", "compare"):
         _line(console, wording.verdict(record), style="bold red" if design.broken else "bold")
@@ -128,7 +132,8 @@ def show_steps(console: Console, sizing: Mapping[str, Any]) -> None:
     _line(console, f"{sizing['name']}: the papers' hand calculation", style="bold")
     _line(
         console,
-        "An even slope, the papers' friction laws, no floors and no deposit margin. Use it to review a design, not to buy.",
+        "An even slope, the papers' friction laws, no floors and no deposit margin. Use it to review a design, "
+        "not to buy.",
     )
     for part in sizing["parts"]:
         rows = []
@@ -199,7 +204,10 @@ def show_catalog(
 def show_overview(console: Console, name: str, pipes: Sequence[Pipe], pumps: Sequence[Pump]) -> None:
     if pipes:
         sizes, ratings = [pipe.size for pipe in pipes], [pipe.rating for pipe in pipes]
-        text = f"{len(pipes)} pipes, {min(sizes):g} to {max(sizes):g} mm, {bar(min(ratings))} to {bar(max(ratings))} bar; indicative prices"
+        text = (
+            f"{len(pipes)} pipes, {min(sizes):g} to {max(sizes):g} mm, "
+            f"{bar(min(ratings))} to {bar(max(ratings))} bar; indicative prices"
+        )
     else:
         flows = [pump.best_flow * 3600 for pump in pumps]
         text = f"{len(pumps)} pumps, best at {min(flows):,.0f} to {max(flows):,.0f} m³/h; generic, no maker's"

@@ -38,11 +38,12 @@ def _bill(book: Any, prefix: str, design: Design, basis: Basis) -> list[Line]:
         book,
         f"{prefix}Bill of materials",
         f"Bill of materials: {basis.name}",
-        (5, 40, 17, 13, 12, 11, 7, 9, 9, 11, 10, 11, 12, 14, 30),
+        (4, 32, 14, 10, 10, 9.5, 7, 7.5, 8, 9.5, 7.5, 10, 11, 13.5, 24),
         landscape=True,
     )
     sheet.text(
-        f"Design {design.id}, {design.label}. Yellow cells are for the supplier's prices; an empty one is still to be quoted."
+        f"Design {design.id}, {design.label}. Yellow cells are for the supplier's prices; "
+        "an empty one is still to be quoted."
     )
     spare_cell = f"$C${sheet.add([None, 'Spare on pipe lengths', Cell(spare, PERCENT, style='input')])}"
     names = [
@@ -177,13 +178,16 @@ def _duty(sheet: Sheet, station: Station, design: Design, basis: Basis) -> None:
     assert design.profile is not None
     kind = "vacuum pump" if basis.fluid == "gas" else f"{station.kind} station"
     sheet.heading(
-        f"{wording.sentence('existing ' * station.existing + kind)} at {km(station.chainage_m)}, elevation {station.elevation_m:,.1f} m"
+        f"{wording.sentence('existing ' * station.existing + kind)} at {km(station.chainage_m)}, "
+        f"elevation {station.elevation_m:,.1f} m"
     )
     if pumps := station.pumps:
         rated = f" Rated speed {pumps.rated_rpm:g} rpm." if pumps.rated_rpm else ""
         sheet.text(
-            f"{pumps.model}{' (generic, no maker’s)' * pumps.generic}: {pumps.series} in series × {pumps.parallel} in parallel, and "
-            f"{wording.counted(pumps.standby, 'standby train')}; {wording.counted(pumps.units, 'unit')} with {pumps.motor_w / 1e3:g} kW motors.{rated}"
+            f"{pumps.model}{' (generic, no maker’s)' * pumps.generic}: "
+            f"{pumps.series} in series × {pumps.parallel} in parallel, and "
+            f"{wording.counted(pumps.standby, 'standby train')}; "
+            f"{wording.counted(pumps.units, 'unit')} with {pumps.motor_w / 1e3:g} kW motors.{rated}"
         )
     if station.kind == "pump" and station.along_m > 0 and basis.fluid != "gas":
         sheet.text("It draws from an open sump. The pressure arriving is held by a valve before the sump.")

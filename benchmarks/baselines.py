@@ -1,0 +1,63 @@
+"""Two other ways to a design, on the product's own grid and costs: the full model, and the usual hand method."""
+
+import math
+
+import numpy as np
+
+from optdesign.evaluate.line import evaluate
+from optdesign.line.problem import Problem
+from optdesign.optimize import highs
+from optdesign.optimize.candidates import Candidates
+from optdesign.optimize.choices import NO_STATION, Choices, Plan, Weights, priced
+from optdesign.optimize.grid import make_grid
+from optdesign.optimize.lines import line_for
+
+
+def _candidates(problem: Problem) -> Candidates:
+    line = line_for(problem, Weights())
+    return line.on(make_grid(problem), line.columns)
+
+
+def _cost(problem: Problem, candidates: Candidates, plan: Plan | None) -> float:
+    design = evaluate(problem, candidates.layout(plan)) if plan else None
+    return design.cost.total if design and not design.broken else math.inf
+
+
+def full_model(problem: Problem, seconds: float) -> tuple[float, float]:
+    """Its cost and its gap."""
+    candidates = _candidates(problem)
+    plan, bound = highs.solve_window(highs.full_window(candidates.choices), None, 0.002, seconds)
+    cost = _cost(problem, candidates, plan)
+    return cost, 1 - bound / cost
+
+
+def _stations_as_needed(choices: Choices, pipe: int) -> np.ndarray | None:
+    """From each station, run as far as the pipe and the pumps allow, and put the next one there."""
+    stations, start = np.full(choices.blocks, NO_STATION), 0
+    while start < choices.blocks:
+        if not choices.pumps[start]:
+            return None
+        spent = np.cumsum(choices.drop[:, start:, pipe], axis=1) - choices.drop[:, start:, pipe]
+        need = np.maximum.accumulate(choices.lowest[:, start:, pipe] + spent, axis=1).T
+        cap = np.minimum.accumulate(choices.highest[:, start:, pipe] + spent, axis=1).T
+        costs, _ = choices.station_costs(start, need, cap)
+        ends = [
+            n
+            for n in np.flatnonzero(np.isfinite(costs.min(axis=1))) + 1
+            if start + n == choices.blocks or choices.pumps[start + n]
+        ]
+        if not ends:
+            return None
+        stations[start] = costs[ends[-1] - 1].argmin()
+        start += ends[-1]
+    return stations
+
+
+def hand_method(problem: Problem) -> float:
+    """One pipe for the whole line, the best by enumeration."""
+    candidates = _candidates(problem)
+    choices, plans = candidates.choices, []
+    for pipe in np.flatnonzero(choices.usable.all(axis=0)):
+        if (stations := _stations_as_needed(choices, pipe)) is not None:
+            plans.append(priced(choices, np.full(choices.blocks, pipe), stations))
+    return _cost(problem, candidates, min(filter(None, plans), key=lambda plan: plan.cost, default=None))

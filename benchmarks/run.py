@@ -1,0 +1,172 @@
+"""Time whole commands, as multiples of T, the time that importing the libraries takes in the same run.
+
+    python benchmarks/run.py [PROBLEM.toml ...] [--baselines] [--limits]
+
+With no problem files it makes its own. It needs Linux or macOS.
+"""
+
+import argparse
+import json
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import routes
+
+IMPORTS = "import pyomo.environ, highspy, pandas, scipy.optimize"
+
+
+@dataclass(frozen=True)
+class Timing:
+    seconds: float
+    megabytes: float  # of the largest process
+    status: int
+
+
+def timed(*words: object, repeats: int = 1, cap: int | None = None) -> Timing:
+    def limit_memory() -> None:
+        import resource
+
+        resource.setrlimit(resource.RLIMIT_AS, (cap or 0, cap or 0))
+
+    runs = []
+    for _ in range(repeats):
+        start, quiet = time.perf_counter(), subprocess.DEVNULL
+        process = subprocess.Popen(
+            [sys.executable, *map(str, words)], stdout=quiet, stderr=quiet, preexec_fn=limit_memory if cap else None
+        )
+        _, status, usage = os.wait4(process.pid, 0)
+        megabytes = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+        runs.append(Timing(time.perf_counter() - start, megabytes, os.waitstatus_to_exitcode(status)))
+    return Timing(statistics.median(run.seconds for run in runs), max(run.megabytes for run in runs), runs[-1].status)
+
+
+class Benchmark:
+    def __init__(self, folder: Path, repeats: int) -> None:
+        self.folder, self.repeats = folder, repeats
+        self.unit = timed("-c", IMPORTS, repeats=5).seconds
+        print(f"T = {self.unit:.2f} s on {os.cpu_count()} cores\n")
+        print("| Work | Time | Target | Met | MB | Cost | Gap |\n|---|--:|--:|---|--:|--:|--:|")
+
+    def row(
+        self, name: str, timing: Timing, target: float | None, against: Timing | None = None, status: int = 0
+    ) -> Timing:
+        """The target is in T, or in times `against`."""
+        ratio, unit = (timing.seconds / against.seconds, "×") if against else (timing.seconds / self.unit, " T")
+        met = "FAILED" if timing.status != status else "" if target is None else "yes" if ratio <= target else "NO"
+        saved, figures = self.folder / "out" / "designs.json", " | "
+        if saved.exists():
+            design = json.loads(saved.read_text(encoding="utf-8"))["designs"][0]
+            figures = f"{design['cost']['total']:,.0f} | {design['gap']:.2%}"
+            saved.replace(self.folder / "last.json")
+        goal = f"{target:g}{unit}" if target else ""
+        print(
+            f"| {name} | {timing.seconds:.1f} s, {ratio:.2g}{unit} | {goal} | {met} | {timing.megabytes:.0f} | {figures} |",
+            flush=True,
+        )
+        return timing
+
+    def job(self, command: str, data: dict[str, Any], gap: float, cap: int | None = None) -> Timing:
+        problem = routes.write_problem(self.folder / "problem.toml", data)
+        repeats = self.repeats if command == "design" and not cap else 1
+        return timed(
+            "-m", "optdesign", command, problem, "--gap", gap, "-o", self.folder / "out", repeats=repeats, cap=cap
+        )
+
+    def problems(self, problems: dict[str, dict[str, Any]]) -> None:
+        for name, data in problems.items():
+            self.row(f"{name}, gap 0.2 %", self.job("design", data, 0.002), 6)
+            self.row(f"{name}, buildable", self.job("design", routes.buildable(data), 0.002), 10)
+        for name, data in problems.items():
+            self.row(f"`compare`, {name}, buildable", self.job("compare", routes.buildable(data), 0.003), 25)
+
+    def scaling(self) -> None:
+        def route(length: float, points: int) -> str:
+            return routes.write_route(self.folder / f"route-{length:g}-{points}.csv", length, points)
+
+        def design(
+            name: str, data: dict[str, Any], target: float | None = None, against: Timing | None = None
+        ) -> Timing:
+            return self.row(name, self.job("design", routes.buildable(data), 0.005), target, against)
+
+        usual = design("water, 62 km, 10,000 points", routes.generated(route(62e3, 10_000), False))
+        design("100,000 points", routes.generated(route(62e3, 100_000), False), 2, usual)
+        design("500 km", routes.generated(route(500e3, 10_000), False), 10, usual)
+        long = routes.write_long_catalogue(self.folder / "long.csv", 10)
+        design("4,060 pipes for 406", routes.generated(route(62e3, 10_000), False, long), 10, usual)
+        usual = design("sand, 62 km", routes.generated(route(62e3, 10_000), True))
+        design("500 km", routes.generated(route(500e3, 10_000), True), 10, usual)
+        design("4,060 pipes for 406", routes.generated(route(62e3, 10_000), True, long), 10, usual)
+
+    def small_commands(self) -> None:
+        self.row("tailings example, gap 0.5 %", self.job("design", routes.example("tailings"), 0.005), None)
+        for name, target, words in (
+            ("`size`", 1.5, ["size", self.folder / "problem.toml"]),
+            ("`export`", 1.5, ["export", self.folder / "last.json", "--to", self.folder / "order.xlsx"]),
+            ("`--help`", 0.3, ["--help"]),
+        ):
+            self.row(name, timed("-m", "optdesign", *words, repeats=self.repeats), target)
+        self.row("`init`", timed("-m", "optdesign", "init", self.folder / "new.toml"), 0.3)
+
+    def limits(self) -> None:
+        for points, status in ((2_000_000, 0), (2_000_001, 2), (5_000_000, 2)):
+            data = routes.buildable(routes.generated(routes.write_route(self.folder / "huge.csv", 62e3, points), False))
+            name = f"{points:,} points under a 2 GB cap" + ", refused" * bool(status)
+            self.row(name, self.job("design", data, 0.005, cap=2 * 10**9), None, status=status)
+
+
+def show_baselines(problems: dict[str, dict[str, Any]]) -> None:
+    import baselines
+
+    from optdesign.inputs.problem import problem_from
+    from optdesign.optimize.solve import solve
+
+    print("\n| Problem | optdesign | Full model, 60 s | Hand method |\n|---|--:|--:|--:|")
+    for name, data in problems.items():
+        problem, marks = problem_from(data | {"search": {"gap": 0.002}}, Path(name)), [time.perf_counter()]
+        ours = solve(problem).design.cost.total
+        marks.append(time.perf_counter())
+        full, gap = baselines.full_model(problem, 60)
+        marks.append(time.perf_counter())
+        hand = baselines.hand_method(problem)
+        print(
+            f"| {name} | {ours:,.0f} in {marks[1] - marks[0]:.1f} s "
+            f"| {full / ours - 1:+.1%} in {marks[2] - marks[1]:.0f} s, gap {gap:.1%} "
+            f"| {hand / ours - 1:+.1%} in {time.perf_counter() - marks[2]:.2f} s |",
+            flush=True,
+        )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("problems", nargs="*", type=Path)
+    parser.add_argument("--baselines", action="store_true", help="also run the full model and the hand method")
+    parser.add_argument("--limits", action="store_true", help="also run routes at and past the size limit")
+    parser.add_argument("--repeats", type=int, default=3, help="runs of each design, of which the median counts")
+    options = parser.parse_args()
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        problems = {path.stem: routes.from_file(path) for path in options.problems} or {
+            f"{fluid}, {length} km": routes.generated(
+                routes.write_route(folder / f"{length}.csv", length * 1e3, 20 * length), fluid == "sand"
+            )
+            for fluid, length in (("sand", 12), ("water", 62), ("sand", 62))
+        }
+        benchmark = Benchmark(folder, options.repeats)
+        benchmark.problems(problems)
+        benchmark.scaling()
+        benchmark.small_commands()
+        if options.limits:
+            benchmark.limits()
+        if options.baselines:
+            show_baselines(problems)
+
+
+if __name__ == "__main__":
+    main()

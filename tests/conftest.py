@@ -1,0 +1,48 @@
+import os
+import shutil
+
+import pytest
+from click.testing import CliRunner
+from hypothesis import HealthCheck, settings
+from routes import example
+
+import optdesign
+from optdesign.cli.main import main
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch):
+    """Run a command in an empty folder. An exception that escapes it fails the test."""
+    monkeypatch.chdir(tmp_path)
+    return lambda *words: CliRunner().invoke(main, [str(word) for word in words], catch_exceptions=False)
+
+
+@pytest.fixture(scope="session")
+def compared():
+    """Each example's comparison, made once."""
+    results = {}
+
+    def result(name):
+        if name not in results:
+            results[name] = optdesign.compare(example(name), gap=0.005, workers=1)
+        return results[name]
+
+    return result
+
+
+@pytest.fixture
+def program():
+    """The path of a program that a test needs. Without it the test is skipped, except in CI."""
+
+    def find(*names):
+        path = next(filter(None, map(shutil.which, names)), None)
+        if path is None:
+            (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{names[0]} is not installed")
+        return path
+
+    return find

@@ -1,0 +1,225 @@
+"""The report in Chromium, the workbook in LibreOffice and the model in EPANET."""
+
+import csv
+import math
+import subprocess
+
+import openpyxl
+import pytest
+from builders import line, merged, pe, pump_catalogue, pump_rows, steel
+from epanet import toolkit
+from playwright.sync_api import sync_playwright
+from pytest import approx
+from routes import example, write_problem
+
+import optdesign
+
+NAMES = ["=1+1", "<script>alert(1)</script>", "[red]Труба[/red]", "[PIPES]\x1b[31m;x"]
+
+
+@pytest.fixture
+def awkward(tmp_path):
+    """A problem whose names would be taken for formulas, tags or markup."""
+    pipes = [
+        [name, *pipe[1:]] for name, pipe in zip(NAMES, (pe(315, 11), pe(315, 17), pe(315, 26), steel(273)), strict=True)
+    ]
+    zone = {"start": 2000, "end": 2200, "materials": ["steel"]}
+    return line(
+        tmp_path,
+        pipes,
+        [(0, 0), (1500, 50), (2500, 40), (4000, 70)],
+        name="=1+1 </title><script>alert(2)</script> [red]Линия",
+        route={"zones": [zone]},
+        cases=[{"name": "=2+2 <b>ночь</b>", "flow_factor": 0.6, "hours_per_year": 1000}],
+        economics={"energy_price": 0.01, "currency": "<i>₴"},
+        procurement={"air_valve_price": 900, "weld_price": 40},
+        search={"blocks": 20},
+    )
+
+
+@pytest.fixture
+def open_report(program):
+    with sync_playwright() as playwright:
+        path = program("chromium", "chromium-browser", "google-chrome")
+        browser = playwright.chromium.launch(executable_path=path, args=["--disable-background-networking"])
+
+        def opened(folder):
+            page, troubles = browser.new_page(viewport={"width": 1280, "height": 800}, offline=True), []
+            page.on("console", lambda message: message.type == "error" and troubles.append(message.text))
+            page.on("pageerror", troubles.append)
+            page.on("dialog", troubles.append)
+            page.on(
+                "request", lambda request: request.url.startswith(("file:", "data:")) or troubles.append(request.url)
+            )
+            page.goto((folder / "report.html").as_uri())
+            return page, troubles
+
+        yield opened
+        browser.close()
+
+
+def drawn(page):
+    return page.locator("figure:visible:has(.main-svg) figcaption").all_inner_texts()
+
+
+def test_the_report_draws_every_chart_offline(open_report, tmp_path):
+    data = merged(example("tailings"), search={"blocks": 10, "gap": 0.01})
+    optdesign.compare(data, workers=1).save(tmp_path)
+    page, troubles = open_report(tmp_path)
+    titles = " ".join(drawn(page))
+    for words in (
+        "Route",
+        "Pressure against",
+        "deposit velocity",
+        "against diameter",
+        "Capital against energy",
+        "Cost split",
+        "Station at",
+    ):
+        assert words in titles
+    assert page.get_by_text("Why it wins").bounding_box()["y"] < 400
+    assert page.evaluate("document.documentElement.scrollWidth") <= 1280
+    page.select_option("#chooser", index=1)
+    assert sum(title.startswith("Route") for title in drawn(page)) == 2
+    assert len(page.pdf()) > 10_000 and troubles == []
+
+
+def test_names_stay_text_in_the_report(open_report, awkward, tmp_path):
+    optdesign.sensitivity(merged(awkward, search={"blocks": 8, "refine": False}), workers=1).save(tmp_path)
+    page, troubles = open_report(tmp_path)
+    assert page.locator("h1").inner_text() == page.title() == awkward["name"]
+    legends = page.locator(".legendtext").all_text_contents()
+    assert set(NAMES[:3]) <= set(legends) and "=2+2 <b>ночь</b> case" in legends
+    assert set(NAMES[:3]) <= set(page.locator("td").all_inner_texts())
+    assert "What moves the lifetime cost" in drawn(page) and troubles == []
+
+
+def test_names_stay_text_in_the_terminal_and_the_exports(run, awkward, tmp_path):
+    shown = run("design", write_problem(tmp_path / "p.toml", awkward), "-o", "out").stdout
+    assert all(name in shown for name in NAMES[:3]) and "\x1b" not in shown
+    for suffix in ("xlsx", "csv", "inp"):
+        assert run("export", "out", "--to", f"order.{suffix}").exit_code == 0
+    cells = {
+        cell.value: cell.data_type for sheet in openpyxl.load_workbook("order.xlsx") for row in sheet for cell in row
+    }
+    assert [cells[name] for name in (*NAMES[:3], awkward["name"], "=2+2 <b>ночь</b>")] == ["s"] * 5
+    with open("order.csv", encoding="utf-8-sig") as stream:
+        assert {"'=1+1", *NAMES[1:3]} <= {row["item"] for row in csv.DictReader(stream)}
+    assert NAMES[2] in (tmp_path / "order.inp").read_text(encoding="utf-8")
+    assert_epanet_agrees(optdesign.load("out"), tmp_path)
+
+
+def numbers(path):
+    book = openpyxl.load_workbook(path, data_only=True)
+    return {
+        (sheet.title, cell.coordinate): cell.value
+        for sheet in book
+        for row in sheet
+        for cell in row
+        if isinstance(cell.value, int | float)
+    }
+
+
+def labelled(path, label):
+    return next(
+        row[1].value for row in openpyxl.load_workbook(path, data_only=True)["Summary"] if row[0].value == label
+    )
+
+
+def test_libreoffice_gets_the_stored_totals(program, awkward, tmp_path):
+    def recalculated(edit):
+        # Saving through openpyxl drops the stored values, so LibreOffice has to work every formula out.
+        book = openpyxl.load_workbook(tmp_path / "order.xlsx")
+        edit(book["Bill of materials"])
+        book.save(tmp_path / "bare.xlsx")
+        profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
+        command = [
+            program("soffice", "libreoffice"),
+            profile,
+            "--headless",
+            "--convert-to",
+            "xlsx",
+            "--outdir",
+            tmp_path / "lo",
+            tmp_path / "bare.xlsx",
+        ]
+        subprocess.run(command, check=True, capture_output=True)
+        return tmp_path / "lo" / "bare.xlsx"
+
+    pumps = pump_catalogue(tmp_path, pump_rows("P", 450, 60, 30_000))
+    result = optdesign.design(merged(awkward, catalogs={"pumps": [pumps]}))
+    optdesign.export(result, tmp_path / "order.xlsx")
+    stored, cost = tmp_path / "order.xlsx", result.designs[0].cost
+    assert numbers(recalculated(lambda sheet: None)) == approx(numbers(stored), abs=1e-3)
+    assert labelled(stored, "Capital cost of the design") == approx(cost.capital)
+    assert approx(cost.total) in list(numbers(stored).values())
+
+    def requote(sheet):
+        sheet["M5"] = sheet["M5"].value + 10
+
+    quoted, metres = recalculated(requote), numbers(stored)["Bill of materials", "J5"]
+    assert labelled(quoted, "Order total") == approx(labelled(stored, "Order total") + 10 * metres)
+    assert labelled(quoted, "Capital cost of the design") == approx(cost.capital)
+
+
+def test_the_bill_counts_what_the_design_holds(awkward, tmp_path):
+    result = optdesign.design(awkward)
+    optdesign.export(result, tmp_path / "order.csv")
+    with open(tmp_path / "order.csv", encoding="utf-8-sig") as stream:
+        rows = list(csv.DictReader(stream))
+    counts = {row["item"]: float(row["net_quantity"]) for row in rows}
+    sections = result.designs[0].sections
+    pipes = [row for row in rows if row["unit"] == "m"]
+    assert sum(float(row["net_quantity"]) for row in pipes) == approx(sum(s.length_m for s in sections), abs=0.05)
+    assert all(int(row["pieces"]) == math.ceil(float(row["net_quantity"]) * 1.03 / 12) for row in pipes)
+    assert counts["Steel-to-PE transition, steel 273 to PE100 315"] == 2
+    assert sum(count for item, count in counts.items() if item.startswith(("Change", "Steel-to"))) == len(sections) - 1
+    assert (counts["Air valve on PE100 315"], counts["Drain on PE100 315"]) == (1, 1)
+
+
+def assert_epanet_agrees(result, folder):
+    optdesign.export(result, folder / "line.inp")
+    project, design = toolkit.createproject(), result.designs[0]
+    toolkit.open(project, str(folder / "line.inp"), str(folder / "line.rpt"), "")
+    toolkit.solveH(project)
+    case, profile, compared = design.profile.cases[0], design.profile, 0
+    heads = {}
+    for chainage, ground, pressure in zip(profile.chainage_m, profile.elevation_m, case.pressure_pa, strict=True):
+        heads.setdefault(chainage, ground + pressure / (case.density_kg_m3 * 9.80665))
+    # Heads are measured from the lowest ground, so that the site's altitude cannot flatter the agreement.
+    datum = min(profile.elevation_m)
+    for link in range(1, toolkit.getcount(project, toolkit.LINKCOUNT) + 1):
+        if (
+            toolkit.getlinktype(project, link) == toolkit.PIPE
+            and toolkit.getlinkvalue(project, link, toolkit.LENGTH) > 0.01
+        ):
+            end = toolkit.getlinknodes(project, link)[1]
+            chainage = round(toolkit.getcoord(project, end)[0], 3)
+            section = next(s for s in design.sections if s.end_m >= chainage - 0.01)
+            assert toolkit.getlinkvalue(project, link, toolkit.FLOW) == approx(section.flow_m3_s * 1e3, rel=0.01)
+            assert toolkit.getnodevalue(project, end, toolkit.HEAD) - datum == approx(
+                heads[chainage] - datum, rel=0.01, abs=0.01
+            )
+            compared += 1
+    toolkit.deleteproject(project)
+    assert compared >= len(design.sections)
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {},
+        {"hydraulics": {"friction": "hazen-williams"}},
+        {"hydraulics": {"friction": "semenenko"}},
+        {"route": {"points": [[0, 600], [6000, 420], [9000, 380], [18_000, 120]]}, "flow": {"inlet_pressure": "1 bar"}},
+        {
+            "catalogs": {"pumps": ["pumps-water-generic"]},
+            "flow": {"offtakes": [{"chainage": "4.6 km", "rate": "30 L/s"}, {"chainage": "14 km", "rate": "12 L/s"}]},
+        },
+    ],
+    ids=["ideal pumps", "hazen-williams", "the papers' law", "gravity with chokes", "catalogue pumps and offtakes"],
+)
+def test_epanet_agrees_on_flow_and_heads(tmp_path, changes):
+    assert_epanet_agrees(
+        optdesign.design(merged(example("water-main"), search={"blocks": 30, "gap": 0.01}, **changes)), tmp_path
+    )
