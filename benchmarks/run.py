@@ -65,11 +65,11 @@ class Benchmark:
             design = json.loads(saved.read_text(encoding="utf-8"))["designs"][0]
             figures = f"{design['cost']['total']:,.0f} | {design['gap']:.2%}"
             saved.replace(self.folder / "last.json")
+        # A child's peak starts from its parent's, so a small command's own cannot be told.
+        memory = f"{timing.megabytes:.0f}" if timing.megabytes > 150 else ""
         goal = f"{target:g}{unit}" if target else ""
-        print(
-            f"| {name} | {timing.seconds:.1f} s, {ratio:.2g}{unit} | {goal} | {met} | {timing.megabytes:.0f} | {figures} |",
-            flush=True,
-        )
+        took = f"{timing.seconds:.1f} s, {ratio:.2g}{unit}"
+        print(f"| {name} | {took} | {goal} | {met} | {memory} | {figures} |", flush=True)
         return timing
 
     def job(self, command: str, data: dict[str, Any], gap: float, cap: int | None = None) -> Timing:

@@ -163,3 +163,10 @@ def test_a_time_limit_gives_the_best_design_so_far_with_its_gap(tmp_path):
     assert hurried.gap > 1e-4
     assert "time limit" in hurried.warnings[0]
     assert hurried.cost.total * (1 - hurried.gap) <= full.cost.total * 1.01 and full.cost.total < hurried.cost.total
+
+
+def test_a_shortlist_of_a_long_catalogue_finds_the_same_size_and_says_so(tmp_path):
+    data = line(tmp_path, [pe(size, sdr) for size in range(280, 700, 10) for sdr in (11, 26)], search={"blocks": 10})
+    whole, short = (optdesign.design(merged(data, search={"max_pipes": most})).designs[0] for most in (600, 50))
+    assert short.cost.total == approx(whole.cost.total, rel=5e-4)
+    assert "of the 82 pipes that suit the flow" in short.proof and "pipes" not in whole.proof

@@ -9,14 +9,42 @@ from savers import WAYS, along_the_equator, save_track
 from optdesign.optimize.solve import solve
 
 HEADERS = {
-    "en": ("Chainage (m)|Elevation (m)", "Name|Material|OD (mm)|Wall (mm)|PN (bar)|Price per m|Laying per m", "Model|Flow (m3/h)|Head (m)|Efficiency (%)|NPSHr (m)|Speed|Impeller (mm)|Casing (bar)|Price"),
-    "ru": ("Расстояние, м|Отметка, м", "Наименование|Материал|Наружный диаметр, мм|Толщина стенки, мм|Давление, бар|Цена, руб/м|Монтаж", "Модель|Подача, м3/ч|Напор, м|КПД, %|Кавитационный запас, м|Обороты|Рабочее колесо, мм|Корпус, бар|Цена"),
-    "uk": ("Відстань, м|Позначка, м", "Назва|Матеріал|Зовнішній діаметр, мм|Товщина стінки, мм|Тиск, бар|Ціна за м|Монтаж", "Модель|Витрата, м3/год|Напір, м|ККД, %|NPSH, м|Оберти|Колесо, мм|Корпус, бар|Ціна"),
-    "es": ("Progresiva (m)|Cota (m)", "Descripción|Material|Diámetro exterior (mm)|Espesor (mm)|Presión (bar)|Precio por metro|Instalación", "Modelo|Caudal (m3/h)|Altura (m)|Eficiencia (%)|NPSHr|Velocidad|Impulsor (mm)|Carcasa (bar)|Precio"),
-    "pt": ("Distância (m)|Elevação (m)", "Nome|Material|Diâmetro externo (mm)|Espessura (mm)|Pressão (bar)|Preço (R$/m)|Instalação", "Bomba|Vazão (m3/h)|Altura (m)|Rendimento (%)|NPSHr|Rotação|Rotor (mm)|Casing (bar)|Preço"),
-    "fr": ("Abscisse (m)|Altitude (m)", "Désignation|Matériau|Diamètre extérieur (mm)|Épaisseur (mm)|Pression (bar)|Prix (€/m)|Pose", "Pompe|Débit (m3/h)|HMT (m)|Rendement (%)|NPSHr|Vitesse|Roue (mm)|Casing (bar)|Prix"),
-    "de": ("Entfernung [m]|Höhe [m]", "Bezeichnung|Werkstoff|Außendurchmesser [mm]|Wanddicke [mm]|Nenndruck [bar]|Preis [€/m]|Verlegung", "Pumpe|Förderstrom [m³/h]|Förderhöhe [m]|Wirkungsgrad [%]|NPSHr|Drehzahl|Laufrad [mm]|Gehäuse [bar]|Preis"),
-}  # fmt: skip
+    "en": (
+        "Chainage (m)|Elevation (m)",
+        "Name|Material|OD (mm)|Wall (mm)|PN (bar)|Price per m|Laying per m",
+        "Model|Flow (m3/h)|Head (m)|Efficiency (%)|NPSHr (m)|Speed|Impeller (mm)|Casing (bar)|Price",
+    ),
+    "ru": (
+        "Расстояние, м|Отметка, м",
+        "Наименование|Материал|Наружный диаметр, мм|Толщина стенки, мм|Давление, бар|Цена, руб/м|Монтаж",
+        "Модель|Подача, м3/ч|Напор, м|КПД, %|Кавитационный запас, м|Обороты|Рабочее колесо, мм|Корпус, бар|Цена",
+    ),
+    "uk": (
+        "Відстань, м|Позначка, м",
+        "Назва|Матеріал|Зовнішній діаметр, мм|Товщина стінки, мм|Тиск, бар|Ціна за м|Монтаж",
+        "Модель|Витрата, м3/год|Напір, м|ККД, %|NPSH, м|Оберти|Колесо, мм|Корпус, бар|Ціна",
+    ),
+    "es": (
+        "Progresiva (m)|Cota (m)",
+        "Descripción|Material|Diámetro exterior (mm)|Espesor (mm)|Presión (bar)|Precio por metro|Instalación",
+        "Modelo|Caudal (m3/h)|Altura (m)|Eficiencia (%)|NPSHr|Velocidad|Impulsor (mm)|Carcasa (bar)|Precio",
+    ),
+    "pt": (
+        "Distância (m)|Elevação (m)",
+        "Nome|Material|Diâmetro externo (mm)|Espessura (mm)|Pressão (bar)|Preço (R$/m)|Instalação",
+        "Bomba|Vazão (m3/h)|Altura (m)|Rendimento (%)|NPSHr|Rotação|Rotor (mm)|Casing (bar)|Preço",
+    ),
+    "fr": (
+        "Abscisse (m)|Altitude (m)",
+        "Désignation|Matériau|Diamètre extérieur (mm)|Épaisseur (mm)|Pression (bar)|Prix (€/m)|Pose",
+        "Pompe|Débit (m3/h)|HMT (m)|Rendement (%)|NPSHr|Vitesse|Roue (mm)|Casing (bar)|Prix",
+    ),
+    "de": (
+        "Entfernung [m]|Höhe [m]",
+        "Bezeichnung|Werkstoff|Außendurchmesser [mm]|Wanddicke [mm]|Nenndruck [bar]|Preis [€/m]|Verlegung",
+        "Pumpe|Förderstrom [m³/h]|Förderhöhe [m]|Wirkungsgrad [%]|NPSHr|Drehzahl|Laufrad [mm]|Gehäuse [bar]|Preis",
+    ),
+}
 
 
 def quick(name):

@@ -308,6 +308,7 @@ class Search(Section):
     time_limit: Annotated[float, Field(gt=0)] = 60
     blocks: Annotated[int, Field(ge=1, le=5000)] | None = None
     refine: bool = True
+    max_pipes: Annotated[int, Field(ge=10)] = 600
 
 
 class ProblemFile(Section):

@@ -142,6 +142,7 @@ class Search:
     time_limit: float
     blocks: int | None
     refine: bool
+    max_pipes: int
 
 
 @dataclass(frozen=True)

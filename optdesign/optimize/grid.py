@@ -9,7 +9,7 @@ from optdesign.line.problem import Problem
 
 USUAL_BLOCKS = 200
 LONGEST_BLOCK = 400.0  # m, until MOST_BLOCKS is reached
-MOST_BLOCKS = 1200
+MOST_BLOCKS = 800
 TALLEST_BLOCK = 30.0  # m; a taller one would hide a change of pressure class
 
 

@@ -15,7 +15,8 @@ from optdesign.optimize.lines import Line
 from optdesign.optimize.search import Search
 
 FINEST = 2.0  # m
-MOST_BLOCKS = 700  # over all rounds after the first; a line with more joints gains too little from them
+COARSE = 20.0  # m
+MOST_BLOCKS = 700  # over all rounds; past it, steps finer than COARSE gain too little for their time
 STEPS = np.arange(-3, 4)
 
 
@@ -57,7 +58,7 @@ def refinements(line: Line, layout: Layout, block: float, deadline: float) -> It
     step, spent = block / 4, 0
     while time.monotonic() < deadline:
         marks = sorted({*(s.start for s in layout.stretches), *(s.along for s in layout.stations)} - {0.0})
-        if not marks or (spent and spent + len(marks) * len(STEPS) > MOST_BLOCKS):
+        if not marks or (spent and step < COARSE and spent + len(marks) * len(STEPS) > MOST_BLOCKS):
             return
         if found := _zoomed(line, layout, marks, step):
             yield (layout := found)

@@ -20,6 +20,7 @@ from optdesign.optimize.grid import make_grid
 from optdesign.optimize.lines import Line, line_for
 from optdesign.optimize.refine import refinements, tidied
 from optdesign.optimize.search import Progress, Search
+from optdesign.optimize.shortlist import shortlisted
 
 Objective = Literal["total", "capital", "energy"]
 # With no weight on capital, nothing would keep a least-energy line from a joint at every block.
@@ -70,19 +71,20 @@ class _Attempt:
         return line, candidates.layout(self.search.best)
 
 
-def rough_solution(problem: Problem, fineness: float = 0.25) -> Solution | None:
+def rough_solution(problem: Problem, fineness: float = 0.25, objective: Objective = "total") -> Solution | None:
     """A good design at once, evaluated but with nothing proven."""
     search = Search(gap=0.01, resolutions=range(1, 2), use_model=False)
-    found = _Attempt(problem, make_grid(problem, fineness), Weights(), search).found()
+    found = _Attempt(problem, make_grid(problem, fineness), WEIGHTS[objective], search).found()
     design = evaluate(problem, found[1]) if found else None
     return Solution(found[1], design) if found and design and not design.broken else None
 
 
-def _proof(attempt: _Attempt, objective: Objective, refined: bool) -> str:
+def _proof(attempt: _Attempt, objective: Objective, shortlist: str, refined: bool) -> str:
     of_what = {"total": "", "capital": " for capital alone,", "energy": " for energy plus 2 % of capital,"}[objective]
     shares = f" and {len(attempt.tried)} concentrations" * (len(attempt.tried) > 1)
+    pipes = f" and {shortlist}" * bool(shortlist)
     moved = ", before joints and stations were moved off it" * refined
-    return f"proven{of_what} over a grid of {len(attempt.nodes) - 1} blocks{shares}{moved}"
+    return f"proven{of_what} over a grid of {len(attempt.nodes) - 1} blocks{shares}{pipes}{moved}"
 
 
 def _refined(
@@ -102,7 +104,7 @@ def _refined(
         return True
 
     def tidy() -> None:
-        if problem.economics.joint_cost < 1e-5 * design.cost.total:
+        if problem.economics.joint_cost < 0.002 * design.cost.pipe / len(layout.stretches):
             tidied(layout, lambda trial: time.monotonic() < deadline and adopt(trial, -1e-12))
 
     tidy()
@@ -122,6 +124,7 @@ def solve(
 ) -> Solution:
     settings = problem.search
     deadline = time.monotonic() + settings.time_limit
+    problem, shortlist = shortlisted(problem, lambda few: getattr(rough_solution(few, 0.4, objective), "layout", None))
     aim = 0.7 if problem.pumps or problem.gas else 1.0  # the search understates their power a little
     # A line that cannot be built from long blocks may yet be from short ones.
     for fineness in (1,) if settings.blocks else (1, 3):
@@ -151,13 +154,13 @@ def solve(
             problem, line, Solution(layout, design), objective, float(np.diff(attempt.nodes).max()), deadline
         )
     value = objective_value(design, objective)
-    warnings = []
+    warnings = [f"Only {shortlist} were searched. Raise search.max_pipes to search them all."] * bool(shortlist)
     if gap > settings.gap + 1e-5 and not math.isclose(gap, settings.gap):
         cause = (
             f"The time limit of {settings.time_limit:g} s ended the search" if search.timed_out else "The search ended"
         )
         warnings.append(f"{cause} at a gap of {gap:.2%}, short of the {settings.gap:.2%} asked for.")
-    proof = _proof(attempt, objective, value < on_grid)
+    proof = _proof(attempt, objective, shortlist, value < on_grid)
     design = replace(
         design, objective=objective, gap=gap, lower_bound=value * (1 - gap), proof=proof, warnings=warnings
     )

@@ -1,0 +1,52 @@
+"""Cut a very long catalogue down to the sizes worth searching."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+from optdesign.line.layout import Layout
+from optdesign.line.pipe import Pipe
+from optdesign.line.problem import Problem
+from optdesign.optimize.choices import Weights
+from optdesign.optimize.lines import line_for
+
+Size = tuple[str, float]
+
+
+def shortlisted(problem: Problem, scout: Callable[[Problem], Layout | None]) -> tuple[Problem, str]:
+    """The problem with sizes spread over the whole range, and all sizes near those that `scout` picks among them.
+
+    The text says what the gap is then proven over. It is blank if nothing was left out.
+    """
+    most = problem.search.max_pipes
+    if len(problem.pipes) <= most:
+        return problem, ""
+    serving = list(dict.fromkeys(column.pipe for column in line_for(problem, Weights()).columns if column.pipe))
+    if len(serving) <= most:
+        return problem, ""
+    by_size: dict[Size, list[Pipe]] = {}
+    for pipe in serving:
+        by_size.setdefault((pipe.material, pipe.size), []).append(pipe)
+
+    def only(sizes: list[Size]) -> Problem:
+        return replace(problem, pipes=tuple(pipe for size in sorted(sizes) for pipe in by_size[size]))
+
+    stride = math.ceil(3 * len(serving) / most)
+    kept = [
+        size
+        for material in sorted({material for material, _ in by_size})
+        for size in sorted((size for size in by_size if size[0] == material), reverse=True)[::stride]
+    ]
+    if (layout := scout(only(kept))) is None:
+        return problem, ""
+    used = {(stretch.pipe.material, stretch.pipe.size) for stretch in layout.stretches}
+
+    def remoteness(size: Size) -> float:
+        return min(abs(math.log(size[1] / other)) + 0.1 * (material != size[0]) for material, other in used)
+
+    for size in sorted(by_size.keys() - set(kept), key=lambda size: (remoteness(size), size)):
+        if sum(len(by_size[each]) for each in kept) >= 0.6 * most:
+            break
+        kept.append(size)
+    chosen = only(kept)
+    return chosen, f"{len(chosen.pipes):,} of the {len(serving):,} pipes that suit the flow"
