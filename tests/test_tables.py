@@ -31,6 +31,7 @@ def source(tmp_path):
     [
         "0,10|1250,12.5|2000,9",
         "Survey of the north line|0 10|1250 12.5|2000 9",
+        "Distance,Level|0 m,10 m|1.25 km,12.5 m|2000 m,900 cm",
         "x,elevation|0,10|1250,12.5|1250,12.5|2000,9",
         "Elevation;km|10;0|12,5;1,25|9;2",
         "Distance;Level|km;cm|0;1000|1,25;1250|2;900",
@@ -94,6 +95,8 @@ def test_a_degree_of_latitude_at_45_north(tmp_path):
         ("1,0,10|2,100,12", "found no route"),
         ("x,y|500000,4000000|500100,4000100", "not between −5,000 and 9,000 m"),
         ("lat,lon,ele|45,10,0|45.1,10,0", "every altitude is 0"),
+        ("x,z|0,1|100,2 bar", '"2 bar" is not a finite number'),
+        ("x,z", "no rows of numbers"),
         ("x,z|0,1", "at least two points"),
         ("", "found no route"),
     ],
@@ -140,6 +143,7 @@ def test_several_lines_or_sheets_need_a_choice(source, tmp_path):
         "Sieve,Opening (mm),Mass retained (g),% finer|No. 10,2,0,100%|No. 35,0.5,100,80%|No. 60,0.25,150,50%|No. "
         "140,0.1,200,10%|Pan,pan,50,",
         "2,100|0.5,80|0.25,50|0.1,10",
+        "Sieve,Passing|2 mm,100 %|500 µm,80 %|250 um,50 %|0.1 mm,10 %",
     ],
 )
 def test_sieve_analyses_that_mean_the_same(source, content):

@@ -10,8 +10,9 @@ from typing import TypeVar
 from optdesign.errors import InputError
 from optdesign.files import bundled
 from optdesign.inputs import pipes, pumps, schema
+from optdesign.inputs.find_table import NoTableError, read_table
 from optdesign.inputs.reading import Reading
-from optdesign.inputs.table import Source, read_table
+from optdesign.inputs.table import Source
 from optdesign.line.pipe import Pipe
 from optdesign.line.pump import Pump, PumpSet
 
@@ -107,8 +108,8 @@ def inspect_catalog(name: str) -> tuple[tuple[Pipe, ...], tuple[Pump, ...], Read
             )
         try:
             is_pumps = bool(read_table(Source(Path(name)), pumps.FORM))
-        except InputError as error:
-            is_pumps = f"found no {pumps.FORM.name}" not in str(error) and "limit" not in str(error)
+        except NoTableError:
+            is_pumps = False
     if is_pumps:
         return (), read_pump_catalogs(reading, [schema.PumpFile(file=name)], need_prices=False), reading
     return read_pipe_catalogs(reading, [schema.PipeFile(file=name)]), (), reading

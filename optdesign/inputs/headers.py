@@ -81,6 +81,10 @@ def unit_in(header: str, kind: str) -> tuple[float, Words] | None:
     return max(found)[2:] if found else None
 
 
+def is_only_unit(text: str) -> bool:
+    return any(words(text) == spelling for kind in UNITS for spelling, _ in _spellings(kind))
+
+
 def is_unit(text: str) -> bool:
     return len(words(text)) <= 3 and any(unit_in(text, kind) for kind in UNITS)
 

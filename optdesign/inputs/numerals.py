@@ -5,12 +5,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from optdesign.inputs.units import tidy
+from optdesign.inputs.headers import is_only_unit
+from optdesign.inputs.units import STATION, tidy
 
 _CURRENCY = re.compile(r"[$€£₽₴]|\b(?:usd|eur|руб|грн|r\$)\.?", re.IGNORECASE)
 _TWO_WAYS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _NUMERIC = re.compile(r"[-+]?(?:\d[\d.,]*|[.,]\d+)(?:[eE][-+]?\d+)?")
 _BROKEN = re.compile(r"[-+]?(?:nan|inf|infinity)|#[\w/]+[!?]?", re.IGNORECASE)
+_WITH_UNIT = re.compile(r"([-+]?[\d.,\s]*\d)\s*([^\W\d].*)")
 _GROUPED = {
     ".": re.compile(r"[-+]?\d{1,3}(?:,\d{3})+(?:\.\d*)?"),
     ",": re.compile(r"[-+]?\d{1,3}(?:\.\d{3})+(?:,\d*)?"),
@@ -80,3 +82,16 @@ def number(cell: object, mark: str | None) -> float:
     if not abs(value) < 1e18:
         raise ValueError
     return value
+
+
+def is_value(cell: object) -> bool:
+    """Whether a cell is data rather than a header or a note."""
+    return looks_numeric(cell) or (
+        isinstance(cell, str) and bool(STATION.fullmatch(tidy(cell[:40])) or split_unit(cell))
+    )
+
+
+def split_unit(cell: str) -> tuple[str, str] | None:
+    """ "250 mm" as its number and its unit."""
+    match = _WITH_UNIT.fullmatch(cell.strip()) if len(cell) < 40 else None
+    return (match[1], match[2]) if match and is_only_unit(match[2]) else None

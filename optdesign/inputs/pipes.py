@@ -9,8 +9,9 @@ import numpy as np
 from optdesign.errors import InputError
 from optdesign.hydraulics import walls
 from optdesign.hydraulics.water import BAR
+from optdesign.inputs.find_table import read_table
 from optdesign.inputs.headers import Column, words
-from optdesign.inputs.table import Form, Source, Table, read_table
+from optdesign.inputs.table import Form, Source, Table
 from optdesign.line.pipe import Pipe, is_pe
 
 MAX_ROWS = 50_000
@@ -113,11 +114,15 @@ def default_roughness(material: str) -> float:
     return 1e-5 if is_pe(material) else 1e-4
 
 
+def _standard_sdr(sdr: float) -> float:
+    """The standard SDR that this one is a rounding of, or else itself."""
+    return next((standard for standard in PE100_PN if abs(standard / sdr - 1) < 0.015), sdr)
+
+
 def _pe_rating(material: str, sdr: float) -> float:
     """The standard's PN for a standard SDR, else 2·MRS/(1.25·(SDR − 1))."""
     strength = int(material[2:]) / 100
-    nearest = min(PE100_PN, key=lambda standard: abs(standard / sdr - 1))
-    return strength * BAR * (PE100_PN[nearest] if abs(nearest / sdr - 1) < 0.015 else 160 / (sdr - 1))
+    return strength * BAR * PE100_PN.get(_standard_sdr(sdr), 160 / (sdr - 1))
 
 
 def _prices(table: Table, mass: np.ndarray) -> np.ndarray:
@@ -157,7 +162,11 @@ def _dimensions(table: Table) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         ]
     outer, wall, sdr = table.positive("outer_diameter", required=True), table.positive("wall"), table.positive("sdr")
     table.require((outer >= 0.01) & (outer <= 5), "outer_diameter", "is not between 10 and 5,000 mm. Check the unit")
-    table.require(~(np.isnan(wall) & np.isnan(sdr)), "wall" if "wall" in table else "sdr", "is empty. Fill it in")
+    table.require(
+        ~(np.isnan(wall) & np.isnan(sdr)),
+        "wall" if "wall" in table else "sdr",
+        "leaves the wall unknown. Fill in the wall or the SDR",
+    )
     table.require(~((sdr <= 2.5) | (sdr > 500)), "sdr", "is not a possible SDR. Correct it")
     wall = np.where(np.isnan(wall), np.ceil(np.round(outer / sdr * 1e4, 6)) / 1e4, wall)
     table.require((wall < 0.4 * outer) & (wall > outer / 500), "wall", "does not fit the diameter. Check its unit")
@@ -221,7 +230,7 @@ def read_pipes(source: Source, material: str | None = None, price_per_kg: float 
             raise table.error(index, "pressure_rating", f"a {kind} pipe needs its pressure rating. Add it, in bar")
         if plastic and rating[index] > 2 * _pe_rating(kind, outer[index] / wall[index]):
             raise table.error(index, "pressure_rating", "it is over twice what this wall holds in PE. Check the unit")
-        class_name = f" SDR{sdr[index]:.3g}" if plastic else f"x{wall[index] * 1e3:.4g}"
+        class_name = f" SDR{_standard_sdr(sdr[index]):.3g}" if plastic else f"x{wall[index] * 1e3:.4g}"
         return Pipe(
             name=texts["name"][index] or f"{kind} {outer[index] * 1e3:.5g}{class_name}",
             material=kind,

@@ -7,9 +7,10 @@ import numpy as np
 
 from optdesign.errors import InputError
 from optdesign.hydraulics.water import water_at
+from optdesign.inputs.find_table import read_table
 from optdesign.inputs.headers import Column, words
 from optdesign.inputs.pipes import MAX_ROWS, PRICE, YES
-from optdesign.inputs.table import Form, Source, Table, read_table
+from optdesign.inputs.table import Form, Source, Table
 from optdesign.line.pump import Pump
 
 SLOWEST = 0.7  # of the rated speed, where the catalogue gives no range
@@ -44,6 +45,7 @@ FORM = Form(
     "columns for flow, head, and efficiency or shaft power",
     MAX_ROWS,
 )
+_WATER = frozenset(words("water вода agua água eau wasser"))
 _OF_THE_MODEL = ("price", "speed", "min_speed", "max_speed", "impeller", "casing_rating")
 
 
@@ -112,7 +114,7 @@ def read_pumps(source: Source, given: Mapping[str, float | None]) -> tuple[list[
             rpm=rpm,
             impeller=fact("impeller"),
             casing=fact("casing_rating"),
-            service=services[rows[0]].casefold(),
+            service="water" if _WATER & set(words(services[rows[0]])) else "",
             generic=bool(YES & set(words(generic[rows[0]]))),
         )
 

@@ -6,8 +6,9 @@ import numpy as np
 
 from optdesign.errors import InputError
 from optdesign.inputs import tracks
+from optdesign.inputs.find_table import read_table
 from optdesign.inputs.headers import Column, words
-from optdesign.inputs.table import Form, Source, Table, read_table
+from optdesign.inputs.table import Form, Source, Table
 from optdesign.inputs.units import STATION, station_value, tidy
 from optdesign.line.route import Route
 

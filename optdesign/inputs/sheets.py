@@ -71,13 +71,15 @@ def _text_rows(text: str, delimiter: str, path: Path) -> Iterator[Row]:
 def _delimiter(text: str) -> str:
     """The first mark that parts most rows into cells with a number among them."""
     sample = text[:50_000].split("\n")[:200]
-    number = re.compile(r"[\"\s]*\D{0,3}[-+]?[\d.,+'’\s]*\d[%\"\s]*")
+    number = re.compile(r"[\"\s]*\D{0,3}[-+]?[\d.,+'’\s]*\d(?: ?[^\W\d]{1,3})?[%\"\s]*")
 
     def score(delimiter: str) -> int:
         rows = (line.split() if delimiter == " " else line.split(delimiter) for line in sample)
         return sum(len(row) > 1 and any(len(cell) < 40 and number.fullmatch(cell) for cell in row) for row in rows)
 
     scores = {delimiter: score(delimiter) for delimiter in "\t;|, "}
+    if not any(scores.values()):
+        return max("\t;,", key=text[:50_000].count)
     return next(delimiter for delimiter, count in scores.items() if 2 * count >= max(scores.values()))
 
 

@@ -32,6 +32,9 @@ def read_bytes(path: Path, limit: int = MAX_BYTES) -> bytes:
 def _legacy_encoding(data: bytes) -> str:
     """Cyrillic words are all high bytes; a Western accent has a plain letter beside it."""
     sample = data[:200_000] + data[-20_000:]
+    as_utf8 = sample.decode(errors="replace")
+    if len(re.findall("[^\x00-\x7f]", as_utf8)) > 3 * as_utf8.count("\ufffd") > 0:
+        return "utf-8"  # with a stray byte
     cyrillic = len(re.findall(rb"(?<![A-Za-z\xc0-\xff])(?:[\xc0-\xff]{2,}|\xec)(?![A-Za-z\xc0-\xff])", sample))
     western = len(re.findall(rb"[A-Za-z][\xc0-\xff]|[\xc0-\xff][A-Za-z]", sample))
     return "cp1251" if cyrillic and cyrillic >= western else "cp1252"

@@ -18,7 +18,7 @@ class Pump:
     rpm: float | None = None
     impeller: float | None = None
     casing: float | None = None
-    service: str = ""  # "water", "slurry", or blank for both
+    service: str = ""  # "water" keeps it from slurry lines
     generic: bool = False
 
     @property
