@@ -1,7 +1,6 @@
 """The jobs as functions. Each imports what it needs when it is called, so that light jobs start quickly."""
 
 import json
-import math
 import os
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import asdict, replace
@@ -19,10 +18,11 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from optdesign.line.problem import Problem
+    from optdesign.optimize.solve import Solution
 
 Location = str | os.PathLike[str]
 ProblemLike = Location | Mapping[str, Any]
-Progress = Callable[[str, float], None]
+Progress = Callable[[str, float | None], None]  # a text, and the share done or None for a note
 
 
 class Result:
@@ -104,8 +104,9 @@ def _read(
     if time_limit is not None and not time_limit > 0:
         raise InputError(f"time limit: {time_limit} is not above 0. Give it in seconds.")
     read = problem_from(dict(problem), Path("problem")) if isinstance(problem, Mapping) else read_problem(Path(problem))
-    for line in read.basis.understood if progress else ():
-        progress(line, math.nan)  # type: ignore[misc]
+    if progress:
+        for line in read.basis.understood:
+            progress(line, None)
     overrides = {name: value for name, value in (("gap", gap), ("time_limit", time_limit)) if value is not None}
     settings = [
         replace(setting, value=f"{overrides[name]:g}", default=False)
@@ -116,7 +117,7 @@ def _read(
     return replace(read, search=replace(read.search, **overrides), basis=replace(read.basis, settings=settings))  # type: ignore[arg-type]
 
 
-def _solve(problem: "Problem", progress: Progress | None) -> Any:
+def _solve(problem: "Problem", progress: Progress | None) -> "Solution":
     from optdesign.optimize.solve import solve
 
     try:
@@ -287,13 +288,13 @@ def check(
     return Result(Record(job="check", versions=_versions(), problems=[basis], designs=designs, rejected=rejected))
 
 
-def size(problem: ProblemLike, *, pressure: str | None = None, pipes: Iterable[str] = ()) -> dict[str, Any]:
+def size(problem: ProblemLike, *, pressure: str | None = None, pipes: Iterable[str] = (), progress: Progress | None = None) -> dict[str, Any]:
     """The papers' hand calculation. `pressure` is [P], such as "10 bar", and `pipes` are those to work through."""
     from optdesign.evaluate.hand_calculation import hand_calculation
     from optdesign.inputs import catalogs, units
     from optdesign.inputs.reading import Reading
 
-    read = _read(problem)
+    read = _read(problem, progress)
     reading = Reading(read.source)
     if read.gas:
         raise reading.fault("gas", "the hand calculation is for water and slurry. Use design or check for a gas line")

@@ -37,10 +37,10 @@ def warned(design, words):
 
 
 def test_warm_water_derates_pe(tmp_path):
-    data = line(tmp_path, [pe(315, 9), steel(273)])
-    assert best(data, flow={"temperature": "30 degC"}, catalogs={"pipes": ["pe100"]}).sections[
-        -1
-    ].allowed_pressure_pa / 0.87 * 1.25 / 1e5 == approx(4)
+    data = line(tmp_path, [pe(315, 26), pe(315, 17), steel(273)], [(0, 0), (1500, 25)])
+    assert pipes_of(best(data)) == {"PE 315/26"}
+    warm = best(data, flow={"temperature": "40 degC"})
+    assert [section.allowed_pressure_pa for section in warm.sections] == approx([0.74 * 8e5, 0.74 * 4.8e5])
     hot = best(data, flow={"temperature": "55 degC"})
     assert pipes_of(hot) == {"St 273/6"} and warned(hot, "PE has no rating")
 
@@ -157,18 +157,18 @@ def test_a_bed_lets_a_wider_pipe_serve(method):
 def test_dear_water_thickens_the_slurry(tmp_path):
     data = line(
         tmp_path,
-        SLURRY_PIPES,
+        [pe(200, 11), pe(280, 11)],
         flow={"rate": None, "solids_rate": "150 t/h"},
-        solids=SAND | {"volume_fraction": [0.08, 0.2]},
+        solids=SAND | {"volume_fraction": [0.08, 0.155]},
         search={"blocks": 6, "refine": False},
     )
     free, dear = best(data), best(data, economics={"water_price": 1.0})
-    assert dear.volume_fraction > free.volume_fraction or free.cost.total < dear.cost.total - dear.cost.water + 1
+    assert dear.volume_fraction > free.volume_fraction
     assert dear.flow_m3_s * dear.volume_fraction * 2650 * 3.6 == approx(150)
     assert dear.cost.water == approx(dear.flow_m3_s * (1 - dear.volume_fraction) * 3600 * 8000 * 9.818147)
     fixed = [
         best(data, solids={"volume_fraction": share}, economics={"water_price": 1.0}).cost.total
-        for share in (0.08, 0.11, 0.14)
+        for share in (0.09, 0.11, 0.155)
     ]
     assert dear.cost.total <= min(fixed) * 1.0005
 

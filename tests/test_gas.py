@@ -211,3 +211,9 @@ def test_small_cases_equal_brute_force(tmp_path, seed):
     except InfeasibleError:
         found = math.inf
     assert found == approx(cheapest_evaluated_line(posed), rel=1e-4)
+
+
+def test_the_wall_stands_the_pumps_greatest_vacuum(tmp_path):
+    data = drainage(tmp_path, [steel(426, 2.5), steel(426, 4)])
+    assert pipes_of(optdesign.design(data).designs[0]) == {"St 426/4"}
+    assert pipes_of(optdesign.design(merged(data, gas={"max_vacuum": "30 kPa"})).designs[0]) == {"St 426/2.5"}

@@ -159,10 +159,11 @@ def test_a_spike_between_two_nodes_of_a_dense_survey_is_not_lost(tmp_path):
 def test_a_time_limit_gives_the_best_design_so_far_with_its_gap(tmp_path):
     pipes = [pe(size, sdr) for size in (315, 355, 400, 450) for sdr in (9, 11, 17, 26)]
     data = line(tmp_path, pipes, [(0, 0), (20_000, 150), (30_000, 90), (60_000, 260)])
+    data = merged(data, search={"refine": False})
     hurried, full = (optdesign.design(data, gap=1e-4, time_limit=limit).designs[0] for limit in (1e-6, 60))
     assert hurried.gap > 1e-4
     assert "time limit" in hurried.warnings[0]
-    assert hurried.cost.total * (1 - hurried.gap) <= full.cost.total * 1.01 and full.cost.total < hurried.cost.total
+    assert hurried.lower_bound <= full.cost.total <= hurried.cost.total
 
 
 def test_a_shortlist_of_a_long_catalogue_finds_the_same_size_and_says_so(tmp_path):

@@ -142,7 +142,9 @@ def check(problem: Path, layout: Path, output: Path | None, as_json: bool, **opt
 @as_json
 def size(problem: Path, as_json: bool, **options: Any) -> None:
     """Work through the papers' hand calculation."""
-    sizing = optdesign.size(problem, **options)
+    from optdesign.cli.running import say
+
+    sizing = optdesign.size(problem, progress=lambda note, _: say(note), **options)
     if as_json:
         click.echo(json.dumps(sizing, indent=1))
     else:

@@ -1,6 +1,5 @@
 """What the commands share: the progress bar, and printing and saving a result."""
 
-import math
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -22,8 +21,8 @@ def say(text: str) -> None:
 
 
 @contextmanager
-def progress_bar() -> Iterator[Callable[[str, float], None]]:
-    """A callback for the jobs. A share of NaN marks a line that is to stay on the screen."""
+def progress_bar() -> Iterator[Callable[[str, float | None], None]]:
+    """A callback for the jobs. A share of None marks a line that is to stay on the screen."""
     console = terminal.new_console(stderr=True)
     columns = TextColumn("{task.description}", markup=False), BarColumn(), TimeElapsedColumn()
     last = time.monotonic()
@@ -37,9 +36,9 @@ def progress_bar() -> Iterator[Callable[[str, float], None]]:
     ) as bar:
         task = bar.add_task("Reading", total=1.0)
 
-        def report(text: str, share: float) -> None:
+        def report(text: str, share: float | None) -> None:
             nonlocal last
-            if math.isnan(share):
+            if share is None:
                 console.print(plain(text), soft_wrap=True, style="dim")
             elif console.is_terminal:
                 bar.update(task, description=text, completed=share)

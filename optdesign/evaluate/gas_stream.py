@@ -108,8 +108,9 @@ def stream(problem: Problem, duty: GasDuty, cuts: np.ndarray) -> Stream:
     return Stream(duty, route, problem.local_loss_factor)
 
 
-def collapse_vacuum(pipe: Pipe) -> float:
-    return walls.collapse_pressure(pipe.outer, pipe.wall - pipe.allowance, pipe.is_pe, lasting=True)
+def collapse_vacuum(pipe: Pipe, *, lasting: bool = True) -> float:
+    """A pipe must stand its working vacuum for years, and for a while the pump's greatest, in case the line blocks."""
+    return walls.collapse_pressure(pipe.outer, pipe.wall - pipe.allowance, pipe.is_pe, lasting=lasting)
 
 
 def barred_from_gas(pipe: Pipe, duty: GasDuty) -> str | None:

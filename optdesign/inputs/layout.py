@@ -141,7 +141,7 @@ def typed_layout(path: Path, problem: Problem) -> tuple[Layout, str, list[str]]:
     ]
     return (
         _assembled(reading, problem, stretches, stations, file.volume_fraction),
-        file.name or path.stem,
+        file.name or f"The line in {path.name}",
         reading.warnings,
     )
 

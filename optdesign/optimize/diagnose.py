@@ -35,6 +35,7 @@ CURES = {
     "lasting collapse pressure": "Add thicker walls, or raise limits.min_pressure",
     "pump vacuum": "Raise gas.max_vacuum, lower gas.well_vacuum, or add wider pipes",
     "vacuum on the pipe": "Add thicker walls",
+    "vacuum if blocked": "Add thicker walls, or lower gas.max_vacuum",
 }
 
 

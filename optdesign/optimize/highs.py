@@ -72,13 +72,17 @@ def solve_window(
             warmstart_discrete_vars=start is not None,
             solver_options=options | {"presolve": presolve},
         )
+        if "KeyboardInterrupt" in (results.solver_log or ""):
+            raise KeyboardInterrupt  # HiGHS catches Ctrl-C and only logs it
+        if results.termination_condition in (TerminationCondition.error, TerminationCondition.unknown):
+            return None, -math.inf
         if results.termination_condition not in (
             TerminationCondition.provenInfeasible,
             TerminationCondition.infeasibleOrUnbounded,
         ):
             break
     else:
-        return None, math.inf
+        return None, -math.inf if start else math.inf
     bound = -math.inf if results.objective_bound is None else results.objective_bound * money
     if results.solution_status not in (SolutionStatus.optimal, SolutionStatus.feasible):
         return None, bound

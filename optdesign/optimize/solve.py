@@ -79,12 +79,12 @@ def rough_solution(problem: Problem, fineness: float = 0.25, objective: Objectiv
     return Solution(found[1], design) if found and design and not design.broken else None
 
 
-def _proof(attempt: _Attempt, objective: Objective, shortlist: str, refined: bool) -> str:
-    of_what = {"total": "", "capital": " for capital alone,", "energy": " for energy plus 2 % of capital,"}[objective]
+def _proof(attempt: _Attempt, objective: Objective, shortlist: str, saved: float) -> str:
+    of_what = {"total": "", "capital": "of capital alone ", "energy": "of energy plus 2 % of capital "}[objective]
     shares = f" and {len(attempt.tried)} concentrations" * (len(attempt.tried) > 1)
     pipes = f" and {shortlist}" * bool(shortlist)
-    moved = ", before joints and stations were moved off it" * refined
-    return f"proven{of_what} over a grid of {len(attempt.nodes) - 1} blocks{shares}{pipes}{moved}"
+    moved = f"; moving joints and stations off the grid then saved {saved:.2%}" * (saved > 5e-5)
+    return f"{of_what}on a grid of {len(attempt.nodes) - 1} blocks{shares}{pipes}{moved}"
 
 
 def _refined(
@@ -160,7 +160,7 @@ def solve(
             f"The time limit of {settings.time_limit:g} s ended the search" if search.timed_out else "The search ended"
         )
         warnings.append(f"{cause} at a gap of {gap:.2%}, short of the {settings.gap:.2%} asked for.")
-    proof = _proof(attempt, objective, shortlist, value < on_grid)
+    proof = _proof(attempt, objective, shortlist, 1 - value / on_grid if on_grid else 0.0)
     design = replace(
         design, objective=objective, gap=gap, lower_bound=value * (1 - gap), proof=proof, warnings=warnings
     )

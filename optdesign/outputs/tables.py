@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from optdesign.evaluate.margins import amount
 from optdesign.hydraulics.water import ATMOSPHERE
 from optdesign.line.result import Basis, Design, Influence, Record, Section, Switch
-from optdesign.outputs.wording import bar, money, pump_text
+from optdesign.outputs.wording import bar, gap, money, pump_text
 
 
 @dataclass(frozen=True)
@@ -238,7 +238,7 @@ def comparison(record: Record) -> tuple[Grid, Grid]:
                 _least_margin(design, "velocity"),
                 _least_margin(design, "deposit velocity", "bed depth"),
             ]
-            + ["" if design.gap is None else f"{design.gap:.2%}"]
+            + [gap(design)]
         )
     baseline = "the existing line" if any(s.existing for d in record.designs for s in d.sections) else "all steel"
     title = f"Costs in {currency}" + f", with payback against {baseline}" * any(row[-1] for row in costs)

@@ -1,5 +1,6 @@
 """Sentences that the terminal, the report and the workbook all show."""
 
+import math
 import re
 
 from optdesign.evaluate.margins import amount
@@ -60,8 +61,13 @@ def cost_parts(design: Design) -> dict[str, float]:
     return {names.get(key, key): getattr(cost, key) for key in keys if getattr(cost, key)}
 
 
+def gap(design: Design) -> str:
+    """Rounded up, so that it never claims more than was proven."""
+    return "" if design.gap is None else f"{math.ceil(design.gap * 1e4 - 1e-6) / 1e4:.2%}"
+
+
 def proof(design: Design) -> str:
-    return "" if design.gap is None else f"Gap to the optimum at most {design.gap:.2%}, {design.proof}."
+    return "" if design.gap is None else f"Proven within {gap(design)} of the optimum {design.proof}."
 
 
 def binding(design: Design) -> str:

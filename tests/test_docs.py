@@ -1,0 +1,87 @@
+"""The manual's commands run, and its generated parts are current."""
+
+import json
+import re
+import shlex
+import shutil
+from pathlib import Path
+
+import jsonschema
+import pytest
+import schemas
+import validation
+from builders import EXAMPLES
+from routes import example
+
+import optdesign
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", ROOT / "catalogs/README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text(encoding="utf-8"), re.DOTALL)
+
+
+def schema(name):
+    return json.loads((schemas.FOLDER / f"{name}.json").read_text(encoding="utf-8"))
+
+
+def test_the_walkthrough(run, tmp_path):
+    shutil.copytree(ROOT / "docs/walkthrough", tmp_path, dirs_exist_ok=True)
+    outcomes = [run(*shlex.split(command)[1:]) for block in blocks("walkthrough.md", "sh") for command in block.splitlines()]
+    assert [outcome.exit_code for outcome in outcomes] == [0] * 8
+    assert "12 points, 6.20 km, 212 to 302 m" in outcomes[1].stderr
+    assert "P-315-17" in (tmp_path / "both.csv").read_text(encoding="utf-8-sig")
+    jsonschema.validate(json.loads((tmp_path / "what-if/designs.json").read_text(encoding="utf-8")), schema("result"))
+
+
+def test_the_api_example(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    exec(blocks("api.md", "python")[0], {})
+    assert (tmp_path / "order.xlsx").exists()
+
+
+def test_generated_files_are_current():
+    assert validation.table() in validation.PAGE.read_text(encoding="utf-8")
+    for name, made in schemas.schemas().items():
+        assert keys_of(made) == keys_of(schema(name))
+
+
+def keys_of(described):
+    """Their wording may differ between versions of pydantic; their keys may not."""
+    return {key for part in (described, *described["$defs"].values()) for key in keys_in(part)}
+
+
+def keys_in(part):
+    return [*part.get("properties", ()), *(key for option in part.get("anyOf", ()) for key in keys_in(option))]
+
+
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_the_examples_fit_the_schema(name):
+    jsonschema.validate(example(name), schema("problem"))
+
+
+def test_every_key_is_in_the_manual():
+    code = " ".join(re.findall(r"`[^`]+`", "".join(page.read_text(encoding="utf-8").replace("```", "`") for page in PAGES)))
+    assert (keys_of(schema("problem")) | keys_of(schema("layout"))) - set(re.findall(r"\w+", code)) == set()
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\(([^)#]+)", page.read_text(encoding="utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+@pytest.mark.parametrize("folder", sorted((ROOT / "tests/released").iterdir()), ids=lambda folder: folder.name)
+def test_released_files_open_whole(folder, tmp_path):
+    def holds_all_of(new, old):
+        if isinstance(old, dict):
+            return all(holds_all_of(new[key], value) for key, value in old.items() if key != "format")
+        return all(holds_all_of(*pair) for pair in zip(new, old, strict=True)) if isinstance(old, list) else new == old
+
+    result = optdesign.load(folder)
+    assert holds_all_of(result.to_dict(), json.loads((folder / "designs.json").read_text(encoding="utf-8")))
+    assert optdesign.check(folder / "problem.toml", result, optimum=False).holds
+    result.save(tmp_path)
+    optdesign.export(result, tmp_path / "order.xlsx")
