@@ -288,7 +288,9 @@ def check(
     return Result(Record(job="check", versions=_versions(), problems=[basis], designs=designs, rejected=rejected))
 
 
-def size(problem: ProblemLike, *, pressure: str | None = None, pipes: Iterable[str] = (), progress: Progress | None = None) -> dict[str, Any]:
+def size(
+    problem: ProblemLike, *, pressure: str | None = None, pipes: Iterable[str] = (), progress: Progress | None = None
+) -> dict[str, Any]:
     """The papers' hand calculation. `pressure` is [P], such as "10 bar", and `pipes` are those to work through."""
     from optdesign.evaluate.hand_calculation import hand_calculation
     from optdesign.inputs import catalogs, units
@@ -344,4 +346,5 @@ def export(result: Location | Result, to: Location, *, designs: Iterable[str] = 
         content = epanet_model(*chosen[0])
     else:
         raise InputError(f"{target}: the name must end in .xlsx, .csv or .inp, which chooses what is written.")
-    write_files({target: content}, [*saved._inputs(), *filter(None, [saved._source])])
+    moved = [target.with_name(Path(file).name) for file in saved._inputs()]  # the folder may have been renamed since
+    write_files({target: content}, [*saved._inputs(), *moved, *filter(None, [saved._source])])

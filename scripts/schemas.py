@@ -12,7 +12,11 @@ FOLDER = Path(__file__).resolve().parent.parent / "docs" / "schemas"
 
 
 def schemas() -> dict[str, dict[str, Any]]:
-    return {"problem": ProblemFile.model_json_schema(), "layout": LayoutFile.model_json_schema(), "result": adapter().json_schema()}
+    return {
+        "problem": ProblemFile.model_json_schema(),
+        "layout": LayoutFile.model_json_schema(),
+        "result": adapter().json_schema(),
+    }
 
 
 if __name__ == "__main__":

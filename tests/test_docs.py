@@ -29,7 +29,9 @@ def schema(name):
 
 def test_the_walkthrough(run, tmp_path):
     shutil.copytree(ROOT / "docs/walkthrough", tmp_path, dirs_exist_ok=True)
-    outcomes = [run(*shlex.split(command)[1:]) for block in blocks("walkthrough.md", "sh") for command in block.splitlines()]
+    outcomes = [
+        run(*shlex.split(command)[1:]) for block in blocks("walkthrough.md", "sh") for command in block.splitlines()
+    ]
     assert [outcome.exit_code for outcome in outcomes] == [0] * 8
     assert "12 points, 6.20 km, 212 to 302 m" in outcomes[1].stderr
     assert "P-315-17" in (tmp_path / "both.csv").read_text(encoding="utf-8-sig")
@@ -63,7 +65,9 @@ def test_the_examples_fit_the_schema(name):
 
 
 def test_every_key_is_in_the_manual():
-    code = " ".join(re.findall(r"`[^`]+`", "".join(page.read_text(encoding="utf-8").replace("```", "`") for page in PAGES)))
+    code = " ".join(
+        re.findall(r"`[^`]+`", "".join(page.read_text(encoding="utf-8").replace("```", "`") for page in PAGES))
+    )
     assert (keys_of(schema("problem")) | keys_of(schema("layout"))) - set(re.findall(r"\w+", code)) == set()
 
 

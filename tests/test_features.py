@@ -281,7 +281,7 @@ def test_catalogue_pumps_follow_the_affinity_laws(pumped):
 
 
 def test_altitude_rules_out_the_pump_that_needs_more_npsh(pumped):
-    pumps = best(pumped, route={"points": [[0, 3900], [3000, 3962]]}).stations[0].pumps
+    pumps = best(pumped, route={"points": [[0, 4900], [3000, 4962]]}).stations[0].pumps
     assert (pumps.model, pumps.parallel) == ("Small", 2)
 
 
@@ -334,7 +334,7 @@ def test_when_no_line_serves_the_reason_and_the_cure_are_given(tmp_path):
         data, route={"zones": [{"name": "road", "start": 100, "end": 200, "materials": ["steel"]}]}
     )
     assert "without limits.max_pe_length" in why_not(data, limits={"max_pe_length": "1 km"})
-    assert "without limits.capital_budget" in why_not(data, limits={"capital_budget": 1000})
+    assert "no line can be built for 1,000" in why_not(data, limits={"capital_budget": 1000})
 
 
 def test_every_default_that_was_used_is_listed():

@@ -11,6 +11,7 @@ from savers import along_the_equator, save_ods, save_track, save_xls, save_xlsx
 from optdesign import InputError
 from optdesign.inputs import pipes, tracks
 from optdesign.inputs.catalogs import PIPE_CATALOGS, inspect_catalog
+from optdesign.inputs.price_list import lay_prices_over
 from optdesign.inputs.pumps import priced_pumps, read_pumps
 from optdesign.inputs.route import read_route
 from optdesign.inputs.sieve import read_sieve
@@ -37,6 +38,7 @@ def source(tmp_path):
         "Distance;Level|km;cm|0;1000|1,25;1250|2;900",
         "No,Station,Ground level,Remark|1,0+000,10,start|2,1+250,12.5,|3,2+000,9,end|Total,2000,,",
         "№;Пикет;Отметка земли, м|1;2;3|1;ПК0;10|2;ПК12+50;12,5|3;ПК 20+00;9",
+        "Longitud (m);Cota|0;10|1250;12,5|2000;9",
         "Estaca;Cota|0+0;10|62+10,0;12,5|100+0;9",
         "sep=;|Entfernung;Höhe|0;10,0|1.250;12,5|2.000;9,0",
         'Chainage,RL|0,10|"1,250",12.5|"2,000",9',
@@ -96,6 +98,10 @@ def test_a_degree_of_latitude_at_45_north(tmp_path):
         ("x,y|500000,4000000|500100,4000100", "not between −5,000 and 9,000 m"),
         ("lat,lon,ele|45,10,0|45.1,10,0", "every altitude is 0"),
         ("x,z|0,1|100,2 bar", '"2 bar" is not a finite number'),
+        ("Distance,Level|0,10|0.05,11|0.1,13|0.15,12|1.2,12.5", "steeper than 45°"),
+        ("Station,Distance,Level|1,0,10|2,50,13|3,100,17|4,150,12", 'column "Station", most of the route'),
+        ("Distance,Level|0,10|50,11|50,13|50,12|50,14", "single spans"),
+        ("Distance,Level (kPa)|0,10|50,11", "has no unit of length"),
         ("x,z", "no rows of numbers"),
         ("x,z|0,1", "at least two points"),
         ("", "found no route"),
@@ -213,6 +219,8 @@ def test_rows_with_no_price_are_reported_and_never_free(source):
         ("OD,wall,price|325,8,70", "the material is not given"),
         ("OD,wall,material,price|325,8,steel,70", "needs its pressure rating"),
         ("DN,wall,material,PN,price|300,8,steel,16,70", "DN is the outer diameter only for PE"),
+        ("OD,SDR,Price per 12 m|315,11,840", "price for each piece"),
+        ("Диаметр;SDR;Цена, тыс. руб/т|315;11;250", "in thousands"),
         ("OD,SDR,Price per piece|315,11,840", "price for each piece"),
     ],
 )
@@ -223,7 +231,7 @@ def test_catalogues_that_are_refused(source, content, words):
 
 def test_a_price_list_over_a_built_in_catalogue(source):
     base = list(inspect_catalog("pe100")[0])
-    found = pipes.lay_prices_over(
+    found = lay_prices_over(
         base, source("Артикул;Диаметр;SDR;Цена за кг|A-1;315;11;3,0|A-2;316,9;5;3,0|A-3;400;17;"), False
     )
     (pipe,) = found.pipes
@@ -234,7 +242,7 @@ def test_a_price_list_over_a_built_in_catalogue(source):
         approx(3 * pipe.mass),
     )
     assert "row 4" in found.warnings[0] and "no such pipe: row 3" in found.warnings[1]
-    by_name = pipes.lay_prices_over(base, source("name,price|pe100 400 sdr17,99"), True)
+    by_name = lay_prices_over(base, source("name,price|pe100 400 sdr17,99"), True)
     assert len(by_name.pipes) == len(base) and [pipe.price for pipe in by_name.pipes if not pipe.indicative] == [99]
 
 

@@ -125,7 +125,13 @@ def _section(
     margins = [
         at_most("velocity", float(chainage[rate.argmax()]), fastest, problem.limits.max_velocity, "m/s"),
         at_most("vacuum on the pipe", float(chainage[gauge.argmin()]), -float(gauge.min()), collapse, "vacuum"),
-        at_most("vacuum if blocked", float(chainage[0]), flow.duty.max_vacuum, collapse_vacuum(pipe, lasting=False), "vacuum"),
+        at_most(
+            "vacuum if blocked",
+            float(chainage[0]),
+            flow.duty.max_vacuum,
+            collapse_vacuum(pipe, lasting=False),
+            "vacuum",
+        ),
     ]
     if reason := barred_from_gas(pipe, flow.duty):
         margins.append(forbidden(reason, float(chainage[0])))

@@ -48,12 +48,23 @@ def _slurry(problem: Problem, design: Design) -> Iterator[str]:
         yield f"The {chosen} constants are fitted to one measured point. Confirm the design with loop tests."
     if floors.carrier_concentration(mixture) > floors.MEASURE_VISCOSITY_ABOVE and not mixture.viscosity:
         yield "The fines are dense: measure the viscosity and yield stress, or the head may be a third too low."
+    span = ranges.PUMP_DERATING
+    for impeller in sorted({station.pumps.impeller_m or 0.0 for station in design.stations if station.pumps}):
+        if not span.low <= impeller <= span.high:
+            yield (
+                f"Outside the range of the pump derating: {span.quantity} is {impeller:.3g}, "
+                f"not {span.low} to {span.high}."
+            )
     own = {check.pipe: check for check in design.methods if check.method == chosen}
     silted = {section.pipe for section in design.sections if section.bed_depth_m}
     for method in dict.fromkeys(check.method for check in design.methods if check.method != chosen):
         checks = [check for check in design.methods if check.method == method and check.pipe not in silted]
         beds = [check for check in checks if check.deposit_velocity_m_s > check.velocity_m_s]
         heads = [check for check in checks if check.gradient_pa_m > MUCH_HIGHER * own[check.pipe].gradient_pa_m]
+        # Far outside its range a method's figure is no second opinion. It still stands in the table.
+        heads = [
+            check for check in heads if not check.outside or check.gradient_pa_m < 3 * own[check.pipe].gradient_pa_m
+        ]
         doubt = " (outside its range)" if any(check.outside for check in beds + heads) else ""
         if beds:
             worst = max(beds, key=lambda check: check.deposit_velocity_m_s / check.velocity_m_s)

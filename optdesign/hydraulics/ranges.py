@@ -32,6 +32,7 @@ VALID: dict[str, tuple[Range, ...]] = {
     "wilson": (Range(GRAIN, 0.15, math.inf), Range(RELATIVE, 0, 0.018), Range(SHARE, 0, 0.35)),
     "kril": (Range(BORE, 0.024, 1), Range(GRAIN, 0.05, 2), Range(SHARE, 0.03, 0.36), Range(DENSITY, 1530, 5400)),
 }
+PUMP_DERATING = Range("impeller (m)", 0.2, 1.14)
 
 
 def outside(method: str, mixture: Mixture, bore: Bore, velocity: float) -> list[str]:

@@ -11,6 +11,7 @@ from optdesign.errors import InputError
 from optdesign.files import bundled
 from optdesign.inputs import pipes, pumps, schema
 from optdesign.inputs.find_table import NoTableError, read_table
+from optdesign.inputs.price_list import lay_prices_over
 from optdesign.inputs.reading import Reading
 from optdesign.inputs.table import Source
 from optdesign.line.pipe import Pipe
@@ -50,7 +51,7 @@ def read_pipe_catalogs(reading: Reading, files: Sequence[schema.PipeFile]) -> tu
         source = _source(reading, key, file, PIPE_CATALOGS)
         if file.base:
             base = pipes.read_pipes(_source(reading, f"{key}.base", schema.File(file=file.base), PIPE_CATALOGS))
-            catalogue = pipes.lay_prices_over(base.pipes, source, file.keep_unlisted)
+            catalogue = lay_prices_over(base.pipes, source, file.keep_unlisted)
         else:
             catalogue = pipes.read_pipes(source, file.material, file.price_per_kg)
         if file.file.casefold() not in PIPE_CATALOGS:

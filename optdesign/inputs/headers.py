@@ -40,7 +40,7 @@ UNITS: dict[str, Mapping[float, str]] = {
         6894.757: "psi,psig",
         101_325.0: "atm,атм",
         98_066.5: "kgf cm2,kg cm2,кгс см2",
-        9806.65: "mca",
+        9806.65: "mca,mh2o,mwc,m,м",
     },
     "flow": {
         1.0: "m3 s,м3 с",

@@ -1,8 +1,8 @@
-"""Pipe catalogues and price lists."""
+"""Pipe catalogues."""
 
 import math
 import re
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -17,8 +17,15 @@ from optdesign.line.pipe import Pipe, is_pe
 MAX_ROWS = 50_000
 PE100_PN = {6: 32, 7.4: 25, 9: 20, 11: 16, 13.6: 12.5, 17: 10, 21: 8, 26: 6, 33: 5, 41: 4}  # ISO 4427-2
 PRICE = "price,unit price,cost,цена,стоимость,ціна,вартість,precio,costo,preço,custo,prix,preis"
-NAME = "name,designation,description,item,наименование,название,найменування,назва,nombre,descripcion,nome,descrição,nom,désignation,bezeichnung"  # noqa: E501
+NAME = (
+    "name,designation,description,item,наименование,название,найменування,назва,"
+    "nombre,descripcion,nome,descrição,nom,désignation,bezeichnung"
+)
 YES = frozenset(words("yes y true 1 x да так si sim oui ja"))
+_NO_UNIT_PRICE = re.compile(
+    r"\b(?:piece|pc|each|шт|barra|stuck|тыс|тис|thousands?"
+    r"|(?!100 )(?!1 ?[mм])\d+ ?[mм]|(?:per|por) (?:pipe|tubo|length))\b"
+)
 
 FORM = Form(
     "pipe catalogue",
@@ -81,12 +88,6 @@ FORM = Form(
     "columns for the outer diameter, the wall or SDR, and the price",
     MAX_ROWS,
 )
-PRICE_LIST = replace(
-    FORM,
-    name="price list",
-    complete=lambda roles: bool(roles & {"price", "price_by_mass"}) and ("name" in roles or FORM.complete(roles)),
-    needs="a price column, and either names or the outer diameter with the wall or SDR",
-)
 
 
 @dataclass
@@ -125,20 +126,20 @@ def _pe_rating(material: str, sdr: float) -> float:
     return strength * BAR * PE100_PN.get(_standard_sdr(sdr), 160 / (sdr - 1))
 
 
-def _prices(table: Table, mass: np.ndarray) -> np.ndarray:
+def prices_in(table: Table, mass: np.ndarray) -> np.ndarray:
     """Per metre, and NaN where a row has no price. A price of 0 is no price."""
     by_length, by_mass = table.numbers("price", lenient=True), table.numbers("price_by_mass", lenient=True)
-    if "price" in table and {"pipe", "piece", "pc", "each", "шт", "barra", "tubo", "stuck"} & set(
-        words(table.headers["price"])
-    ):
-        raise table.error(0, "price", "this seems to be a price for each piece. Give it per metre, kilogram or tonne")
+    for role in ("price", "price_by_mass"):
+        if _NO_UNIT_PRICE.search(" ".join(words(table.headers.get(role, "")))):
+            message = "this seems to be a price for each piece, or in thousands. Give it per metre, kilogram or tonne"
+            raise table.error(0, role, message)
     for role, values in (("price", by_length), ("price_by_mass", by_mass)):
         table.require(~((values < 0) | (values > 1e12)), role, "is not a possible price. Correct it")
     prices = np.where(by_length > 0, by_length, by_mass * mass)
     return np.where(prices > 0, prices, np.nan)
 
 
-def _unpriced(table: Table, prices: np.ndarray) -> list[str]:
+def unpriced_rows(table: Table, prices: np.ndarray) -> list[str]:
     if np.isnan(prices).all():
         raise InputError(
             f"{table.place}: {len(table)} pipes were read, but none has a price. Add a column price_per_m, "
@@ -154,7 +155,7 @@ def listed_rows(rows: list[int]) -> str:
     return f"row{'s' * (len(rows) > 1)} {', '.join(map(str, rows[:8]))}{more}"
 
 
-def _dimensions(table: Table) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def dimensions_in(table: Table) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Outer diameter, wall and SDR."""
     if "sdr" in table:
         table.cells["sdr"] = [
@@ -194,7 +195,7 @@ def _mass(outer: float, wall: float, material: str) -> float:
 
 def read_pipes(source: Source, material: str | None = None, price_per_kg: float | None = None) -> Catalogue:
     table = read_table(source, FORM)
-    outer, wall, sdr = _dimensions(table)
+    outer, wall, sdr = dimensions_in(table)
     materials = _materials(table, material)
     if "pressure_rating" in table:
         cells = table.cells["pressure_rating"]
@@ -216,9 +217,9 @@ def read_pipes(source: Source, material: str | None = None, price_per_kg: float 
     table.require(~(numbers["install"] > 1e12), "install", "is not a possible price. Correct it")
     table.require(~(numbers["stock_length"] < 0.5), "stock_length", "is under 0.5 m. Check the unit")
     mass = np.where(np.isnan(numbers["mass"]), list(map(_mass, outer, wall, materials)), numbers["mass"])
-    prices = _prices(table, mass)
+    prices = prices_in(table, mass)
     prices = np.where(np.isnan(prices), mass * (price_per_kg or np.nan), prices)
-    warnings = _unpriced(table, prices)
+    warnings = unpriced_rows(table, prices)
     texts = {role: table.texts(role) for role in ("name", "standard", "supplier", "code", "price_basis", "antistatic")}
 
     def pipe(index: int) -> Pipe:
@@ -263,54 +264,4 @@ def read_pipes(source: Source, material: str | None = None, price_per_kg: float 
         pipes,
         f"{source.path.name}: {len(pipes):,} {' and '.join(sorted(set(materials)))} pipes, {sizes}, {origin}",
         warnings,
-    )
-
-
-def lay_prices_over(base: list[Pipe], source: Source, keep_unlisted: bool) -> Catalogue:
-    """The base's pipes at a supplier's prices. Rows are matched by size, or else by name."""
-    table = read_table(source, PRICE_LIST)
-    if FORM.complete(set(table.cells)):
-        by_size: dict[int, list[Pipe]] = {}
-        for pipe in base:
-            by_size.setdefault(round(pipe.size), []).append(pipe)
-
-        def nearest(outer: float, wall: float) -> Pipe | None:
-            pipe = min(
-                by_size.get(round(round(outer * 1e3, 1)), []), key=lambda pipe: abs(pipe.wall - wall), default=None
-            )
-            return pipe if pipe and abs(pipe.wall / wall - 1) < (0.04 if pipe.is_pe else 0.01) else None
-
-        matches = list(map(nearest, *_dimensions(table)[:2]))
-    else:
-        by_name = {words(pipe.name): pipe for pipe in base}
-        matches = [by_name.get(words(name)) for name in table.texts("name")]
-    prices = _prices(table, np.array([pipe.mass if pipe else 1.0 for pipe in matches]))
-    warnings = _unpriced(table, prices)
-    install, suppliers, codes = table.positive("install", zero=True), table.texts("supplier"), table.texts("code")
-    priced: dict[str, Pipe] = {}
-    for index in np.argsort(-np.nan_to_num(prices), kind="stable"):  # of two prices for a pipe, the lower is kept
-        if (match := matches[index]) and prices[index] > 0:
-            laying = match.install if math.isnan(install[index]) else float(install[index])
-            priced[match.name] = replace(
-                match,
-                price=float(prices[index]),
-                install=laying,
-                supplier=suppliers[index],
-                code=codes[index],
-                indicative=False,
-            )
-    if not priced:
-        raise InputError(
-            f"{table.place}: no priced row matches a pipe of the base catalogue. Check the sizes and the base."
-        )
-    if unmatched := [row for row, pipe in zip(table.rows, matches, strict=True) if pipe is None]:
-        warnings.append(
-            f"{source.path.name}: left out, as the base catalogue has no such pipe: {listed_rows(unmatched)}."
-        )
-    if "install" not in table and any(pipe.install for pipe in priced.values()):
-        warnings.append(f"{source.path.name} has no laying costs, so those of the base catalogue are used.")
-    pipes = [priced.get(pipe.name, pipe) for pipe in base if keep_unlisted or pipe.name in priced]
-    origin = table.origin("price", "price_by_mass")
-    return Catalogue(
-        pipes, f"{source.path.name}: prices for {len(priced):,} of {len(base):,} pipes, {origin}", warnings
     )

@@ -22,7 +22,8 @@ FORM = Form(
             "chainage",
             "chainage,station,stationing,cumulative distance,distance,dist,kp,ch,sta,km,length,"
             "пикетаж,пикет,пк,расстояние,км,длина,пікетаж,пікет,відстань,довжина,"
-            "progresiva,abscisa,cadenamiento,kilometraje,distancia acumulada,distancia,estacion,estaca,"
+            "progresiva,abscisa,cadenamiento,kilometraje,distancia acumulada,distancia,estacion,estaca,longitud,"
+            "comprimento,longueur,"
             "pk,abscisse,chainage cumulé,distance cumulée,stationierung,kilometrierung,entfernung,strecke,"
             "distanz,länge",
             "length",
@@ -167,6 +168,14 @@ def _from_table(source: Source) -> tuple[np.ndarray, np.ndarray, Fault, str]:
         first, second = (table.numbers(role, required=True) for role in roles)
         chainage = (
             _walked(np.diff(first), np.diff(second)) if "x" in roles else _geodetic_chainage(second, first, fault)
+        )
+    steep = np.abs(np.diff(elevation)) > np.abs(np.diff(chainage))
+    if steep.sum() >= 3 and steep.mean() > 0.5 and (np.diff(chainage) >= 0).all():
+        raise InputError(
+            f'{table.place}: read from column "{table.headers[roles[0]]}", most of the route is steeper than 45°. '
+            "It may "
+            "hold kilometres, point numbers or single spans: give its unit, or name the column of running distance. "
+            "For a real shaft, keep only its top and bottom."
         )
     return chainage, elevation, fault, table.origin(*roles, height)
 

@@ -85,12 +85,13 @@ class Table:
 
     def unit(self, role: str) -> float:
         column = next(column for column in self.form.columns if column.role == role)
-        default = unit_in(column.unit, column.kind)
+        foreign = any(unit_in(self.headers[role], kind) for kind in ("pressure", "flow", "power"))
+        default = None if foreign and column.kind == "length" else unit_in(column.unit, column.kind)
         factor = self.stated_unit(role) or (default[0] if default else None)
         if factor is None and column.kind in UNITS and column.kind != "share":
             example = next(iter(UNITS[column.kind].values())).split(",")[0].replace(" ", "/")
             raise InputError(
-                f'{self.place}: the column "{self.headers[role]}" has no unit. '
+                f'{self.place}: the column "{self.headers[role]}" has no unit of {column.kind}. '
                 f'Add it to the header, or write units = {{ {role} = "{example}" }} in the problem file.'
             )
         return factor or 1.0

@@ -183,43 +183,64 @@ def _gas(problem: Problem, duty: GasDuty) -> str | None:
 
 
 def _relaxations(problem: Problem) -> Iterator[tuple[str, Problem]]:
-    limits = problem.limits
+    """The problem with one rule lifted, and what to say if that makes a line possible."""
+    limits, count = problem.limits, problem.limits.pump_count
+    plural = "s" * (count != 1)
     lifted: dict[str, dict[str, object]] = {
-        "limits.capital_budget": {"budget": math.inf},
-        "stations.count": {"pump_count": None},
-        "limits.max_pe_length": {"max_pe": math.inf},
-        "limits.min_pe_length": {"min_pe": 0.0},
-        "limits.standstill": {"standstill": False},
-        "limits.surge": {"surge": "warn"},
-        "limits.sizes_per_material": {"sizes": None},
-        "limits.min_section_length": {"min_section": 0.0},
+        f"no line can be built for {limits.budget:,.0f}. Raise limits.capital_budget.": {"budget": math.inf},
+        f"no line keeps its pressures within limits with {count} pump station{plural}.": {"pump_count": None},
     }
-    for key, changes in lifted.items():
-        if (relaxed := problem.with_limits(**changes)).limits != limits:
-            yield key, relaxed
-    if problem.zones:
-        yield "route.zones", replace(problem, zones=())
-    if problem.stations.sites is not None or problem.stations.choke_sites is not None:
-        yield (
-            "stations.sites and stations.choke_sites",
-            replace(problem, stations=replace(problem.stations, sites=None, choke_sites=None)),
+    for key, changes in (
+        ("max_pe_length", {"max_pe": math.inf}),
+        ("min_pe_length", {"min_pe": 0.0}),
+        ("standstill", {"standstill": False}),
+        ("surge", {"surge": "warn"}),
+        ("sizes_per_material", {"sizes": None}),
+        ("min_section_length", {"min_section": 0.0}),
+    ):
+        lifted[f"no line meets all the limits together, but one exists without limits.{key}. Relax that."] = dict(
+            changes
         )
+    for reason, limit in lifted.items():
+        if (relaxed := problem.with_limits(**limit)).limits != limits:
+            yield reason, relaxed
+    if problem.zones:
+        yield (
+            "no line meets all the limits together, but one exists without route.zones. Relax them.",
+            replace(problem, zones=()),
+        )
+    if problem.stations.sites is not None or problem.stations.choke_sites is not None:
+        anywhere = replace(problem.stations, sites=None, choke_sites=None)
+        reason = (
+            "no pipe holds the pressure that it takes to get from one permitted site to the next. Allow more sites."
+        )
+        yield reason, replace(problem, stations=anywhere)
     if problem.pumps and not problem.existing_stations:
-        yield "catalogs.pumps", replace(problem, pumps=())
+        reason = (
+            "ideal pumps would serve, but no set of the catalogue's does. Add other pumps, "
+            "or widen the rules in [pumps]."
+        )
+        yield reason, replace(problem, pumps=())
 
 
 def why_not(problem: Problem, nodes: np.ndarray, try_solving: TrySolving | None) -> str:
     """Physical reasons first. Failing those, each rule is lifted in turn to see which stands in the way."""
+    sites, count = problem.stations.sites, problem.limits.pump_count
+    if (
+        sites is not None
+        and count
+        and count > (most := len({*sites, *(old.along for old in problem.existing_stations)}))
+    ):
+        return f"{count} pump stations need as many sites, and the problem allows {most}. Add to stations.sites."
     if reason := _gas(problem, problem.gas) if problem.gas else _liquid(problem, nodes):
-        shares = problem.concentrations
-        return (
-            f"no concentration from {shares[0]:.3g} to {shares[1]:.3g} serves. At {sum(shares) / 2:.3g}, {reason}"
-            if shares
-            else reason
-        )
-    for key, relaxed in _relaxations(problem) if try_solving else ():
+        if shares := problem.concentrations:
+            return (
+                f"no concentration from {shares[0]:.3g} to {shares[1]:.3g} serves. At {sum(shares) / 2:.3g}, {reason}"
+            )
+        return reason
+    for reason, relaxed in _relaxations(problem):
         if try_solving and try_solving(relaxed, 0.5):
-            return f"no line meets all the limits together, but one exists without {key}. Relax that."
+            return reason
     return (
         "no line keeps every point between its least and its allowed pressure with these pipes and stations. "
         "Add stronger or wider pipes, or allow more stations."

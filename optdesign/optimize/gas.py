@@ -33,7 +33,9 @@ class GasLine:
     def __init__(self, problem: Problem, duty: GasDuty, weights: Weights) -> None:
         self.problem, self._duty, self._weights = problem, duty, weights
         self.columns = [
-            Column(pipe) for pipe in candidates.cheapest_of_equals(problem.pipes) if not barred_from_gas(pipe, duty) and collapse_vacuum(pipe, lasting=False) >= duty.max_vacuum
+            Column(pipe)
+            for pipe in candidates.cheapest_of_equals(problem.pipes)
+            if not barred_from_gas(pipe, duty) and collapse_vacuum(pipe, lasting=False) >= duty.max_vacuum
         ]
 
     def _pump(self, flow: Stream, weight: float, zero: float) -> PumpOptions:

@@ -126,7 +126,14 @@ def pressure(profile: Profile, basis: Basis) -> Figure:
     if gas:
         fouled, clean = (np.array(case.pressure_pa) for case in profile.cases)
         traces.append(_line("Lost to fouling (right axis)", x, clean - fouled, RED, 1.5, yaxis="y2"))
-        right = {"title": {"text": "Pa"}, "overlaying": "y", "side": "right", "showgrid": False, "automargin": True, "tickmode": "auto"}
+        right = {
+            "title": {"text": "Pa"},
+            "overlaying": "y",
+            "side": "right",
+            "showgrid": False,
+            "automargin": True,
+            "tickmode": "auto",
+        }
         return _figure("Vacuum, fouled and clean", traces, x_title, "Vacuum, kPa", yaxis2=right)
     traces.append(_line("Allowed", x, np.array(profile.allowed_pressure_pa) / BAR, RED, 1.5))
     traces.append(_line("Least", x[[0, -1]], [profile.least_pressure_pa / BAR] * 2, RED, 1.5, "dash"))
