@@ -345,3 +345,28 @@ def test_every_default_that_was_used_is_listed():
         >= {"limits.max_velocity": "3 m/s", "stations.efficiency": "0.7", "limits.surge_factor": "1.25"}.items()
     )
     assert "flow.rate" not in defaults and "limits.deposit_margin" not in defaults
+
+
+def test_a_pump_of_one_speed_gives_its_curves_head_and_the_outlet_holds_the_rest(pumped, tmp_path):
+    pump_catalogue(tmp_path, [[*row[:2], row[1], *row[3:]] for row in pump_rows("Fixed", 500, 50, 30_000)])
+    design = best(pumped)
+    duty = design.stations[0].duties[0]
+    assert (duty.speed_ratio, duty.head_m) == approx((1, 100))
+    assert design.profile.cases[0].outlet_pressure_pa == approx(duty.surplus_pa)
+    assert warned(design, "must be throttled")
+
+
+def test_existing_catalogue_pumps_are_free_until_their_motors_fall_short(pumped):
+    def with_motors(motor):
+        return best(pumped, existing={"stations": [{"chainage": 0, "pump": "Large", "series": 2, "motor": motor}]})
+
+    kept = with_motors("132 kW")
+    assert kept.stations[0].existing and kept.cost.stations == kept.cost.pumps == 0
+    assert not with_motors("55 kW").stations[0].existing
+
+
+def test_a_route_keeps_its_own_chainages(tmp_path):
+    at_zero = best(line(tmp_path, CLASSES, [(0, 0), (3000, 90)]))
+    moved = best(line(tmp_path, CLASSES, [(12_500, 0), (15_500, 90)]), stations={"sites": ["12+500"]})
+    assert moved.cost.total == approx(at_zero.cost.total, rel=1e-3)
+    assert (moved.stations[0].chainage_m, moved.sections[-1].end_m) == (12_500, 15_500)

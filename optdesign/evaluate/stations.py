@@ -56,6 +56,7 @@ def _catalogue_pumping(problem: Problem, case: int, placement: Placement, pumps:
         outlet = suction_pressure(problem, case, placement.along) + rise
         margins.append(at_most("casing pressure", chainage, outlet, pumps.pump.casing, "Pa", name))
     details = {
+        "surplus_pa": max(0.0, rise - wanted),
         "speed_ratio": speed,
         "efficiency": float(each.efficiency(speed)),
         "best_flow_ratio": each.flow / speed / max(pumps.pump.best_flow, 1e-12),

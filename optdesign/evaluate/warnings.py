@@ -103,6 +103,13 @@ def _service(problem: Problem, design: Design) -> Iterator[str]:
             f"against {worst.allowed_pressure_pa / BAR:.1f} in the section from {km(worst.start_m)}. "
             "Set limits.standstill."
         )
+    surpluses = [(duty.surplus_pa or 0.0, station.chainage_m) for station in design.stations for duty in station.duties]
+    surplus, chainage = max(surpluses, default=(0.0, 0.0))
+    if surplus > 0.05 * BAR:
+        yield (
+            f"The pumps at {km(chainage)} give up to {surplus / BAR:.2f} bar more than the line needs. "
+            "It must be throttled at the end of their reach, or the flow will be higher."
+        )
     if problem.basis.fluid == "slurry" and problem.wear is None:
         yield "Wear is not allowed for. Add [wear]."
     for section in sections:

@@ -56,6 +56,7 @@ class Duty:
     npsh_required_m: float | None = None
     npsh_available_m: float | None = None
     tip_speed_m_s: float | None = None
+    surplus_pa: float | None = None  # what the pumps give beyond the line's need
 
 
 @dataclass(frozen=True, kw_only=True)
