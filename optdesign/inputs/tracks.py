@@ -21,10 +21,14 @@ MAX_POINTS = 2_000_000
 Line = tuple[str, array]  # its name, and three numbers for each point
 
 
+def _too_many(path: Path) -> InputError:
+    return InputError(f"{path}: more than the limit of {MAX_POINTS:,} points. Thin it out, or split it.")
+
+
 def _add(points: array, values: Any, path: Path) -> None:
     number = len(points) // 3 + 1
     if number > MAX_POINTS:
-        raise InputError(f"{path}: more than the limit of {MAX_POINTS:,} points. Thin it out, or split it.")
+        raise _too_many(path)
     try:
         altitude = values[2] if len(values) > 2 and values[2] not in (None, "") else "nan"
         points.extend((float(values[0]), float(values[1]), float(altitude)))
@@ -104,6 +108,8 @@ def read_track(source: Source) -> np.ndarray:
     """Rows of longitude, latitude and altitude. `source.sheet` chooses among several lines."""
     path = source.path
     text = _text(path)
+    if text.count("<trkpt") > MAX_POINTS:  # parsing that far would take a while
+        raise _too_many(path)
     try:
         lines = _geojson_lines(text, path) if text.lstrip()[:1] == "{" else _xml_lines(text, path)
     except DefusedXmlException:
