@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from optdesign import __version__
 from optdesign.errors import InfeasibleError, InputError
 from optdesign.files import write_files
-from optdesign.line.result import Design, Record, Rejected
+from optdesign.line.result import Basis, Design, Record, Rejected
 from optdesign.outputs import result_file
 
 if TYPE_CHECKING:
@@ -88,10 +88,16 @@ def _frame(rows: Iterable[dict[str, Any]]) -> "pd.DataFrame":
     return pd.DataFrame(list(rows))
 
 
-def _versions() -> dict[str, str]:
-    return {"optdesign": __version__} | {
+def _result(job: str, problems: list[Basis], designs: list[Design], **more: Any) -> Result:
+    versions = {"optdesign": __version__} | {
         name: version(name) for name in ("pyomo", "highspy", "numpy", "scipy", "fluids")
     }
+    return Result(Record(job=job, versions=versions, problems=problems, designs=designs, **more))  # type: ignore[arg-type]
+
+
+def _also_from(basis: Basis, source: Path | None) -> Basis:
+    """With one more file that no output may overwrite."""
+    return replace(basis, inputs=[*basis.inputs, str(source.resolve())]) if source else basis
 
 
 def _read(
@@ -134,9 +140,7 @@ def design(
     from optdesign.optimize.sizes import cost_by_size
 
     best = _solve(read, progress)
-    return Result(
-        Record(versions=_versions(), problems=[read.basis], designs=[best.design], sizes=cost_by_size(read, best))
-    )
+    return _result("design", [read.basis], [best.design], sizes=cost_by_size(read, best))
 
 
 def _side_by_side(results: list[Result], rejected: list[Rejected]) -> Result:
@@ -169,10 +173,7 @@ def _side_by_side(results: list[Result], rejected: list[Rejected]) -> Result:
         )
         for index, (found, basis, source) in enumerate(firsts)
     ]
-    bases = [
-        replace(basis, inputs=basis.inputs + ([str(source.resolve())] if source else [])) for _, basis, source in firsts
-    ]
-    return Result(Record(job="compare", versions=_versions(), problems=bases, designs=designs, rejected=rejected))
+    return _result("compare", [_also_from(basis, source) for _, basis, source in firsts], designs, rejected=rejected)
 
 
 def compare(
@@ -185,37 +186,26 @@ def compare(
     """Ranked alternatives for one problem; or, of several problems and saved results, the chosen design of each."""
     if not problems:
         raise InputError("compare: nothing to compare. Give a problem, or several problems or results.")
-    given = [
-        each
-        if isinstance(each, Result)
-        else load(each)
-        if not isinstance(each, Mapping) and result_file.is_result(Path(each))
-        else _read(each, progress, gap, time_limit)
-        for each in problems
-    ]
+
+    def opened(each: ProblemLike | Result) -> "Result | Problem":
+        if isinstance(each, Result):
+            return each
+        if not isinstance(each, Mapping) and result_file.is_result(Path(each)):
+            return load(each)
+        return _read(each, progress, gap, time_limit)
+
+    given = list(map(opened, problems))
     if len(given) == 1 and not isinstance(only := given[0], Result):
         from optdesign.optimize.alternatives import alternatives
         from optdesign.optimize.sizes import cost_by_size
 
         best, designs, rejected = alternatives(only, _solve(only, progress), progress, workers)
-        sizes = cost_by_size(only, best)
-        return Result(
-            Record(
-                job="compare",
-                versions=_versions(),
-                problems=[only.basis],
-                designs=designs,
-                rejected=rejected,
-                sizes=sizes,
-            )
-        )
+        return _result("compare", [only.basis], designs, rejected=rejected, sizes=cost_by_size(only, best))
     results, failures = [], []
     for each in given:
         try:
             results.append(
-                each
-                if isinstance(each, Result)
-                else Result(Record(problems=[each.basis], designs=[_solve(each, progress).design]))
+                each if isinstance(each, Result) else _result("design", [each.basis], [_solve(each, progress).design])
             )
         except InfeasibleError as error:
             failures.append(Rejected(label="No design", reason=str(error)))
@@ -242,16 +232,7 @@ def sensitivity(
 
     best = _solve(read, progress)
     found, sizes = influences(read, best, change, progress, workers), cost_by_size(read, best)
-    return Result(
-        Record(
-            job="sensitivity",
-            versions=_versions(),
-            problems=[read.basis],
-            designs=[best.design],
-            sizes=sizes,
-            sensitivity=found,
-        )
-    )
+    return _result("sensitivity", [read.basis], [best.design], sizes=sizes, sensitivity=found)
 
 
 def check(
@@ -284,8 +265,7 @@ def check(
         designs += [replace(_solve(read, progress).design, id="B")] if optimum else []
     except InfeasibleError as error:
         rejected.append(Rejected(label="No optimum", reason=str(error)))
-    basis = replace(read.basis, inputs=read.basis.inputs + ([str(source.resolve())] if source else []))
-    return Result(Record(job="check", versions=_versions(), problems=[basis], designs=designs, rejected=rejected))
+    return _result("check", [_also_from(read.basis, source)], designs, rejected=rejected)
 
 
 def size(

@@ -29,13 +29,13 @@ def forbidden(limit: str, chainage: float) -> Margin:
 
 def worth_showing(margins: Iterable[Margin]) -> list[Margin]:
     """Every broken limit, and the tightest place of each that holds. The tightest come first."""
-    shown: dict[tuple[str, float | None], Margin] = {}
+    shown: dict[tuple[str, float], Margin] = {}
+    seen: set[str] = set()
     for margin in sorted(margins, key=lambda margin: margin.margin):
-        first = (margin.limit, None) not in shown
-        if first or margin.margin < 0:
-            shown.setdefault((margin.limit, None if first else margin.chainage_m), margin)
-    firsts = {(margin.limit, margin.chainage_m): margin for margin in reversed(shown.values())}
-    return sorted(firsts.values(), key=lambda margin: (margin.margin, margin.chainage_m, margin.limit))
+        if margin.margin < 0 or margin.limit not in seen:
+            shown.setdefault((margin.limit, margin.chainage_m), margin)
+        seen.add(margin.limit)
+    return sorted(shown.values(), key=lambda margin: (margin.margin, margin.chainage_m, margin.limit))
 
 
 def amount(value: float, unit: str) -> str:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from optdesign.evaluate.margins import at_least, at_most
 from optdesign.hydraulics import floors, walls
+from optdesign.hydraulics.kril import DEEPEST_VALID_BED
 from optdesign.hydraulics.method import Flow
 from optdesign.hydraulics.water import ATMOSPHERE
 from optdesign.line.pipe import Pipe
@@ -12,7 +13,6 @@ from optdesign.line.problem import Problem
 from optdesign.line.result import Margin
 
 HOURS_IN_YEAR = 8760
-DEEPEST_VALID_BED = 0.375  # of the bore: the last row of Kril's Table 2
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ from optdesign.hydraulics.water import GRAVITY
 
 LAYER_EXPONENT = 0.48  # H_kp ~ R^−0.48, fitted to the paper's Table 2
 DEEPEST_BED = 0.5  # of the bore
+DEEPEST_VALID_BED = 0.375  # likewise: the last row of the paper's Table 2
 
 
 @dataclass(frozen=True)

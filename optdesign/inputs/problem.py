@@ -11,6 +11,7 @@ import numpy as np
 
 from optdesign.errors import InputError
 from optdesign.hydraulics import walls
+from optdesign.hydraulics.kril import DEEPEST_VALID_BED
 from optdesign.hydraulics.mixture import Mixture
 from optdesign.inputs import catalogs, liquid, schema
 from optdesign.inputs.gas import LIQUID_KEYS, read_gas
@@ -101,7 +102,7 @@ def _limits(reading: Reading, file: schema.ProblemFile, fluid: Fluid) -> line.Li
         raise reading.fault("limits.min_pe_length", "it is above max_pe_length. Correct one of them")
     if limits.min_velocity >= limits.max_velocity:
         raise reading.fault("limits.min_velocity", "it is not below max_velocity. Correct one of them")
-    if bed.share > 0.375:
+    if bed.share > DEEPEST_VALID_BED:
         raise reading.fault("limits.max_bed_depth", "the method reaches to 37.5 % of the bore. Lower it")
     return limits
 

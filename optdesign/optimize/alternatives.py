@@ -89,17 +89,11 @@ def design_id(index: int) -> str:
 
 def payback(design: Design, baseline: Design) -> float | None:
     """Simple years to earn back the extra capital; 0 if there is none, and None if it never does."""
-    extra, saving = (
-        design.cost.capital - baseline.cost.capital,
-        baseline.cost.running_per_year - design.cost.running_per_year,
-    )
-    return (
-        max(0.0, extra) / saving
-        if saving > 0
-        else 0.0
-        if extra < 0 and design.cost.total <= baseline.cost.total
-        else None
-    )
+    extra = design.cost.capital - baseline.cost.capital
+    saving = baseline.cost.running_per_year - design.cost.running_per_year
+    if saving > 0:
+        return max(0.0, extra) / saving
+    return 0.0 if extra < 0 and design.cost.total <= baseline.cost.total else None
 
 
 def alternatives(

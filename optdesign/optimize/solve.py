@@ -1,6 +1,5 @@
 """From a problem to an evaluated design with its proven gap."""
 
-import math
 import time
 from dataclasses import dataclass, replace
 from typing import Literal
@@ -155,7 +154,7 @@ def solve(
         )
     value = objective_value(design, objective)
     warnings = [f"Only {shortlist} were searched. Raise search.max_pipes to search them all."] * bool(shortlist)
-    if gap > settings.gap + 1e-5 and not math.isclose(gap, settings.gap):
+    if gap > settings.gap + 1e-5:
         cause = (
             f"The time limit of {settings.time_limit:g} s ended the search" if search.timed_out else "The search ended"
         )

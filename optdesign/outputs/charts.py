@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from optdesign.hydraulics.water import BAR, GRAVITY
+from optdesign.line.pipe import is_pe
 from optdesign.line.result import Basis, Design, Profile, Record, Station
 from optdesign.line.route import km
 from optdesign.outputs import wording
@@ -82,7 +83,7 @@ def route(design: Design, profile: Profile, basis: Basis) -> Figure:
         )
     specs = sorted(design.pipes, key=lambda spec: -spec.rating_pa)
     for pe, colours in ((False, STEEL_COLOURS), (True, PE_COLOURS)):
-        for index, spec in enumerate(spec for spec in specs if spec.material.startswith("PE") == pe):
+        for index, spec in enumerate(spec for spec in specs if is_pe(spec.material) == pe):
             xs: list[float | None] = []
             ys: list[float | None] = []
             for section in (section for section in design.sections if section.pipe == spec.name):

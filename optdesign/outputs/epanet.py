@@ -7,11 +7,10 @@ EPANET finds the flow from the pumps and the pipes by itself.
 from collections import defaultdict
 from itertools import pairwise
 
-from optdesign.errors import InputError
 from optdesign.hydraulics.friction import hazen_williams_gradient
 from optdesign.hydraulics.water import GRAVITY
 from optdesign.line.result import Basis, Design, Section, Station
-from optdesign.outputs.materials import section_at
+from optdesign.outputs.materials import section_at, spec_of
 from optdesign.outputs.wording import plain
 
 EPANET_VISCOSITY = 1.1e-5 * 0.3048**2  # m²/s; its unit of relative viscosity
@@ -48,11 +47,7 @@ class _Model:
 
     def pipe(self, start: str, end: str, length: float, section: Section) -> None:
         """EPANET has Colebrook's law and Hazen-Williams. Any other becomes the C that gives the same loss."""
-        spec = next((spec for spec in self.design.pipes if spec.name == section.pipe), None)
-        if spec is None:
-            raise InputError(
-                f'design {self.design.id}: the result has no data for the pipe "{section.pipe}". Design the line again.'
-            )
+        spec = spec_of(self.design, section)
         gradient = section.gradient_pa_m / self.weight / self.basis.local_loss_factor
         roughness = (hazen_williams_gradient(section.flow_m3_s, section.bore_m, 1.0) / gradient) ** (1 / 1.852)
         roughness = max(spec.roughness_m * 1e3, 1e-6) if self.basis.friction == "colebrook" else roughness

@@ -66,12 +66,21 @@ def joint_name(before: Section, after: Section) -> str | None:
     return f"Flanged joint, {_wall(first)}"
 
 
+def spec_of(design: Design, section: Section) -> PipeSpec:
+    for spec in design.pipes:
+        if spec.name == section.pipe:
+            return spec
+    raise InputError(
+        f'design {design.id}: the result has no data for the pipe "{section.pipe}". Design the line again.'
+    )
+
+
 def section_at(design: Design, along: float) -> Section:
     return next((s for s in reversed(design.sections) if s.start_along_m <= along + 1e-6), design.sections[0])
 
 
 def _fittings(design: Design) -> list[tuple[Fitting, Section]]:
-    """Kept pipe has its valves already. Traps are new in any case."""
+    """Kept pipe has its valves already."""
     placed = [(fitting, section_at(design, fitting.along_m)) for fitting in design.fittings]
     return [(fitting, section) for fitting, section in placed if not section.existing]
 
@@ -84,13 +93,9 @@ def _fitting_name(fitting: Fitting, section: Section) -> str:
 
 
 def _pipes(design: Design, basis: Basis) -> Iterator[Item]:
-    specs = {spec.name: spec for spec in design.pipes}
+    specs = {section.pipe: spec_of(design, section) for section in design.sections}
     laid: dict[str, list[Section]] = {}
     for section in design.sections:
-        if section.pipe not in specs:
-            raise InputError(
-                f'design {design.id}: the result has no data for the pipe "{section.pipe}". Design the line again.'
-            )
         if not section.existing:
             laid.setdefault(section.pipe, []).append(section)
     for name, sections in laid.items():
