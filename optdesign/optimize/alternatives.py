@@ -115,7 +115,9 @@ def alternatives(
     first = best.design
     if cheapest is not best:
         bound = cheapest.design.cost.total * (1 - (first.gap or 0))
-        first = replace(cheapest.design, objective="total", gap=first.gap, lower_bound=bound, proof=first.proof)
+        # The first search's gap covers this design too. What refining saved there does not belong to it.
+        proof = first.proof.partition(";")[0]
+        first = replace(cheapest.design, objective="total", gap=first.gap, lower_bound=bound, proof=proof)
         solved.append((Variant("", problem, relative=True), best))
     kept = [first]
     # Of two that are the same, the one with the plainer label stays.
