@@ -151,5 +151,5 @@ def verdict(record: Record) -> str:
                 f"{p.total / first.cost.total - 1:.0%} more."
                 for p in near
             ]
-            parts += [f"No {word} {material} was found that holds the limits."] * (not near)
+            parts += [f"With {word} {material}, no line mainly of it was found."] * (not near)
     return " ".join(parts)
