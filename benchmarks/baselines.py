@@ -6,11 +6,13 @@ import numpy as np
 
 from optdesign.evaluate.line import evaluate
 from optdesign.line.problem import Problem
-from optdesign.optimize import highs
-from optdesign.optimize.candidates import Candidates
-from optdesign.optimize.choices import NO_STATION, Choices, Plan, Weights, priced
-from optdesign.optimize.grid import make_grid
-from optdesign.optimize.lines import line_for
+from optdesign.optimize.choices.arrays import NO_STATION, Choices, Plan, Weights, priced
+from optdesign.optimize.choices.candidates import Candidates
+from optdesign.optimize.choices.grid import make_grid
+from optdesign.optimize.choices.lines import line_for
+from optdesign.optimize.clock import Deadline
+from optdesign.optimize.milp.model import build_model
+from optdesign.optimize.milp.solver import read_plan, run_solver
 
 
 def _candidates(problem: Problem) -> Candidates:
@@ -26,8 +28,9 @@ def _cost(problem: Problem, candidates: Candidates, plan: Plan | None) -> float:
 def full_model(problem: Problem, seconds: float) -> tuple[float, float]:
     """Its cost and its gap."""
     candidates = _candidates(problem)
-    plan, bound = highs.solve_window(highs.full_window(candidates.choices), None, 0.002, seconds)
-    cost = _cost(problem, candidates, plan)
+    model = build_model(candidates.choices)
+    solved, bound = run_solver("highs", model, 0.002, Deadline.after(seconds))
+    cost = _cost(problem, candidates, read_plan(model, candidates.choices) if solved else None)
     return cost, 1 - bound / cost
 
 

@@ -125,12 +125,13 @@ def show_baselines(problems: dict[str, dict[str, Any]]) -> None:
     import baselines
 
     from optdesign.inputs.problem import problem_from
+    from optdesign.optimize.clock import Deadline
     from optdesign.optimize.solve import solve
 
     print("\n| Problem | optdesign | Full model, 60 s | Hand method |\n|---|--:|--:|--:|")
     for name, data in problems.items():
         problem, marks = problem_from(data | {"search": {"gap": 0.002}}, Path(name)), [time.perf_counter()]
-        ours = solve(problem).design.cost.total
+        ours = solve(problem, Deadline()).design.cost.total
         marks.append(time.perf_counter())
         full, gap = baselines.full_model(problem, 60)
         marks.append(time.perf_counter())

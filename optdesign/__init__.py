@@ -3,11 +3,11 @@
 from typing import TYPE_CHECKING, Any
 
 from optdesign.errors import InfeasibleError, InputError
+from optdesign.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from optdesign.api import Result, check, compare, design, export, load, sensitivity, size
+    from optdesign.api import Result, check, compare, design, export, load, model, sensitivity, size
 
-__version__ = "0.1.0"
 __all__ = [
     "InfeasibleError",
     "InputError",
@@ -17,6 +17,7 @@ __all__ = [
     "design",
     "export",
     "load",
+    "model",
     "sensitivity",
     "size",
 ]

@@ -1,4 +1,4 @@
-"""The two ways in which a job ends without a result."""
+"""The ways in which a job ends without a result."""
 
 
 class InputError(ValueError):
@@ -7,3 +7,7 @@ class InputError(ValueError):
 
 class InfeasibleError(Exception):
     """No line was found that serves the duty. The message says why, and what would cure it."""
+
+
+class NotFoundError(InfeasibleError):
+    """No line was found, and yet it is not proven that there is none."""

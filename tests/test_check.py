@@ -21,13 +21,14 @@ from scipy.optimize import brentq
 import optdesign
 from optdesign import InfeasibleError, InputError
 from optdesign.line.result import Record
+from optdesign.optimize.clock import Deadline
 from optdesign.optimize.solve import solve
 
 
 def designed(data):
     """As optdesign.design, less the curve of cost against size."""
     posed = problem(data)
-    return optdesign.Result(Record(problems=[posed.basis], designs=[solve(posed, explain=False).design]))
+    return optdesign.Result(Record(problems=[posed.basis], designs=[solve(posed, Deadline()).design]))
 
 
 def weakened(data, section, factor, folder):

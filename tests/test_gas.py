@@ -15,6 +15,7 @@ from routes import write_problem
 import optdesign
 from optdesign import InfeasibleError, InputError
 from optdesign.hydraulics import fouling, gas
+from optdesign.optimize.clock import Deadline
 from optdesign.optimize.solve import solve
 
 RT = 8.314462618 / (0.4 * 0.016043 + 0.6 * 0.028965) * 293.15
@@ -207,7 +208,7 @@ def test_small_cases_equal_brute_force(tmp_path, seed):
     )
     posed = problem(data)
     try:
-        found = solve(posed).design.cost.total
+        found = solve(posed, Deadline()).design.cost.total
     except InfeasibleError:
         found = math.inf
     assert found == approx(cheapest_evaluated_line(posed), rel=1e-4)

@@ -11,22 +11,21 @@ from pytest import approx
 from scipy.optimize import linprog
 
 import optdesign
-from optdesign import InfeasibleError
-from optdesign.optimize import highs
-from optdesign.optimize.branch import first_branch, sweeps_over
-from optdesign.optimize.choices import Weights
-from optdesign.optimize.grid import make_grid
-from optdesign.optimize.lines import line_for
-from optdesign.optimize.solve import solve
+from optdesign.optimize.choices.arrays import Weights
+from optdesign.optimize.choices.grid import make_grid
+from optdesign.optimize.choices.lines import line_for
+from optdesign.optimize.clock import Deadline
+from optdesign.optimize.milp.model import build_model
+from optdesign.optimize.milp.solver import read_plan, run_solver
+from optdesign.optimize.solve import NoLineOnGrid, solve
 
 WEIGHT = 998.21 * 9.80665
 
 
 def optimum(posed):
     try:
-        return solve(posed, explain=False).design.cost.total
-    except InfeasibleError as error:
-        assert "fault" not in str(error)
+        return solve(posed, Deadline()).design.cost.total
+    except NoLineOnGrid:
         return math.inf
 
 
@@ -35,9 +34,11 @@ def choices_of(posed):
     return source.on(make_grid(posed), source.columns).choices if source.columns else None
 
 
-def by_model(window):
-    plan, _ = highs.solve_window(window, None, 0, 60)
-    return plan.cost if plan else math.inf
+def by_model(choices):
+    if choices is None or not choices.possible.any(axis=1).all():
+        return math.inf
+    model = build_model(choices)
+    return read_plan(model, choices).cost if run_solver("highs", model, 0, Deadline()).solved else math.inf
 
 
 def water_gradient(pipe, flow):
@@ -47,22 +48,14 @@ def water_gradient(pipe, flow):
 
 
 @pytest.mark.parametrize("batch", range(4))
-def test_small_problems_equal_brute_force_and_both_models(tmp_path, batch):
+def test_small_problems_equal_brute_force_and_the_model(tmp_path, batch):
     feasible = 0
     for seed in range(40 * batch, 40 * batch + 40):
         posed = problem(random_line(tmp_path, seed, 4, 4))
         expected, choices = cheapest_plain_line(posed), choices_of(posed)
         assert optimum(posed) == approx(expected, rel=1e-7), seed
-        assert (by_model(highs.full_window(choices)) if choices else math.inf) == approx(expected, rel=1e-7), seed
-        if math.isfinite(expected):
-            feasible += 1
-            branch = first_branch(choices)
-            (sweep,), _ = sweeps_over(branch.root, branch.region, seed % 4)
-            region, _ = sweep.narrowed(branch.region, expected * (1 + 1e-9))
-            assert sweep.bound <= expected, seed
-            assert by_model(highs.window_of(choices, region.usable, region.options, region.chokes)) == approx(
-                expected, rel=1e-7
-            ), seed
+        assert by_model(choices) == approx(expected, rel=1e-7), seed
+        feasible += math.isfinite(expected)
     assert feasible >= 25
 
 
@@ -82,7 +75,7 @@ def test_small_problems_with_service_features_equal_brute_force(tmp_path, batch)
 def test_longer_problems_with_service_features_equal_the_full_model(tmp_path, seed):
     posed = problem(with_service_features(tmp_path, random_line(tmp_path, seed, 7, 5), seed))
     choices = choices_of(posed)
-    expected = by_model(highs.full_window(choices)) if choices else math.inf
+    expected = by_model(choices)
     assert optimum(posed) == approx(expected, rel=1e-3 if posed.pumps else 1e-7)
 
 

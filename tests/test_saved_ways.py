@@ -6,6 +6,7 @@ from pytest import approx
 from routes import example
 from savers import WAYS, along_the_equator, save_track
 
+from optdesign.optimize.clock import Deadline
 from optdesign.optimize.solve import solve
 
 HEADERS = {
@@ -55,7 +56,7 @@ def quick(name):
 
 
 def outcome(data):
-    design = solve(problem(data), polish=False).design
+    design = solve(problem(data), Deadline()).design
     return [(section.pipe, round(section.end_m)) for section in design.sections], approx(design.cost.total, rel=1e-7)
 
 

@@ -1,15 +1,18 @@
 """`optdesign` and its commands."""
 
 import json
+import signal
 import sys
-from collections.abc import Callable
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import click
 
 import optdesign
-from optdesign.errors import InfeasibleError, InputError
+from optdesign.errors import InfeasibleError, InputError, NotFoundError
 from optdesign.files import bundled, write_files
 
 PATH = click.Path(path_type=Path, readable=False)
@@ -22,7 +25,7 @@ def search_options(command: Callable[..., None]) -> Callable[..., None]:
     for option in (
         as_json,
         click.option(
-            "--time-limit", type=float, help="Seconds after which the best design so far is returned.  [default: 60]"
+            "--time-limit", metavar="TIME", help='For the whole command, such as "30 s" or "2 min".  [default: 60 s]'
         ),
         click.option(
             "--gap", type=float, help="Stop when proven this near the optimum.  [default: 0.003, which is 0.3 %]"
@@ -35,6 +38,19 @@ def search_options(command: Callable[..., None]) -> Callable[..., None]:
     return command
 
 
+@contextmanager
+def _ending_on_sigterm() -> Iterator[None]:
+    """End by unwinding, so that workers are stopped and half-written files removed."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    before = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, before)
+
+
 class Commands(click.Group):
     """Ends each failure with one message and its exit status."""
 
@@ -43,9 +59,12 @@ class Commands(click.Group):
             if hasattr(stream, "reconfigure"):  # a Windows console or pipe may lack Ω or ³
                 stream.reconfigure(errors="replace")
         try:
-            return super().invoke(ctx)
+            with _ending_on_sigterm():
+                return super().invoke(ctx)
         except InputError as error:
             message, status = f"Error: {error}", 2
+        except NotFoundError as error:
+            message, status = f"No design found: {error}", 1
         except InfeasibleError as error:
             message, status = f"Not feasible: {error}", 1
         except MemoryError:
@@ -80,10 +99,16 @@ def init(file: Path, example: str) -> None:
 @main.command()
 @click.argument("problem", type=PATH)
 @search_options
-def design(problem: Path, output: Path | None, as_json: bool, **options: Any) -> None:
+@click.option("--write-model", type=PATH, metavar="FILE", help="Also write the full model, as .lp or .mps.")
+def design(problem: Path, output: Path | None, as_json: bool, write_model: Path | None, **options: Any) -> None:
     """Find the least-cost line."""
-    from optdesign.cli.running import finish, progress_bar
+    from optdesign.cli.running import finish, progress_bar, say
 
+    if write_model:
+        if write_model.suffix.lower() not in (".lp", ".mps"):
+            raise InputError(f"{write_model}: the name must end in .lp or .mps, which chooses what is written.")
+        optdesign.model(problem)._write(write_model)
+        say(f"Wrote {write_model}")
     with progress_bar() as progress:
         result = optdesign.design(problem, progress=progress, **options)
     finish(result, output or Path(f"{problem.stem}-results"), as_json)

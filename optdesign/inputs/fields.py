@@ -80,6 +80,7 @@ Share = Annotated[float, *_share(0, 1)]
 Efficiency = Annotated[float, *_share(0.05, 1)]
 Discount = Annotated[float, *_share(0, 0.6)]
 Deposit = Annotated[Any, BeforeValidator(_depth), WithJsonSchema({"type": ["string", "number"], "description": '"40 mm", or "15 %" of the bore'})]  # noqa: E501
+Seconds = Annotated[float, BeforeValidator(units.duration), Field(gt=0), WithJsonSchema({"type": ["string", "number"], "description": 'Seconds, or a string such as "2 min"'})]  # noqa: E501
 Money = Annotated[float, Field(ge=0, le=1e15)]
 Constant = Annotated[float, Field(ge=1e-4, le=1e3)]
 Hours = Annotated[float, Field(ge=0, le=8784)]

@@ -305,7 +305,7 @@ class Procurement(Section):
 
 class Search(Section):
     gap: Annotated[f.Share, Field(le=0.5)] = 0.003
-    time_limit: Annotated[float, Field(gt=0)] = 60
+    time_limit: f.Seconds = 60
     blocks: Annotated[int, Field(ge=1, le=5000)] | None = None
     refine: bool = True
     max_pipes: Annotated[int, Field(ge=10)] = 600

@@ -21,6 +21,7 @@ KINDS = {
     "power": ("W", "250 kW"),
     "wear": ("m/year", "0.06 mm/year"),
     "leakage": ("m**2/s", "1 m3/min/km"),
+    "time": ("s", "30 s"),
     "angle": ("degree", "90 deg"),
 }
 
@@ -157,6 +158,14 @@ def quantity(value: object, kind: str) -> float:
     if (number == 0 and kind != "temperature") or kind == "angle":
         return number
     raise ValueError(f'{value} has no unit. Write it in quotes, like "{example}"')
+
+
+def duration(value: object) -> float:
+    """Seconds from 30, "30" or "2 min"."""
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return float(value)
+    number, unit = split_quantity(str(value))
+    return to_si(number, unit or "s", "time")
 
 
 def share(value: object) -> object:

@@ -35,6 +35,10 @@ class Pipe:
     def is_pe(self) -> bool:
         return is_pe(self.material)
 
+    def is_made_of(self, material: str) -> bool:
+        """A material, or a family such as "PE"."""
+        return material == self.material or (material == "PE" and self.is_pe)
+
     @property
     def bore(self) -> Bore:
         return Bore(self.outer - 2 * self.wall, self.roughness, self.is_pe, self.hazen_williams_c)

@@ -44,8 +44,8 @@ class Zone:
     stations: bool
 
     def allows(self, pipe: Pipe) -> bool:
-        names = {pipe.material, "PE"} if pipe.is_pe else {pipe.material}
-        return (self.materials is None or bool(names & set(self.materials))) and not names & set(self.barred)
+        listed = self.materials is None or any(map(pipe.is_made_of, self.materials))
+        return listed and not any(map(pipe.is_made_of, self.barred))
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,10 @@ from typing import Literal
 FORMAT = 1
 
 
+def design_id(index: int) -> str:
+    return chr(ord("A") + index % 26) + (str(index // 26) if index >= 26 else "")
+
+
 @dataclass(frozen=True, kw_only=True)
 class Section:
     """A run of one pipe at one flow. Velocity and gradient are the design case's; pressures span all cases."""

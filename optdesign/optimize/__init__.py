@@ -1,1 +1,4 @@
-"""Find the cheapest line and prove how near the optimum it is. docs/optimiser.md tells how the parts fit."""
+"""In: a problem. Out: the least-cost layout, evaluated, with the gap that was proven.
+
+`choices` turns the problem into arrays, `search` finds a plan and a bound in them, and `milp` states them in Pyomo.
+"""

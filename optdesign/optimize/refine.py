@@ -1,6 +1,5 @@
 """Move joints and stations off the grid, by searching ever finer grids around them."""
 
-import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
@@ -9,10 +8,12 @@ import numpy as np
 from optdesign.line.layout import Layout, is_joint
 from optdesign.line.problem import Stretch
 from optdesign.line.route import Route
-from optdesign.optimize.candidates import near_layout
-from optdesign.optimize.grid import fixed_places, joined
-from optdesign.optimize.lines import Line
-from optdesign.optimize.search import Search
+from optdesign.optimize.choices.candidates import near_layout
+from optdesign.optimize.choices.grid import fixed_places, joined
+from optdesign.optimize.choices.lines import Line
+from optdesign.optimize.clock import Deadline
+from optdesign.optimize.search.efforts import NEAR_A_PLAN
+from optdesign.optimize.search.tree import Search
 
 FINEST = 2.0  # m
 COARSE = 20.0  # m
@@ -25,7 +26,7 @@ def _on_whole_metres(route: Route, places: np.ndarray) -> np.ndarray:
     return np.where(np.abs(snapped - places) < 1, snapped, places)
 
 
-def _zoomed(line: Line, layout: Layout, marks: list[float], step: float) -> Layout | None:
+def _zoomed(line: Line, layout: Layout, marks: list[float], step: float, deadline: Deadline) -> Layout | None:
     problem, reach = line.problem, step * (STEPS[-1] + 0.5)
     around = _on_whole_metres(problem.route, (np.array(marks)[:, None] + step * STEPS).ravel())
     nodes = joined([*fixed_places(problem), *marks], around, min(0.5, step / 4))
@@ -47,20 +48,20 @@ def _zoomed(line: Line, layout: Layout, marks: list[float], step: float) -> Layo
         choices = replace(
             choices, usable=choices.usable & near[:, used], pumps=pumps, chokes=choices.chokes & close["choke"]
         )
-    search = Search(gap=0.0, resolutions=range(2, 3), use_model=False)
+    search = Search(0.0, deadline, NEAR_A_PLAN)
     search.add(choices)
     search.run()
-    return candidates.layout(search.best) if search.best else None
+    return candidates.layout(search.best.plan) if search.best.plan else None
 
 
-def refinements(line: Line, layout: Layout, block: float, deadline: float) -> Iterator[Layout]:
+def refinements(line: Line, layout: Layout, block: float, deadline: Deadline) -> Iterator[Layout]:
     """A layout for each round, from a grid with blocks up to `block` long."""
     step, spent = block / 4, 0
-    while time.monotonic() < deadline:
+    while not deadline.passed:
         marks = sorted({*(s.start for s in layout.stretches), *(s.along for s in layout.stations)} - {0.0})
         if not marks or (spent and step < COARSE and spent + len(marks) * len(STEPS) > MOST_BLOCKS):
             return
-        if found := _zoomed(line, layout, marks, step):
+        if found := _zoomed(line, layout, marks, step, deadline):
             yield (layout := found)
         if step <= FINEST:
             return

@@ -7,8 +7,8 @@ from dataclasses import replace
 from optdesign.line.layout import Layout
 from optdesign.line.pipe import Pipe
 from optdesign.line.problem import Problem
-from optdesign.optimize.choices import Weights
-from optdesign.optimize.lines import line_for
+from optdesign.optimize.choices.arrays import Weights
+from optdesign.optimize.choices.lines import line_for
 
 Size = tuple[str, float]
 

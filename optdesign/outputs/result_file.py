@@ -88,6 +88,8 @@ def read_result(path: Path) -> Record:
     for design in record.designs:
         if flaw := _flaw(design, len(record.problems)):
             raise InputError(f"{path}, design {design.id}: {flaw}. {cure}.")
+    if any(basis.local_loss_factor < 1 for basis in record.problems):
+        raise InputError(f"{path}: its local_loss_factor is below 1. {cure}.")
     if not record.designs:
         raise InputError(f"{path}: it holds no design. {cure}.")
     return record

@@ -9,6 +9,7 @@ from optdesign.line.result import Basis, Design, Record, Station, Window
 from optdesign.line.route import km
 
 BINDING = 0.02  # a limit this near shapes the design
+WIDEST_PROOF = 0.5  # a wider gap says nothing of use
 SCREENING = "Surge, vacuum and shut-in pressure are screening figures, and no transient study."
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 
@@ -67,7 +68,11 @@ def gap(design: Design) -> str:
 
 
 def proof(design: Design) -> str:
-    return "" if design.gap is None else f"Proven within {gap(design)} of the optimum {design.proof}."
+    if design.gap is None:
+        return ""
+    if design.gap > WIDEST_PROOF:
+        return "It holds every limit, but is not proven to be near the optimum."
+    return f"Proven within {gap(design)} of the optimum {design.proof}."
 
 
 def binding(design: Design) -> str:

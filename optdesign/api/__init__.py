@@ -1,0 +1,148 @@
+"""The jobs as functions. Each imports what it needs when it is called, so that light jobs start quickly."""
+
+import time
+from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from optdesign.api.result import Location, Result
+from optdesign.errors import InputError
+from optdesign.files import write_files
+from optdesign.outputs import result_file
+
+if TYPE_CHECKING:
+    from optdesign.api.open_model import Model
+    from optdesign.line.problem import Problem
+    from optdesign.studies.jobs import GivenLine
+
+ProblemLike = Location | Mapping[str, Any]
+Progress = Callable[[str, float | None], None]  # a text, and the share done or None for a note
+Duration = float | str | None  # seconds, or a text such as "2 min"
+
+
+def _read(
+    problem: ProblemLike, progress: Progress | None = None, gap: float | None = None, time_limit: Duration = None
+) -> "Problem":
+    from optdesign.inputs.given import given_problem
+
+    read = given_problem(problem, gap, time_limit)
+    if progress:
+        for line in read.basis.understood:
+            progress(line, None)
+    return read
+
+
+def design(
+    problem: ProblemLike, *, gap: float | None = None, time_limit: Duration = None, progress: Progress | None = None
+) -> Result:
+    """The least-cost line for a problem file, or for a dictionary with the same keys."""
+    started = time.monotonic()
+    read = _read(problem, progress, gap, time_limit)
+    from optdesign.studies import jobs
+
+    return Result(jobs.design(read, started, progress))
+
+
+def model(problem: ProblemLike) -> "Model":
+    """The problem as a Pyomo model, to add rules to and solve."""
+    from optdesign.api.open_model import Model
+
+    return Model(_read(problem))
+
+
+def compare(
+    *problems: ProblemLike | Result,
+    gap: float | None = None,
+    time_limit: Duration = None,
+    workers: int | None = None,
+    progress: Progress | None = None,
+) -> Result:
+    """Ranked alternatives for one problem; or, of several problems and saved results, the chosen design of each."""
+    started = time.monotonic()
+    from optdesign.studies import jobs, side_by_side
+
+    def opened(each: ProblemLike | Result) -> "side_by_side.Saved | Problem":
+        if not isinstance(each, Result | Mapping) and result_file.is_result(Path(each)):
+            each = load(each)
+        if isinstance(each, Result):
+            return side_by_side.Saved(each._record, each._source)
+        return _read(each, progress, gap, time_limit)
+
+    given = list(map(opened, problems))
+    if len(given) == 1 and not isinstance(given[0], side_by_side.Saved):
+        return Result(jobs.compare(given[0], started, progress, workers))
+    return Result(side_by_side.ranked(given, started, progress, one_limit=time_limit is not None))
+
+
+def sensitivity(
+    problem: ProblemLike,
+    *,
+    change: float = 0.2,
+    gap: float | None = None,
+    time_limit: Duration = None,
+    workers: int | None = None,
+    progress: Progress | None = None,
+) -> Result:
+    """The least-cost design, and what happens to it when each of five inputs is `change` lower and higher."""
+    started = time.monotonic()
+    if not 0.01 <= change <= 0.9:
+        raise InputError(f"change: {change} is not between 0.01 and 0.9. Write 0.2 for 20 %.")
+    read = _read(problem, progress, gap, time_limit)
+    from optdesign.studies import jobs
+
+    return Result(jobs.sensitivity(read, change, started, progress, workers))
+
+
+def _given_line(read: "Problem", layout: Location | Result, design: str | None, hold_speed: bool) -> "GivenLine":
+    from optdesign.inputs.layout import saved_layout, typed_layout
+    from optdesign.studies.jobs import GivenLine
+
+    if not isinstance(layout, Result) and not result_file.is_result(Path(layout)):
+        return GivenLine(Path(layout), *typed_layout(Path(layout), read))
+    saved = layout if isinstance(layout, Result) else load(layout)
+    return GivenLine(
+        saved._source, *saved_layout(saved._source or Path("result"), saved._pick(design), read, hold_speed)
+    )
+
+
+def check(
+    problem: ProblemLike,
+    layout: Location | Result,
+    *,
+    design: str | None = None,
+    hold_speed: bool = False,
+    optimum: bool = True,
+    progress: Progress | None = None,
+) -> Result:
+    """Evaluate a typed layout or a saved design. With `optimum`, the least-cost design comes second, to compare."""
+    started = time.monotonic()
+    read = _read(problem, progress)
+    from optdesign.studies import jobs
+
+    return Result(jobs.check(read, _given_line(read, layout, design, hold_speed), optimum, started, progress))
+
+
+def size(
+    problem: ProblemLike, *, pressure: str | None = None, pipes: Iterable[str] = (), progress: Progress | None = None
+) -> dict[str, Any]:
+    """The papers' hand calculation. `pressure` is [P], such as "10 bar", and `pipes` are those to work through."""
+    from optdesign.studies.by_hand import by_hand
+
+    return by_hand(_read(problem, progress), pressure, pipes)
+
+
+def load(path: Location) -> Result:
+    """A saved `designs.json`, or the folder that holds it."""
+    return Result(result_file.read_result(Path(path)), result_file.result_path(Path(path)))
+
+
+def export(result: Location | Result, to: Location, *, designs: Iterable[str] = ()) -> None:
+    """Write the first design, or those with these ids, as .xlsx, .csv or EPANET .inp."""
+    from optdesign.outputs.exports import exported
+
+    saved, target = result if isinstance(result, Result) else load(result), Path(to)
+    chosen = result_file.pick(saved._record, list(designs), saved._source or "result")
+    moved = [target.with_name(Path(file).name) for file in saved._inputs()]  # the folder may have been renamed since
+    write_files(
+        {target: exported(saved._record, chosen, target)}, [*saved._inputs(), *moved, *filter(None, [saved._source])]
+    )

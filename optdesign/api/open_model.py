@@ -1,0 +1,52 @@
+"""The Pyomo model, as users see it."""
+
+import math
+import time
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from optdesign.api.result import Result
+from optdesign.errors import InputError
+from optdesign.files import write_files
+from optdesign.inputs import units
+from optdesign.inputs.given import seconds_of
+from optdesign.line.problem import Problem
+from optdesign.optimize.clock import Deadline
+from optdesign.optimize.milp.open_line import OpenLine
+from optdesign.studies import diagnose, jobs
+
+
+class Model:
+    """Add constraints to `pyomo`, and then `solve`. `capital` and `energy` are present values in money."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        with jobs.about(problem), diagnose.explained(problem, Deadline.after(problem.search.time_limit)):
+            self._line = OpenLine(problem)
+        self.pyomo = self._line.model
+        self.capital, self.energy = self.pyomo.capital, self.pyomo.energy
+
+    def pump_stations(self, start: float | str | None = None, end: float | str | None = None) -> Any:
+        """The number between two chainages, both included."""
+        try:
+            first = -math.inf if start is None else units.chainage(start)
+            last = math.inf if end is None else units.chainage(end)
+        except ValueError as error:
+            raise InputError(f"pump_stations: {error}.") from None
+        return self._line.pump_stations(first, last)
+
+    def length(self, material: str | None = None, pipe: str | None = None) -> Any:
+        """The metres laid in a material, or in the pipe of this name."""
+        return self._line.length(material, pipe)
+
+    def solve(self, solver: str = "highs", time_limit: float | str | None = None) -> Result:
+        started, problem = time.monotonic(), self._problem
+        if time_limit is not None:
+            problem = replace(problem, search=replace(problem.search, time_limit=seconds_of(time_limit)))
+        with jobs.about(problem):
+            design = self._line.solve(solver, jobs.deadline_of(problem, started))
+        return Result(jobs.record("design", [problem.basis], [design]))
+
+    def _write(self, target: Path) -> None:
+        write_files({target: self._line.text(target.suffix.lower())}, self._problem.basis.inputs)

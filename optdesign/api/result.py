@@ -1,0 +1,80 @@
+"""What the jobs give back."""
+
+import json
+import os
+from collections.abc import Iterable
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from optdesign.files import write_files
+from optdesign.line.result import Design, Record
+from optdesign.outputs import result_file
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Location = str | os.PathLike[str]
+
+
+class Result:
+    """Evaluated designs, the first being the chosen one. Tables have SI columns, named as in `designs.json`."""
+
+    def __init__(self, record: Record, source: Path | None = None) -> None:
+        self._record, self._source = record, source
+
+    def __repr__(self) -> str:
+        first = self._record.designs[0]
+        return (
+            f"<Result of {self._record.job}: {len(self.designs)} design(s), the first costing {first.cost.total:,.0f}>"
+        )
+
+    @property
+    def designs(self) -> list[Design]:
+        return self._record.designs
+
+    @property
+    def holds(self) -> bool:
+        """Whether the first design keeps every limit. Only a checked line can fail to."""
+        return not self.designs[0].broken
+
+    def to_dict(self) -> dict[str, Any]:
+        return json.loads(result_file.to_json(self._record))
+
+    def summary(self) -> "pd.DataFrame":
+        rows = [
+            {"id": d.id, "label": d.label, **asdict(d.cost), "gap": d.gap, "lower_bound": d.lower_bound}
+            for d in self.designs
+        ]
+        return _frame(rows).set_index("id")
+
+    def sections(self, design: str | None = None) -> "pd.DataFrame":
+        return _frame(map(asdict, self._pick(design).sections))
+
+    def stations(self, design: str | None = None) -> "pd.DataFrame":
+        return _frame(map(asdict, self._pick(design).stations)).drop(columns=["duties", "pumps"], errors="ignore")
+
+    def margins(self, design: str | None = None) -> "pd.DataFrame":
+        return _frame(map(asdict, self._pick(design).margins))
+
+    def save(self, folder: Location) -> None:
+        """Write `designs.json` and `report.html` into the folder."""
+        from optdesign.outputs import report
+
+        contents = {
+            Path(folder, result_file.NAME): result_file.to_json(self._record),
+            Path(folder, "report.html"): report.render(self._record),
+        }
+        write_files(contents, self._inputs())
+
+    def _pick(self, design: str | None) -> Design:
+        return result_file.pick(self._record, [design] if design else [], self._source or "result")[0]
+
+    def _inputs(self) -> list[str]:
+        return [file for basis in self._record.problems for file in basis.inputs]
+
+
+def _frame(rows: Iterable[dict[str, Any]]) -> "pd.DataFrame":
+    import pandas as pd
+
+    return pd.DataFrame(list(rows))

@@ -1,0 +1,93 @@
+"""Choices for a gas line.
+
+u = p²·exp(2∫g·dz/RT) falls by a fixed amount in each block. Seen backwards, from the pump to the wells, the
+level u₀ − u is then just like a liquid's pressure: a station raises it, pipes spend it, and the far end needs some.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from optdesign.evaluate.gas_stream import Stream, barred_from_gas, collapse_vacuum, stream
+from optdesign.hydraulics import gas
+from optdesign.hydraulics.water import bore_area
+from optdesign.line.gas import GasDuty
+from optdesign.line.layout import Layout
+from optdesign.line.pipe import Pipe
+from optdesign.line.problem import Problem
+from optdesign.optimize.choices import candidates
+from optdesign.optimize.choices.arrays import Choices, Plan, PumpOptions, Weights
+from optdesign.optimize.choices.candidates import Candidates, Column
+
+TANGENTS = 40
+CAUTION = 1e-5  # of a limit, for the difference between this grid's steps and the evaluation's
+
+
+def least_pressures(problem: Problem, flow: Stream, pipe: Pipe) -> np.ndarray:
+    """At each point, the absolute pressure below which the gas is too fast or the pipe collapses."""
+    too_fast = flow.pressure_flow(flow.route.along) / (bore_area(pipe.bore.diameter) * problem.limits.max_velocity)
+    return np.maximum(too_fast, flow.atmosphere - collapse_vacuum(pipe)) * (1 + CAUTION)
+
+
+class GasLine:
+    def __init__(self, problem: Problem, duty: GasDuty, weights: Weights) -> None:
+        self.problem, self._duty, self._weights = problem, duty, weights
+        self.columns = [
+            Column(pipe)
+            for pipe in candidates.cheapest_of_equals(problem.pipes)
+            if not barred_from_gas(pipe, duty) and collapse_vacuum(pipe, lasting=False) >= duty.max_vacuum
+        ]
+
+    def _pump(self, flow: Stream, weight: float, zero: float) -> PumpOptions:
+        """Power is convex in the level, so its tangents lie under it."""
+        problem, outside = self.problem, float(flow.atmosphere[-1])
+        moles, efficiency = float(flow.moles(flow.route.along[-1])), problem.stations.efficiency
+        suction = np.geomspace(outside, max(outside - self._duty.max_vacuum, 0.01 * outside) * (1 + CAUTION), TANGENTS)
+        levels = zero - weight * suction**2
+        power = gas.suction_power(moles, self._duty.temperature, suction, outside) / efficiency
+        slopes = moles * gas.MOLAR_GAS_CONSTANT * self._duty.temperature / efficiency / (2 * weight * suction**2)
+        return PumpOptions(
+            least_rise=np.zeros((1, 1)),
+            most_rise=levels[None, -1:],
+            power_at_zero=np.append(power - slopes * levels, 0.0)[None, None],
+            power_slope=np.append(slopes, 0.0)[None, None],
+            capital=np.array([problem.stations.fixed_cost]),
+            capital_per_watt=np.array([problem.stations.cost_per_watt]),
+        )
+
+    def on(self, nodes: np.ndarray, columns: Sequence[Column]) -> Candidates:
+        problem, duty = self.problem, self._duty
+        flow = stream(problem, duty, nodes)
+        weight = np.exp(2 * np.concatenate(([0.0], np.cumsum(flow.climbs))))
+        marks, places = np.searchsorted(flow.route.along, nodes), flow.places()
+        zero = (duty.atmosphere - duty.well_vacuum) ** 2  # the level is 0 at the wells
+        drop, highest = np.zeros((2, len(nodes) - 1, len(columns)))
+        for index, column in enumerate(columns):
+            assert column.pipe is not None
+            steps = flow.friction(column.pipe) * np.sqrt(weight[1:] * weight[:-1])
+            for step, place in places:
+                steps[step] += sum(flow.local(column.pipe, place)) * weight[step]
+            # A step that takes more than all of p² is impassable however much more it takes.
+            spent = np.concatenate(([0.0], np.cumsum(np.minimum(steps, 2 * zero))))
+            room = zero - weight * least_pressures(problem, flow, column.pipe) ** 2 - spent
+            drop[:, index] = np.diff(spent[marks])
+            highest[:, index] = np.minimum(np.minimum.reduceat(room, marks[:-1]), room[marks[1:]]) + spent[marks[1:]]
+        fields = candidates.prices(problem, nodes, columns, self._weights)
+        fields |= {"nodes": nodes[-1] - nodes[::-1], "capital": fields["capital"][::-1], "cost": fields["cost"][::-1]}
+        choices = Choices(
+            unit=zero / 100,
+            usable=candidates.zones_allow(problem, nodes, columns)[::-1],
+            drop=drop[None, ::-1],
+            lowest=drop[None, ::-1],
+            highest=highest[None, ::-1],
+            inlet=np.zeros(1),
+            flowing=np.ones(1, bool),
+            pumps=(self._pump(flow, float(weight[-1]), zero), *[None] * (len(nodes) - 2)),
+            chokes=np.zeros(len(nodes) - 1, bool),
+            **fields,
+        )
+
+        def layout(plan: Plan) -> Layout:
+            return Layout(candidates.stretches(problem, nodes, [columns[k] for k in plan.pipes[::-1]]), ())
+
+        return Candidates(choices, layout)

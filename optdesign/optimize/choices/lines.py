@@ -1,0 +1,14 @@
+"""The source of choices for a problem, whichever fluid it carries."""
+
+from optdesign.line.problem import Problem
+from optdesign.optimize.choices.arrays import Weights
+from optdesign.optimize.choices.gas import GasLine
+from optdesign.optimize.choices.liquid import LiquidLine
+
+Line = LiquidLine | GasLine
+
+
+def line_for(problem: Problem, weights: Weights, concentration: float | None = None) -> Line:
+    if problem.gas:
+        return GasLine(problem, problem.gas, weights)
+    return LiquidLine(problem.at_concentration(concentration) if concentration else problem, weights, concentration)

@@ -1,0 +1,291 @@
+"""The line as a mixed-integer linear model. Each family of constraints is one function.
+
+| Symbol       | Variable             | Meaning                                                 |
+|--------------|----------------------|---------------------------------------------------------|
+| x[b, k]      | `lay`                | block b is laid in pipe k                               |
+| s[b, k]      | `begin`              | a section of pipe k begins at block b                   |
+| y[n, o]      | `pump`               | node n has pump station o                               |
+| z[n]         | `choke`              | node n has a choke                                      |
+| P[c, b]      | `level`              | pressure at the start of block b in case c              |
+| ΔP[c, n, o]  | `rise`               | what the station adds                                   |
+| W[c, n]      | `waste`              | what a choke drops, or what arrives at a sump           |
+| N[c, n]      | `power`, `installed` | electrical power in kW, and its greatest over the cases |
+
+V ≤ [V], D ≤ D_kp, zones and sites are already met by the choice of candidates. Levels are in `Choices.unit`,
+which for a liquid is 1 bar.
+"""
+
+import math
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+from pyomo.core import Binary, ConcreteModel, Constraint, Expression, NonNegativeReals, Objective, UnitInterval, Var
+
+from optdesign.optimize.choices.arrays import Choices, PumpOptions, first_node_after, last_node_within
+
+
+@dataclass(frozen=True, eq=False)
+class Index:
+    """The choices as the lists that index the model."""
+
+    choices: Choices
+    pipes: list[list[int]]  # by block
+    options: dict[int, list[int]]  # by node
+    chokes: list[int]
+
+    @classmethod
+    def of(cls, choices: Choices) -> "Index":
+        pipes = [np.flatnonzero(row).tolist() for row in choices.possible]
+        options = {node: list(range(len(table))) for node, table in enumerate(choices.pumps) if table}
+        return cls(choices, pipes, options, np.flatnonzero(choices.chokes).tolist())
+
+    @property
+    def laid(self) -> list[tuple[int, int]]:
+        return [(block, pipe) for block, pipes in enumerate(self.pipes) for pipe in pipes]
+
+    @property
+    def pumps(self) -> list[tuple[int, int]]:
+        return [(node, option) for node, options in self.options.items() for option in options]
+
+    @property
+    def sites(self) -> list[int]:
+        return sorted({*self.options, *self.chokes})
+
+    def table(self, node: int) -> PumpOptions:
+        options = self.choices.pumps[node]
+        assert options is not None
+        return options
+
+    def scaled(self, levels: np.ndarray, *at: int) -> float:
+        return float(levels[at]) / self.choices.unit
+
+    def greatest(self, case: int, block: int) -> float:
+        return max(self.scaled(self.choices.highest, case, block, pipe) for pipe in self.pipes[block])
+
+    def least(self, case: int, block: int) -> float:
+        return min(self.scaled(self.choices.lowest, case, block, pipe) for pipe in self.pipes[block])
+
+
+def _of_pipe(model: ConcreteModel, index: Index, levels: np.ndarray, case: int, block: int) -> Expression:
+    """The value that belongs to the block's chosen pipe."""
+    return sum(index.scaled(levels, case, block, pipe) * model.lay[block, pipe] for pipe in index.pipes[block])
+
+
+def _pumped(model: ConcreteModel, index: Index, node: int) -> Expression:
+    return sum(model.pump[node, option] for option in index.options.get(node, ()))
+
+
+def _rise(model: ConcreteModel, index: Index, case: int, node: int) -> Expression:
+    return sum(model.rise[case, node, option] for option in index.options.get(node, ()))
+
+
+def _holds(relation: object) -> object:
+    """Pyomo wants to be told when a relation has no variables left in it."""
+    return {True: Constraint.Skip, False: Constraint.Infeasible}[relation] if isinstance(relation, bool) else relation
+
+
+def add_variables(model: ConcreteModel, index: Index) -> None:
+    cases = index.choices.cases
+    model.nothing = Var(bounds=(0, 0))  # stands in a sum that would be empty
+    model.lay = Var(index.laid, domain=Binary)
+    model.begin = Var(index.laid, domain=UnitInterval)
+    model.pump = Var(index.pumps, domain=Binary)
+    model.choke = Var(index.chokes, domain=Binary)
+    model.level = Var(cases, range(index.choices.blocks))
+    model.rise = Var([(case, *pump) for case in cases for pump in index.pumps], domain=NonNegativeReals)
+    model.waste = Var(list(product(cases, index.sites)), domain=NonNegativeReals)
+    model.power = Var([(case, *pump) for case in cases for pump in index.pumps], domain=NonNegativeReals)
+    model.installed = Var(index.pumps, domain=NonNegativeReals)
+
+
+def choose_pipes(model: ConcreteModel, index: Index) -> None:
+    """Each block has one pipe, and a section begins wherever that differs from the block before."""
+    blocks = range(index.choices.blocks)
+    model.one_pipe = Constraint(blocks, rule=lambda m, b: sum(m.lay[b, k] for k in index.pipes[b]) == 1)
+    model.section_begins = Constraint(
+        index.laid, rule=lambda m, b, k: m.begin[b, k] >= m.lay[b, k] - (m.lay[b - 1, k] if (b - 1, k) in m.lay else 0)
+    )
+
+
+def limit_pressure(model: ConcreteModel, index: Index) -> None:
+    """P ≤ k[P]/m_p and P ≥ the minimum: each block starts so that every surveyed point in it keeps both."""
+    choices = index.choices
+    starts = choices.cases, range(choices.blocks)
+    model.greatest_pressure = Constraint(
+        *starts, rule=lambda m, c, b: m.level[c, b] <= _of_pipe(m, index, choices.highest, c, b)
+    )
+    model.least_pressure = Constraint(
+        *starts, rule=lambda m, c, b: m.level[c, b] >= _of_pipe(m, index, choices.lowest, c, b)
+    )
+
+
+def balance_pressure(model: ConcreteModel, index: Index) -> None:
+    """A block starts with what arrives, less what is wasted there, plus a station's rise."""
+    choices = index.choices
+
+    def balance(m: ConcreteModel, case: int, node: int) -> Expression:
+        before = (
+            m.level[case, node - 1] - _of_pipe(m, index, choices.drop, case, node - 1)
+            if node
+            else index.scaled(choices.inlet, case)
+        )
+        waste = m.waste[case, node] if (case, node) in m.waste else 0
+        return m.level[case, node] == before - waste + _rise(m, index, case, node)
+
+    model.pressure_balance = Constraint(choices.cases, range(choices.blocks), rule=balance)
+
+
+def place_stations(model: ConcreteModel, index: Index) -> None:
+    """A node has one station at most. Only a choke or a sump wastes pressure, and a sump wastes all of it."""
+    choices = index.choices
+
+    def choked(m: ConcreteModel, node: int) -> Expression:
+        return m.choke[node] if node in m.choke else 0
+
+    def waste_needs_station(m: ConcreteModel, case: int, node: int) -> Expression:
+        arriving = index.scaled(choices.inlet, case)
+        if node:
+            pipes = index.pipes[node - 1]
+            arriving = (
+                float((choices.highest[case, node - 1, pipes] - choices.drop[case, node - 1, pipes]).max())
+                / choices.unit
+            )
+        by_choke = max(0.0, arriving - index.least(case, node)) * choked(m, node) if choices.flowing[case] else 0
+        return m.waste[case, node] <= by_choke + (max(0.0, arriving) * _pumped(m, index, node) if node else 0)
+
+    def above_rise(m: ConcreteModel, case: int, node: int) -> Expression:
+        return m.level[case, node] - _rise(m, index, case, node)
+
+    sumps = [(case, node) for case in choices.cases for node in index.options if node]
+    model.one_station = Constraint(index.sites, rule=lambda m, n: _pumped(m, index, n) + choked(m, n) <= 1)
+    model.waste_needs_station = Constraint(list(model.waste), rule=waste_needs_station)
+    model.sump_top = Constraint(
+        sumps, rule=lambda m, c, n: above_rise(m, c, n) <= index.greatest(c, n) * (1 - _pumped(m, index, n))
+    )
+    model.sump_bottom = Constraint(
+        sumps, rule=lambda m, c, n: above_rise(m, c, n) >= index.least(c, n) * (1 - _pumped(m, index, n))
+    )
+
+
+def drive_pumps(model: ConcreteModel, index: Index) -> None:
+    """A station's rise lies in its range, and its power lies over the lines under its curve."""
+    unit, duties = index.choices.unit, list(model.rise)
+
+    def most(case: int, node: int, option: int) -> float:
+        suction = index.scaled(index.choices.inlet, case) if node == 0 else 0.0
+        return min(index.scaled(index.table(node).most_rise, option, case), index.greatest(case, node) - suction)
+
+    def power(m: ConcreteModel, case: int, node: int, option: int, line: int) -> Expression:
+        table, at = index.table(node), (option, case, line)
+        watts = (
+            float(table.power_at_zero[at]) * m.pump[node, option]
+            + float(table.power_slope[at]) * unit * m.rise[case, node, option]
+        )
+        return m.power[case, node, option] >= watts / 1e3
+
+    model.greatest_rise = Constraint(duties, rule=lambda m, c, n, o: m.rise[c, n, o] <= most(c, n, o) * m.pump[n, o])
+    model.least_rise = Constraint(
+        duties,
+        rule=lambda m, c, n, o: m.rise[c, n, o] >= index.scaled(index.table(n).least_rise, o, c) * m.pump[n, o],
+    )
+    model.pump_power = Constraint(
+        [(*duty, line) for duty in duties for line in range(index.table(duty[1]).power_slope.shape[2])], rule=power
+    )
+    model.installed_power = Constraint(duties, rule=lambda m, c, n, o: m.installed[n, o] >= m.power[c, n, o])
+
+
+def limit_section_length(model: ConcreteModel, index: Index) -> None:
+    """A section that begins must run on for the least length, and must have room to."""
+    choices = index.choices
+    ends = first_node_after(choices.nodes, min(choices.limits.min_section, choices.nodes[-1]))
+    pairs = [(b, k, later) for b, k in index.laid for later in range(b + 1, ends[b])]
+    model.least_section = Constraint(
+        pairs, rule=lambda m, b, k, later: m.begin[b, k] <= (m.lay[later, k] if (later, k) in m.lay else 0)
+    )
+
+
+def limit_pe_length(model: ConcreteModel, index: Index) -> None:
+    """Each PE stretch, of however many pressure classes, is neither too short nor too long."""
+    choices, limits = index.choices, index.choices.limits
+
+    def in_pe(block: int) -> Expression:
+        return (
+            sum(model.lay[block, k] for k in index.pipes[block] if choices.is_pe[k])
+            if 0 <= block < choices.blocks
+            else 0
+        )
+
+    ends, farthest = (
+        first_node_after(choices.nodes, limits.min_pe),
+        last_node_within(choices.nodes, limits.max_pe).tolist(),
+    )
+    pairs = [(b, later) for b in range(choices.blocks) for later in range(b + 1, ends[b])]
+    model.least_pe_length = Constraint(pairs, rule=lambda m, b, later: _holds(in_pe(b) - in_pe(b - 1) <= in_pe(later)))
+    model.greatest_pe_length = Constraint(
+        [b for b in range(choices.blocks) if farthest[b] < choices.blocks],
+        rule=lambda m, b: _holds(sum(map(in_pe, range(b, farthest[b] + 1))) <= farthest[b] - b),
+    )
+
+
+def limit_sizes(model: ConcreteModel, index: Index) -> None:
+    """Each material comes in a limited number of outer diameters."""
+    choices, allowed = index.choices, index.choices.limits.sizes
+    if allowed is None:
+        return
+    size_of = {k: int(choices.size_numbers[k]) for _, k in index.laid if choices.materials[k]}
+    by_material: dict[str, set[int]] = {}
+    for pipe, size in size_of.items():
+        by_material.setdefault(choices.materials[pipe], set()).add(size)
+    groups = [sorted(sizes) for sizes in by_material.values()]
+    model.uses = Var(sorted(set(size_of.values())), domain=Binary)
+    model.size_is_used = Constraint(
+        [(b, k) for b, k in index.laid if k in size_of], rule=lambda m, b, k: m.lay[b, k] <= m.uses[size_of[k]]
+    )
+    model.sizes_per_material = Constraint(
+        range(len(groups)), rule=lambda m, group: sum(m.uses[size] for size in groups[group]) <= allowed
+    )
+
+
+def limit_station_count(model: ConcreteModel, index: Index) -> None:
+    if (count := index.choices.limits.pump_count) is not None:
+        model.station_count = Constraint(expr=sum(model.pump.values()) + model.nothing == count)
+
+
+def minimise_cost(model: ConcreteModel, index: Index) -> None:
+    """Capital plus discounted running cost, in money, within the capital budget if there is one."""
+    choices = index.choices
+    plant = (
+        choices.joint_capital * sum(model.begin[b, k] for b, k in index.laid if b)
+        + choices.choke_capital * sum(model.choke.values())
+        + sum(float(index.table(n).capital[o]) * model.pump[n, o] for n, o in index.pumps)
+        + sum(float(index.table(n).capital_per_watt[o]) * 1e3 * model.installed[n, o] for n, o in index.pumps)
+    )
+    pipe = sum(float(choices.cost[b, k]) * model.lay[b, k] for b, k in index.laid)
+    model.energy = Expression(
+        expr=sum(float(choices.watt_cost[c]) * 1e3 * model.power[c, n, o] for c, n, o in model.power) + model.nothing
+    )
+    model.capital = Expression(expr=plant + sum(float(choices.capital[b, k]) * model.lay[b, k] for b, k in index.laid))
+    model.cost = Objective(expr=pipe + choices.capital_weight * plant + model.energy + choices.constant)
+    if math.isfinite(choices.limits.budget):
+        model.capital_budget = Constraint(expr=model.capital <= choices.limits.budget)
+
+
+def build_model(choices: Choices) -> ConcreteModel:
+    index = Index.of(choices)
+    model = ConcreteModel("pipeline")
+    for add in (
+        add_variables,
+        choose_pipes,
+        limit_pressure,
+        balance_pressure,
+        place_stations,
+        drive_pumps,
+        limit_section_length,
+        limit_pe_length,
+        limit_sizes,
+        limit_station_count,
+        minimise_cost,
+    ):
+        add(model, index)
+    return model

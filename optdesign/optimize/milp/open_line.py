@@ -1,0 +1,120 @@
+"""A problem's full model, with the sums that users write rules on, and the way back to an evaluated design."""
+
+import math
+import tempfile
+from dataclasses import replace
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+from pyomo.core import ConcreteModel, Expression, quicksum
+
+from optdesign.errors import InfeasibleError, InputError, NotFoundError
+from optdesign.evaluate.line import complete
+from optdesign.inputs.pipes import canonical_material
+from optdesign.line.pipe import Pipe
+from optdesign.line.problem import NEAR, Problem
+from optdesign.line.result import Design
+from optdesign.optimize.choices.arrays import Weights
+from optdesign.optimize.choices.candidates import existing_by_block
+from optdesign.optimize.choices.grid import make_grid
+from optdesign.optimize.choices.lines import line_for
+from optdesign.optimize.clock import Deadline
+from optdesign.optimize.milp.model import build_model
+from optdesign.optimize.milp.stages import Stages, constraint_names, fingerprint
+from optdesign.optimize.search.tree import Search
+from optdesign.optimize.solve import NoLineOnGrid, checked, gap_between, solve
+
+
+class OpenLine:
+    def __init__(self, problem: Problem) -> None:
+        """Where the concentration is open, the model is for the one that the search chooses."""
+        self.problem, self._nodes = problem, make_grid(problem)
+        concentration = None
+        if problem.concentrations:
+            concentration = solve(problem, Deadline.after(problem.search.time_limit)).layout.concentration
+        line = line_for(problem, Weights(), concentration)
+        if not line.columns:
+            raise NoLineOnGrid(self._nodes)
+        self._columns, self._candidates = line.columns, line.on(self._nodes, line.columns)
+        self._choices = self._candidates.choices
+        if not self._choices.possible.any(axis=1).all():
+            raise NoLineOnGrid(self._nodes)
+        self.model: ConcreteModel = build_model(self._choices)
+        self._own_rules = constraint_names(self.model)
+        self._as_built = fingerprint(self.model, self._own_rules)
+
+    @cached_property
+    def _chainages(self) -> list[float]:
+        """By the model's node. A gas line's run from the pump to the wells."""
+        return [
+            self.problem.route.chainage_at(node) for node in (self._nodes[::-1] if self.problem.gas else self._nodes)
+        ]
+
+    def _sum(self, terms: list[Expression]) -> Expression:
+        """An empty sum still holds a variable, as Pyomo refuses a rule without one."""
+        return quicksum(terms) if terms else 1 * self.model.nothing
+
+    def pump_stations(self, start: float, end: float) -> Expression:
+        inside = [start - NEAR <= chainage <= end + NEAR for chainage in self._chainages]
+        return self._sum([variable for (node, _), variable in self.model.pump.items() if inside[node]])
+
+    def length(self, material: str | None, name: str | None) -> Expression:
+        known = [*self.problem.pipes, *(stretch.pipe for stretch in self.problem.existing_pipes)]
+        wanted = None if material is None else canonical_material(material)
+
+        def counts(pipe: Pipe | None) -> bool:
+            return pipe is not None and name in (None, pipe.name) and (wanted is None or pipe.is_made_of(wanted))
+
+        if not any(map(counts, known)):
+            materials = ", ".join(sorted({pipe.material for pipe in known}))
+            raise InputError(
+                f'length: no pipe of the problem is "{name or material}". '
+                f"Give a name from its catalogues, or one of these materials: {materials}."
+            )
+        lengths, old = np.diff(self._choices.nodes).tolist(), existing_by_block(self.problem, self._nodes)
+        return self._sum(
+            [
+                lengths[b] * variable
+                for (b, k), variable in self.model.lay.items()
+                if counts(self._columns[k].pipe or old[b])
+            ]
+        )
+
+    def text(self, suffix: str) -> bytes:
+        """The model as an .lp or .mps file."""
+        options = {"symbolic_solver_labels": True} | ({"skip_objective_sense": True} if suffix == ".mps" else {})
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder, f"model{suffix}")
+            self.model.write(str(path), io_options=options)
+            return path.read_bytes()
+
+    def solve(self, solver: str, deadline: Deadline) -> Design:
+        problem, gap = self.problem, self.problem.search.gap
+        search = Search(gap * 0.99, replace(deadline.share(0.4), soft=True))
+        search.add(self._choices)
+        search.run()
+        # Added rules only take lines away, so the search's bound holds for them too.
+        only_added = fingerprint(self.model, self._own_rules) == self._as_built
+        stages = Stages(self.model, self._choices, solver, gap, search.bound if only_added else -math.inf)
+        stages.run(search.best.plan, deadline)
+        blocks = self._choices.blocks
+        if stages.best is None and stages.bound == math.inf:
+            raise InfeasibleError(f"no line on the grid of {blocks} blocks keeps the limits and the added rules.")
+        if stages.best is None:
+            raise NotFoundError(
+                f"{solver} found no design within the time limit, though one may exist. Raise the limit, "
+                "shorten the catalogues, or lower search.blocks."
+            )
+        layout = self._candidates.layout(stages.best.plan)
+        design = checked(problem, layout)
+        if only_added:
+            reached = gap_between(design.cost.total, stages.bound)
+            proof = f"under the added rules, on a grid of {blocks} blocks"
+            design = replace(design, gap=reached, lower_bound=design.cost.total * (1 - reached), proof=proof)
+            if reached > gap + 1e-3:
+                design.warnings.append(f"The solver ended at a gap of {reached:.2%}, short of the {gap:.2%} asked for.")
+        else:
+            design = replace(design, label="Changed model")
+            design.warnings.append("The model's objective or its own rules were changed, so no gap is given.")
+        return complete(problem, layout, design)

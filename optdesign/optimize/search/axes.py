@@ -1,0 +1,66 @@
+"""Which flowing cases the sweep follows.
+
+The *lead* case needs most head, so it sets the pump and the class of pipe that follows it. The *low* case, usually
+the least flow, loses least on the way down from a summit, so it sets the class in the valley beyond.
+
+Friction in the low case is nearly a fixed share of the lead's. So the low level is held as a *surplus*,
+
+    low level = surplus + share · lead level + drift[node],
+
+which no pipe changes. It can be kept in coarse rows, and is never rounded twice.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from optdesign.optimize.choices.arrays import Choices
+
+SHARES = np.linspace(0.005, 1, 200)
+
+
+@dataclass(frozen=True, eq=False)
+class Axes:
+    lead: int
+    low: int | None  # None where there is only the lead
+    share: float
+    drift: np.ndarray  # by node; that of the kindest pipe, so the low level is never overstated
+    sheltered: list[int]  # the flowing cases, from the one whose head is most often set by a summit
+
+
+def _forced(lowest: np.ndarray, drop: np.ndarray) -> float:
+    """The mean level that the summits upstream force on a line with no stations."""
+    fallen = np.cumsum(drop) - drop
+    return float(np.mean(np.maximum.accumulate(lowest + fallen) - fallen))
+
+
+def _needed(lowest: np.ndarray, drop: np.ndarray) -> float:
+    """The mean level that the summits downstream and the outlet ask of it."""
+    fallen = np.cumsum(drop) - drop
+    return float(np.mean(np.maximum.accumulate((lowest + fallen)[::-1])[::-1] - fallen))
+
+
+def _friction_share(lead: np.ndarray, low: np.ndarray, possible: np.ndarray, typical: np.ndarray) -> float:
+    """The share with which the kindest pipe's drift is nearest to a typical pipe's."""
+    blocks = np.arange(0, len(typical), 1 + len(typical) // 12)
+    rest = np.where(possible[blocks], low[blocks] - SHARES[:, None, None] * lead[blocks], -np.inf)
+    error = rest.max(axis=2) - rest[:, np.arange(len(blocks)), typical[blocks]]
+    return float(SHARES[error.sum(axis=1).round(3).argmin()])
+
+
+def choose_axes(choices: Choices) -> Axes:
+    """Any choice gives valid bounds. This one judges the cases by a pipe of middling friction."""
+    blocks, possible = np.arange(choices.blocks), choices.possible
+    ranked = np.argsort(np.where(possible, choices.drop[0], -np.inf), axis=1)[:, ::-1]
+    typical = ranked[blocks, possible.sum(axis=1) // 3]
+    lowest, drop = choices.lowest[:, blocks, typical], choices.drop[:, blocks, typical]
+    flowing = np.flatnonzero(choices.flowing).tolist()
+    forced = [_forced(lowest[case], drop[case]) for case in choices.cases]
+    lead = max(flowing, key=lambda case: _needed(lowest[case], drop[case]))
+    sheltered = sorted(flowing, key=lambda case: (case == lead, -forced[case]))
+    low = sheltered[0]
+    if low == lead:
+        return Axes(lead, None, 0.0, np.zeros(choices.blocks + 1), sheltered)
+    share = _friction_share(choices.drop[lead], choices.drop[low], possible, typical)
+    kindest = np.where(possible, choices.drop[low] - share * choices.drop[lead], -np.inf).max(axis=1)
+    return Axes(lead, low, share, np.concatenate(([0.0], -np.cumsum(kindest))), sheltered)

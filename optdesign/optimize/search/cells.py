@@ -1,0 +1,140 @@
+"""How a sweep divides a region into cells: by memory, reach and pipe, by rows of the low case, and by bins of the lead.
+
+Each pipe has its own ladder of bins, which slides down with the pipe's drop. A run of one pipe therefore keeps its
+bin and is never rounded. Whatever the pipe, bin i lies between the levels (i − 1)·size and (i + 1)·size.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from optdesign.optimize.choices.arrays import SLACK
+from optdesign.optimize.search.bands import Bands, forced_bands
+from optdesign.optimize.search.prices import layer_count
+from optdesign.optimize.search.reaches import Reaches, reaches_by_block
+from optdesign.optimize.search.region import Region
+from optdesign.optimize.search.root import Root
+from optdesign.optimize.search.stand_ins import StandIns
+
+STRIP_WORK = 80  # cells that take as long as starting on a strip of bins
+TABLE_WORK = 3  # pipes that take as long as a node's table
+FEWEST_BINS = 48
+FINEST_ROWS = 4096
+SUMMIT_TO_BIN = 16
+ROW_TO_BIN = 20  # a row is rounded once in a reach, and a bin at every joint, so rows may be this much coarser
+
+
+class Grain(NamedTuple):
+    """The finest that a sweep is to be. Its bins and rows give way, to keep within `work`."""
+
+    work: float  # cells, for each block
+    size: float  # of a bin
+    rows: bool
+    pump_classes: bool
+
+
+class Block(NamedTuple):
+    """The cells of one block. Bins are counted at its start."""
+
+    memories: np.ndarray
+    reaches: Reaches
+    pipes: np.ndarray
+    allowed: np.ndarray  # [memory and reach, pipe]
+    rows: np.ndarray
+    first: np.ndarray  # [pipe, row]: the first bin that keeps the limits of both cases
+    bins: np.ndarray
+    shift: np.ndarray  # by pipe: how many bins lower the same cell is at the block's end
+    shed: np.ndarray  # by pipe: how many more it may lose, as a stand-in
+
+
+def _rows(root: Root, region: Region, pipes: StandIns) -> Bands:
+    """Fine bands of the low case's surplus."""
+    axes, usable, slack = root.axes, pipes.usable, 10 * SLACK * root.choices.unit
+    lowest, highest = (levels[axes.low] - axes.drift[:-1, None] for levels in (pipes.lowest, pipes.highest))
+    least = np.where(usable, lowest - axes.share * pipes.lead_highest, np.inf).min(axis=1) - slack
+    top = np.where(usable, highest - axes.share * pipes.lead_lowest, -np.inf).max(axis=1) + slack
+    most = np.where(usable, lowest - axes.share * pipes.lead_lowest, -np.inf).max(axis=1)
+    # The source, and a station's least rise, force a level as a summit does.
+    inlet, reach = root.choices.inlet, np.where(usable, pipes.lead_highest, -np.inf).max(axis=1) + slack
+    most[0] = max(most[0], inlet[axes.low] - axes.share * inlet[axes.lead])
+    for node, options in enumerate(root.choices.pumps):
+        if options:
+            low, lead = (options.least_rise + inlet * (node == 0)).T[[axes.low, axes.lead]]
+            most[node] = (low - axes.share * lead - axes.drift[node]).max(where=lead <= reach[node], initial=most[node])
+    most = np.maximum(least, np.minimum(most + slack, top))
+    edges = np.linspace(least.min(), most.max() + 100 * slack, FINEST_ROWS)
+    return forced_bands(edges, least, most, top).within(region.rows)
+
+
+class Cells:
+    def __init__(self, root: Root, region: Region, pipes: StandIns, grain: Grain, most_stored: float) -> None:
+        self.root, self.region, self.pipes = root, region, pipes
+        choices, classes = root.choices, root.pump_classes
+        self.slack, self.layers = 10 * SLACK * choices.unit, layer_count(root.axes)
+        self.tariffs = classes.by_class if grain.pump_classes else classes.by_zone
+        reaches, self.summits = reaches_by_block(root, region, self.tariffs, grain.size * SUMMIT_TO_BIN)
+        allowed = [self._allowed(block, each) for block, each in enumerate(reaches)]
+        self._choose_rows_and_size(allowed, grain, most_stored)
+        drop = pipes.drop[root.axes.lead]
+        fallen = np.vstack((np.zeros(drop.shape[1]), np.cumsum(drop, axis=0))) / self.size
+        self._phase = np.floor(fallen) - fallen  # bin i of a pipe begins at (i + phase)·size
+        self._shift = np.diff(np.floor(fallen), axis=0).astype(int)
+        self._shed = np.ceil(pipes.shed / self.size).astype(int)
+        self.blocks = [self._block(block, *both) for block, both in enumerate(zip(reaches, allowed, strict=True))]
+        self.moves = [region.moves(root.walk, node) for node in range(choices.blocks)]
+
+    def _allowed(self, block: int, reaches: Reaches) -> np.ndarray:
+        """By [memory and reach, pipe]: whether the pipe suits the memory, and holds when shut in."""
+        pipes = self.pipes
+        suits = self.root.walk.pipes[block][self.region.memories[block]][:, pipes.example] & pipes.usable[block]
+        holds = reaches.resting[:, None] <= pipes.highest[-1, block] + self.slack
+        return (suits[:, None] & holds).reshape(-1, len(pipes.example))
+
+    def _choose_rows_and_size(self, allowed: list[np.ndarray], grain: Grain, most_stored: float) -> None:
+        pipes, usable, drop = self.pipes, self.pipes.usable, self.pipes.drop[self.root.axes.lead]
+        widths = np.zeros(len(allowed))
+        for fall in (0, drop):
+            tops, bottoms = np.where(usable, pipes.lead_highest - fall, -np.inf), pipes.lead_lowest - fall
+            widths = np.maximum(widths, tops.max(axis=1) - np.where(usable, bottoms, np.inf).min(axis=1))
+        widest = max(widths.max(), 1e-3 * self.root.choices.unit)
+        copies, states = np.array([each.sum(axis=0) for each in allowed]), np.array([len(each) for each in allowed])
+        strips = self.layers * STRIP_WORK * (copies.sum(axis=1) + TABLE_WORK * states)
+        tables = self.layers * states * widths
+        spans = self.layers * (copies * (pipes.lead_highest - pipes.lead_lowest).clip(0)).sum(axis=1)
+        spans += TABLE_WORK * tables
+        fine, row_span = Bands.single(len(allowed)), 0.0
+        if grain.rows and self.root.axes.low is not None:
+            fine = _rows(self.root, self.region, pipes)
+            row_span = fine.mean_span()
+        self.size = grain.size
+        while True:
+            rows = 1 + row_span / (ROW_TO_BIN * self.size)
+            self.work = float(rows * (strips.mean() + spans.mean() / self.size))  # for each block
+            fits = self.work < grain.work and rows * tables.sum() / self.size < most_stored
+            if fits or self.size >= widest / FEWEST_BINS:
+                break
+            self.size *= 1.05
+        self.rows = fine if fine.is_single else fine.coarsened(ROW_TO_BIN * self.size)
+
+    def _block(self, block: int, reaches: Reaches, allowed: np.ndarray) -> Block:
+        axes, rows, pipes = self.root.axes, self.rows.by_block[block], np.flatnonzero(allowed.any(axis=0))
+        lowest, highest = self.pipes.lead_lowest[block, pipes, None], self.pipes.lead_highest[block, pipes, None]
+        if not self.rows.is_single:
+            bottom, top = (axes.drift[block] + self.rows.edges[edge] for edge in (rows, rows + 1))
+            floor = self.pipes.lowest[axes.low, block, pipes, None] - top - self.slack
+            ceiling = self.pipes.highest[axes.low, block, pipes, None] - bottom + self.slack
+            lowest, highest = np.maximum(lowest, floor / axes.share), np.minimum(highest, ceiling / axes.share)
+        phase = self._phase[block, pipes, None]
+        first = np.floor((lowest - self.slack) / self.size - phase).astype(int)
+        count = np.maximum(0, np.floor((highest + self.slack) / self.size - phase).astype(int) - first + 1)
+        sliding = self._shift[block, pipes], self._shed[block, pipes]
+        allowed = np.ascontiguousarray(allowed[:, pipes])
+        return Block(self.region.memories[block], reaches, pipes, allowed, rows, first, count, *sliding)
+
+    @property
+    def is_empty(self) -> bool:
+        return not all(block.bins.any() for block in self.blocks)
+
+    def level(self, bins: np.ndarray) -> np.ndarray:
+        """Where these bins begin, given one for each [block, pipe]."""
+        return (bins + self._phase[:-1]) * self.size

@@ -1,0 +1,122 @@
+"""How a sweep gets over a node: by a joint, a choke or a pump station, or at the inlet from the source.
+
+At a station the pipe may change free of charge, which is quicker and costs the bound little.
+"""
+
+import numpy as np
+
+from optdesign.optimize.choices.arrays import PumpOptions
+from optdesign.optimize.search import sweep_steps as steps
+from optdesign.optimize.search.cells import Cells
+from optdesign.optimize.search.memory import AFTER, BEFORE, CHANGED, PUMPED
+from optdesign.optimize.search.prices import Prices
+from optdesign.optimize.search.sweep_steps import Real, Table
+
+
+class Crossings:
+    def __init__(self, cells: Cells, prices: Prices, bins: range) -> None:
+        """`bins` covers all the sweep's tables."""
+        self._cells, self._prices, self._choices, self._bins = cells, prices, prices.choices, bins
+        self._joint = prices.choices.capital_weight * prices.choices.joint_capital
+        self._choke = prices.choices.capital_weight * prices.choices.choke_capital
+        self._stations: dict[tuple[PumpOptions, bool], tuple[np.ndarray, np.ndarray]] = {}
+
+    def _by_reach(self, node: int, table: Table) -> np.ndarray:
+        """The table's costs, indexed [memory, reach, row, layer, bin], for the block that starts at this node."""
+        return table.costs.reshape(len(self._cells.blocks[node].memories), -1, *table.costs.shape[1:])
+
+    def _too_low(self, node: int, table: Table, level: np.ndarray | float) -> np.ndarray:
+        """By [..., row, bin] in the order going downstream: infinity where the low case is under this level."""
+        cells, axes = self._cells, self._cells.root.axes
+        tops = cells.rows.edges[cells.blocks[node].rows + 1] + axes.drift[node] + cells.slack
+        bins = table.first + np.arange(table.costs.shape[3])
+        return np.where(tops[:, None] + axes.share * (bins + 1) * cells.size < level, Real(np.inf), Real(0))
+
+    def _station(self, node: int, table: Table) -> np.ndarray:
+        """By [reach that it starts, row, layer, bin]: what a station costs beyond the price of head."""
+        cells, axes, options = self._cells, self._cells.root.axes, self._choices.pumps[node]
+        assert options is not None
+        if (options, node == 0) not in self._stations:
+            prices, suction = self._prices.stations[options], self._choices.inlet * (node == 0)
+            rise = np.array(self._bins) * cells.size - suction[axes.lead]
+            span = rise - cells.size - cells.slack, rise + cells.size + cells.slack
+            low_level = prices.low_rise.least_between(*span) + suction[axes.low or 0]
+            self._stations[options, node == 0] = prices.excess.least_between(*span).astype(Real), low_level
+        excess, low_level = self._stations[options, node == 0]
+        reaches, first = cells.blocks[node].reaches, table.first - self._bins.start
+        tariffs, bins = reaches.tariffs[reaches.starts], slice(first, first + table.costs.shape[3])
+        if cells.rows.is_single:
+            return excess[tariffs, None, :, bins]
+        return excess[tariffs, None, :, bins] + self._too_low(node, table, low_level[tariffs, None, bins])[:, :, None]
+
+    def _open_sump(self, table: Table) -> int:
+        """The index of the first bin that can arrive at a sump, where the level is at least 0."""
+        return max(0, -2 - table.first)
+
+    def _unpumped(self, node: int, arriving: Table, entering: Table, downstream: bool) -> np.ndarray:
+        """Carry costs over joints and chokes. Give the moves that stay in the pipe, as pairs of states."""
+        blocks, moves = self._cells.blocks, self._cells.moves[node]
+        moves, onward = moves[moves[:, PUMPED] == 0], blocks[node].reaches.onward
+        counts = len(blocks[node - 1].reaches.tariffs), len(blocks[node].reaches.tariffs)
+        pairs = (moves[:, None, :2] * counts + onward).reshape(-1, 2)
+        changed = np.repeat(moves[:, CHANGED] == 1, len(onward))
+        if not downstream:
+            pairs = pairs[:, ::-1]
+        order = np.argsort(pairs[:, 0])
+        pairs, changed = pairs.take(order, axis=0), changed[order]
+        steps.carry(entering, arriving, pairs[changed], 1, self._joint)
+        if self._choices.chokes[node]:
+            steps.choke(entering, arriving, pairs, self._choke + self._joint * changed, downstream)
+        return pairs[~changed]
+
+    def _pumped(self, node: int, drained: np.ndarray, downstream: bool) -> np.ndarray:
+        """From the least cost at the sump for each memory on one side, that for each on the other."""
+        moves = self._cells.moves[node]
+        moves = moves[moves[:, PUMPED] == 1]
+        source, target = (BEFORE, AFTER) if downstream else (AFTER, BEFORE)
+        costs = np.full(len(self._cells.blocks[node if downstream else node - 1].memories), np.inf, Real)
+        np.minimum.at(
+            costs, moves[:, target], (drained[moves[:, source]] + self._joint * moves[:, CHANGED]).astype(Real)
+        )
+        return costs
+
+    def downstream(self, node: int, arriving: Table, entering: Table) -> tuple[np.ndarray, np.ndarray]:
+        """Fill `entering`. Give the stays, and by memory after the node the least cost of the line to its sump."""
+        blocks, starts = self._cells.blocks, self._cells.blocks[node].reaches.starts
+        entering.costs.fill(np.inf)
+        sumps = np.full(len(blocks[node].memories), np.inf, Real)
+        if len(starts):
+            drained = arriving.costs[:, -1, -1, self._open_sump(arriving) :].min(axis=1, initial=np.inf)
+            sumps = self._pumped(node, drained.reshape(len(blocks[node - 1].memories), -1).min(axis=1), True)
+            self._by_reach(node, entering)[:, starts] = sumps[:, None, None, None, None] + self._station(node, entering)
+        return self._unpumped(node, arriving, entering, True), sumps
+
+    def upstream(self, node: int, arriving: Table, entering: Table) -> np.ndarray:
+        """Fill `entering`, and give the stays."""
+        starts = self._cells.blocks[node].reaches.starts
+        if len(starts):
+            costs = self._by_reach(node, arriving)[:, starts] + self._station(node, arriving)[:, ::-1, ::-1]
+            sumps = self._pumped(node, costs.max(axis=3).min(axis=(1, 2, 3)), False)
+            self._by_reach(node - 1, entering)[:] = sumps[:, None, None, None, None]
+            entering.costs[..., : self._open_sump(entering)] = np.inf
+        else:
+            entering.costs.fill(np.inf)
+        return self._unpumped(node, arriving, entering, False)
+
+    def from_source(self, entering: Table) -> None:
+        cells, choices, axes = self._cells, self._choices, self._cells.root.axes
+        reaches, costs = cells.blocks[0].reaches, self._by_reach(0, entering)
+        above_source = (entering.first + np.arange(costs.shape[-1])) * cells.size - choices.inlet[axes.lead]
+        near = cells.size + cells.slack
+        fed = self._too_low(0, entering, choices.inlet[axes.low or 0]) + np.where(abs(above_source) <= near, 0, np.inf)
+        if choices.chokes[0]:
+            fed = np.minimum(fed, np.where(above_source <= near, self._choke, np.inf))
+        costs.fill(np.inf)
+        for move in cells.moves[0]:
+            target = costs[move[AFTER]]
+            if move[PUMPED]:
+                target[reaches.starts] = np.minimum(target[reaches.starts], self._station(0, entering))
+            else:
+                own = reaches.tariffs == cells.tariffs.of_source
+                target[own] = np.minimum(target[own], fed[:, None])
+        costs -= (self._prices.layers[reaches.tariffs] @ choices.inlet)[:, None, :, None]

@@ -1,0 +1,90 @@
+"""What a walk along the line must remember to keep the limits on lengths and on the number of stations."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from optdesign.line.problem import NEAR
+from optdesign.optimize.choices.arrays import Choices, first_node_after, last_node_within
+
+NOT_PE, SETTLED_PE = -1, -2
+BEFORE, AFTER, CHANGED, PUMPED = range(4)  # the columns of an array of moves
+
+
+class Memory(NamedTuple):
+    unlock: int  # the first node at which the pipe may change; 0 for the next
+    pe_from: int  # the node at which this PE stretch began, while that still matters
+    pumps: int  # stations so far, if they are counted
+
+
+@dataclass(frozen=True, eq=False)
+class Walk:
+    """The memories of each block, by number, and the moves between them. Each lies on a walk from end to end."""
+
+    moves: list[np.ndarray]  # by node; before the inlet there is one memory
+    pipes: list[np.ndarray]  # by block, [memory, pipe]: whether the two go together
+
+
+class _Rules:
+    def __init__(self, choices: Choices) -> None:
+        nodes, limits = choices.nodes, choices.limits
+        self._choices = choices
+        self._section_end = first_node_after(nodes, min(limits.min_section, nodes[-1])).tolist()
+        self._pe_first = first_node_after(nodes, limits.min_pe).tolist()
+        self._pe_last = last_node_within(nodes, limits.max_pe).tolist()
+        self.tracks_pe = bool(choices.is_pe.any() and (limits.min_pe > 0 or limits.max_pe < nodes[-1] - NEAR))
+
+    def _pe_may_end(self, pe_from: int, node: int) -> bool:
+        return pe_from < 0 or self._pe_first[pe_from] <= node
+
+    def may_finish(self, memory: Memory) -> bool:
+        count = self._choices.limits.pump_count or 0
+        return self._pe_may_end(memory.pe_from, self._choices.blocks) and memory.pumps == count
+
+    def _pipe_moves(self, memory: Memory, node: int) -> list[tuple[int, int, bool]]:
+        """The `unlock` and `pe_from` after staying in the pipe or changing it, and which of the two it was."""
+        moves, unlock = [], self._section_end[node]
+        if node > 0:
+            moves.append((memory.unlock, memory.pe_from, False))
+        if memory.unlock <= node and unlock <= self._choices.blocks:
+            if self._pe_may_end(memory.pe_from, node):
+                moves.append((unlock, NOT_PE, True))
+            if self.tracks_pe:
+                moves.append((unlock, node if memory.pe_from == NOT_PE else memory.pe_from, True))
+        return moves
+
+    def moves(self, memory: Memory, node: int) -> list[tuple[Memory, Memory, bool, bool]]:
+        moves, count = [], self._choices.limits.pump_count
+        for unlock, pe_from, changed in self._pipe_moves(memory, node):
+            if pe_from >= 0 and self._pe_last[pe_from] <= node:
+                continue
+            if pe_from >= 0 and self._pe_last[pe_from] == self._choices.blocks and self._pe_may_end(pe_from, node + 1):
+                pe_from = SETTLED_PE
+            if unlock <= node + 1:
+                unlock = 0
+            moves.append((memory, Memory(unlock, pe_from, memory.pumps), changed, False))
+            if self._choices.pumps[node] and (count is None or memory.pumps < count):
+                pumps = 0 if count is None else memory.pumps + 1
+                moves.append((memory, Memory(unlock, pe_from, pumps), changed, True))
+        return moves
+
+
+def walk(choices: Choices) -> Walk:
+    rules = _Rules(choices)
+    moves, reached = [], [Memory(0, NOT_PE, 0)]
+    for node in range(choices.blocks):
+        moves.append([move for memory in reached for move in rules.moves(memory, node)])
+        reached = sorted({new for _, new, _, _ in moves[-1]})
+
+    found = Walk([], [])
+    after = {memory: number for number, memory in enumerate(filter(rules.may_finish, reached))}
+    for node in reversed(range(choices.blocks)):
+        kept = [move for move in moves[node] if move[AFTER] in after]
+        before = {memory: number for number, memory in enumerate(sorted({old for old, _, _, _ in kept}))}
+        numbered = [(before[old], after[new], changed, pumped) for old, new, changed, pumped in kept]
+        in_pe = np.array([memory.pe_from != NOT_PE for memory in after], bool)
+        found.moves.insert(0, np.array(numbered, int).reshape(-1, 4))
+        found.pipes.insert(0, (in_pe[:, None] == choices.is_pe) | (not rules.tracks_pe))
+        after = before
+    return found

@@ -1,0 +1,122 @@
+"""Energy as the sweep sees it: a price on head, and what a station costs beyond that price.
+
+In each case a station must give the head that reaches the hardest point before the next one. Which point that is
+shows only later, so the sweep keeps several *layers* of cost. Layer 0 pays for head as the pipes spend it, as if the
+hardest point were still ahead. In each further layer one more group of cases has passed its hardest point, and pays
+no more. Each layer is a lower bound on the energy of every case at once, and none needs a level to be rounded.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from optdesign.optimize.choices.arrays import SLACK, Choices, PumpOptions
+from optdesign.optimize.search.axes import Axes
+from optdesign.optimize.search.pump_classes import Tariffs
+
+MOST_GROUPS = 3
+LEAD_STEPS, OTHER_STEPS = 512, 32  # in a station's range of rises
+
+
+def layer_count(axes: Axes) -> int:
+    return 1 + min(len(axes.sheltered), MOST_GROUPS)
+
+
+@dataclass(frozen=True, eq=False)
+class ByRise:
+    """Values by [..., even step of a station's rise in the lead case]. Infinity stands before and after them."""
+
+    step: float
+    values: np.ndarray
+
+    @classmethod
+    def of(cls, step: float, values: np.ndarray) -> "ByRise":
+        return cls(step, np.pad(values, [(0, 0)] * (values.ndim - 1) + [(1, 2)], constant_values=np.inf))
+
+    def _index(self, rise: np.ndarray) -> np.ndarray:
+        return np.floor(rise / self.step + 1).clip(0, self.values.shape[-1] - 2).astype(int)
+
+    def least_between(self, low: np.ndarray, high: np.ndarray) -> np.ndarray:
+        ends = np.column_stack((self._index(low), self._index(high) + 1)).ravel()
+        return np.minimum.reduceat(self.values, ends, axis=-1)[..., ::2]
+
+    def onwards(self) -> "ByRise":
+        """The least of each step and all later ones."""
+        return ByRise(self.step, np.minimum.accumulate(self.values[..., ::-1], axis=-1)[..., ::-1])
+
+    def at(self, rise: np.ndarray) -> np.ndarray:
+        return self.values[..., self._index(rise)]
+
+
+@dataclass(frozen=True, eq=False)
+class StationPrices:
+    excess: ByRise  # by [tariff, layer]: the least that a station costs beyond the price of head
+    excess_onwards: ByRise
+    low_rise: ByRise  # by tariff: the least that it gives in the low case
+
+
+def _least_excess(
+    options: PumpOptions, case: int, watts: np.ndarray, head: np.ndarray, edges: np.ndarray, slack: float
+) -> np.ndarray:
+    """By [option, step]: the least that power costs beyond the price of head, for a rise between two edges."""
+    low = np.maximum(edges[..., :-1], options.least_rise[:, case, None])
+    high = np.minimum(edges[..., 1:], options.most_rise[:, case, None])
+    excess = np.full(low.shape, -np.inf)
+    for at_zero, slope in zip(options.power_at_zero[:, case].T, options.power_slope[:, case].T, strict=True):
+        net = (watts[:, case] * slope - head[:, case])[:, None]
+        excess = np.maximum(excess, (watts[:, case] * at_zero)[:, None] + net * np.where(net > 0, low, high))
+    return np.where(low <= high + slack, excess, np.inf)
+
+
+class Prices:
+    def __init__(self, choices: Choices, axes: Axes, tariffs: Tariffs, capital_price: float = 0.0) -> None:
+        """At a `capital_price`, the budget is moved into the objective."""
+        self.choices, self.capital_price = choices.charging_capital(capital_price), capital_price
+        self._axes, self._tariffs = axes, tariffs
+        self.head = np.array([self._head(tariff) for tariff in range(tariffs.count)])  # by [tariff, case]
+        paying = np.zeros((layer_count(axes), len(choices.inlet)))
+        for layer, group in enumerate(np.array_split(axes.sheltered, len(paying) - 1)):
+            paying[: layer + 1, group] = 1
+        self.layers = self.head[:, None, :] * paying  # by [tariff, layer, case]: the price of a unit of level
+        self.stations = {options: self._stations(options) for options in tariffs.of_option}
+
+    def _watts(self, options: PumpOptions) -> np.ndarray:
+        """By [option, case]. The installed power is at least the lead case's, so that case is charged for it."""
+        is_lead = np.arange(len(self.choices.inlet)) == self._axes.lead
+        return self.choices.watt_cost + self.choices.capital_weight * np.outer(options.capital_per_watt, is_lead)
+
+    def _head(self, tariff: int) -> np.ndarray:
+        """Any price is valid. The nearer it is to what the stations pay, the less their excess hides."""
+        least, marginal = [np.zeros((0, len(self.choices.inlet)))], []
+        for options, tariffs in self._tariffs.of_option.items():
+            least.append((self._watts(options) * options.least_power_per_level)[tariffs == tariff])
+            marginal.append((self._watts(options) * options.marginal_power)[tariffs == tariff])
+        if not marginal:
+            return np.zeros(len(self.choices.inlet))
+        head = np.vstack(least).min(axis=0)
+        if self._tariffs.marginal:
+            others = np.arange(len(head)) != self._axes.lead
+            head[others] = np.median(np.vstack(marginal), axis=0)[others]
+        return head.clip(0)
+
+    def _stations(self, options: PumpOptions) -> StationPrices:
+        choices, axes, slack = self.choices, self._axes, SLACK * self.choices.unit
+        tariffs, watts = self._tariffs.of_option[options], self._watts(options)
+        head, fixed = self.head[tariffs], choices.capital_weight * options.capital
+        for case in axes.sheltered:
+            if case != axes.lead:
+                edges = np.linspace(options.least_rise[:, case], options.most_rise[:, case], OTHER_STEPS + 1, axis=1)
+                fixed = fixed + _least_excess(options, case, watts, head, edges, slack).min(axis=1)
+        step = max(float(options.most_rise[:, axes.lead].max()), slack) / (LEAD_STEPS - 0.5)
+        own = _least_excess(options, axes.lead, watts, head, step * np.arange(LEAD_STEPS + 1), slack)
+        # A pump cannot give less than its least rise, which is therefore the first hard point of its reach.
+        passed = ((head[:, None] - self.layers[tariffs]) * options.least_rise[:, None]).sum(axis=2)
+        excess = np.full((self._tariffs.count, passed.shape[1], LEAD_STEPS), np.inf)
+        low_rise = np.full((self._tariffs.count, LEAD_STEPS), np.inf)
+        low_rises = np.where(np.isfinite(own), options.least_rise[:, axes.low or 0, None], np.inf)
+        for tariff in self._tariffs.at(options):
+            members = tariffs == tariff
+            excess[tariff] = ((fixed[:, None] + passed)[members, :, None] + own[members, None]).min(axis=0)
+            low_rise[tariff] = low_rises[members].min(axis=0)
+        by_rise = ByRise.of(step, excess)
+        return StationPrices(by_rise, by_rise.onwards(), ByRise.of(step, low_rise))

@@ -1,0 +1,62 @@
+"""The part of the choices in which a better plan may still lie."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from optdesign.optimize.choices.arrays import SLACK
+from optdesign.optimize.search.bands import Bands
+from optdesign.optimize.search.memory import AFTER, BEFORE, Walk
+from optdesign.optimize.search.root import Root
+
+
+@dataclass(frozen=True, eq=False)
+class Region:
+    usable: np.ndarray  # [block, pipe]
+    lowest: np.ndarray  # [block, pipe]: the lead case's level at the block's start
+    highest: np.ndarray
+    memories: list[np.ndarray]  # by block: the numbers of those that are left
+    pump_classes: np.ndarray  # [block, class]: whether its reach may begin with such a station
+    summits: Bands | None = None  # None while all are left
+    rows: Bands | None = None
+
+    @property
+    def is_empty(self) -> bool:
+        return not (self.usable.any(axis=1).all() and all(map(len, self.memories)))
+
+    @property
+    def pipes(self) -> np.ndarray:
+        """By pipe: whether it is left in any block."""
+        return np.asarray(self.usable.any(axis=0))
+
+    def with_pipes(self, keep: np.ndarray) -> "Region":
+        return replace(self, usable=self.usable & keep)
+
+    def moves(self, walk: Walk, node: int) -> np.ndarray:
+        """The moves that are left at a node, with each memory as its place among those that are left."""
+        moves = walk.moves[node].copy()
+        kept = np.ones(len(moves), bool)
+        for side, left in (
+            (BEFORE, self.memories[node - 1] if node else np.zeros(1, int)),
+            (AFTER, self.memories[node]),
+        ):
+            places = np.searchsorted(left, moves[:, side]).clip(max=len(left) - 1)
+            kept &= left[places] == moves[:, side]
+            moves[:, side] = places
+        return moves[kept]
+
+
+def whole_region(root: Root) -> Region:
+    """Everything, less the levels that no station and no slope can give."""
+    choices, lead = root.choices, root.axes.lead
+    usable, highest = choices.possible.copy(), choices.highest.copy()
+    reach = choices.inlet
+    for block, options in enumerate(choices.pumps):
+        if options:
+            reach = np.maximum(reach, options.most_rise.max(axis=0) + (choices.inlet if block == 0 else 0))
+        highest[:, block] = np.minimum(highest[:, block], reach[:, None])
+        usable[block] &= (choices.lowest[:, block] <= highest[:, block] + SLACK * choices.unit).all(axis=0)
+        reach = (highest[:, block] - choices.drop[:, block])[:, usable[block]].max(axis=1, initial=-np.inf)
+    memories = [np.arange(len(pipes)) for pipes in root.walk.pipes]
+    classes = np.ones((choices.blocks, root.pump_classes.count), bool)
+    return Region(usable, choices.lowest[lead], highest[lead], memories, classes)

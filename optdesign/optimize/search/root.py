@@ -1,0 +1,54 @@
+"""All that the search works out once for a set of choices."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from optdesign.optimize.choices.arrays import Choices
+from optdesign.optimize.search.axes import choose_axes
+from optdesign.optimize.search.memory import walk
+from optdesign.optimize.search.prices import Prices
+from optdesign.optimize.search.pump_classes import Tariffs, pump_classes
+
+LEAD_FRICTION = 0.7  # the other cases' friction as a share of the lead's, roughly
+
+
+class Traits(NamedTuple):
+    """By pipe, on average along the line."""
+
+    cost: np.ndarray  # of a block
+    friction: np.ndarray  # in the lead case, beyond that of the widest pipe
+    strength: np.ndarray  # the level that it can stand
+
+
+def _traits(choices: Choices, lead: int) -> Traits:
+    def mean(values: np.ndarray) -> np.ndarray:
+        return np.where(choices.possible, values, 0).sum(axis=0) / choices.possible.sum(axis=0).clip(1)
+
+    drop = np.where(choices.possible, choices.drop[lead], np.inf)
+    return Traits(mean(choices.cost), mean(drop - drop.min(axis=1, keepdims=True)), mean(choices.highest[lead]))
+
+
+class Root:
+    def __init__(self, choices: Choices) -> None:
+        self.choices, self.axes, self.walk = choices, choose_axes(choices), walk(choices)
+        self.pump_classes = pump_classes(choices, self.axes.lead)
+        self.traits = _traits(choices, self.axes.lead)
+        given = max(float(options.most_rise[:, self.axes.lead].max()) if options else 0.0 for options in choices.pumps)
+        fallen = np.cumsum(np.where(choices.possible, choices.drop[self.axes.lead], np.inf).min(axis=1))
+        fall = float((np.maximum.accumulate(np.append(0.0, fallen))[1:] - fallen).max())
+        # The levels that a plan is likely to span, by which bins are measured.
+        self.span = max(min(given + abs(choices.inlet[self.axes.lead]) + fall, choices.span), 1e-3 * choices.unit)
+        self._prices: dict[tuple[Tariffs, float], Prices] = {}
+
+    def prices(self, tariffs: Tariffs, capital_price: float = 0.0) -> Prices:
+        if (tariffs, capital_price) not in self._prices:
+            self._prices[tariffs, capital_price] = Prices(self.choices, self.axes, tariffs, capital_price)
+        return self._prices[tariffs, capital_price]
+
+    def likely_pipes(self, left: np.ndarray) -> np.ndarray:
+        """A guess at a good plan's pipes: the cheapest with its energy, of those `left` and of middling strength."""
+        traits, head = self.traits, self.prices(self.pump_classes.by_zone).head[0].sum()
+        total = np.where(left, traits.cost + LEAD_FRICTION * head * traits.friction, np.inf)
+        kin = left & (self.choices.materials == self.choices.materials[total.argmin()])
+        return np.array([np.where(kin & (traits.strength >= np.median(traits.strength[kin])), total, np.inf).argmin()])

@@ -1,0 +1,65 @@
+"""The limit on sizes for each material. Sweeps and labels ignore it, and the search splits on it."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from optdesign.optimize.choices.arrays import Choices, Plan
+
+Size = tuple[str, float]  # a material and an outer diameter
+
+
+def sizes_by_length(choices: Choices, plan: Plan) -> dict[str, list[float]]:
+    """The plan's sizes, with the most used material and size first."""
+    lengths: dict[Size, float] = {}
+    for pipe, length in zip(plan.pipes, np.diff(choices.nodes), strict=True):
+        size = str(choices.materials[pipe]), float(choices.sizes[pipe])
+        lengths[size] = lengths.get(size, 0.0) + length
+    sizes: dict[str, list[float]] = {}
+    for material, diameter in sorted(lengths, key=lambda size: -lengths[size]):
+        sizes.setdefault(material, []).append(diameter)
+    return sizes
+
+
+def excess_sizes(choices: Choices, plan: Plan) -> tuple[str, list[float]] | None:
+    """A material of which the plan has too many sizes, and those sizes."""
+    allowed = choices.limits.sizes or math.inf
+    return next(((name, sizes) for name, sizes in sizes_by_length(choices, plan).items() if len(sizes) > allowed), None)
+
+
+def most_used(choices: Choices, plan: Plan) -> np.ndarray:
+    """By pipe: whether it has one of the sizes that the plan would keep if it obeyed the limit."""
+    keep = np.zeros(len(choices.sizes), bool)
+    for material, sizes in sizes_by_length(choices, plan).items():
+        keep |= (choices.materials == material) & np.isin(choices.sizes, sizes[: choices.limits.sizes])
+    return keep
+
+
+def open_size(choices: Choices, left: np.ndarray, like: Size) -> tuple[str, list[float]] | None:
+    """Where one size is allowed and several are `left` of this material: the nearest of them."""
+    material, diameter = like
+    sizes = np.unique(choices.sizes[left & (choices.materials == material)])
+    if choices.limits.sizes != 1 or len(sizes) < 2:
+        return None
+    return material, [float(sizes[np.abs(sizes - diameter).argmin()])]
+
+
+def parts(
+    choices: Choices, committed: frozenset[Size], material: str, used: list[float]
+) -> Iterator[tuple[np.ndarray, frozenset[Size]]]:
+    """Sets of pipes that together hold every plan with few enough sizes of this material, and none with all of `used`.
+
+    Each comes with the sizes that count as used in it.
+    """
+    allowed, other = choices.limits.sizes or 0, choices.materials != material
+    if allowed == 1:
+        for keep in (choices.sizes == used[0], choices.sizes < used[0], choices.sizes > used[0]):
+            yield other | keep, committed
+        return
+    kept = [size for name, size in committed if name == material]
+    for size in [size for size in used if size not in kept][: allowed - len(kept)]:
+        yield other | (choices.sizes != size), committed
+        kept.append(size)
+        committed |= {(material, size)}
+    yield other | np.isin(choices.sizes, kept), committed

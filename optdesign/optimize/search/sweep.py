@@ -1,0 +1,181 @@
+"""Lower bounds by dynamic programming over the cells, block by block from the inlet to the outlet.
+
+Where the pipe changes, a bin reaches every bin that it overlaps. So each real plan has a path here that costs no more
+than it does. Sweeping back then shows which cells lie on a cheap path.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from optdesign.optimize.clock import Deadline
+from optdesign.optimize.search import sweep_steps as steps
+from optdesign.optimize.search.bands import Bands
+from optdesign.optimize.search.cells import Block, Cells
+from optdesign.optimize.search.crossing import Crossings
+from optdesign.optimize.search.prices import Prices
+from optdesign.optimize.search.region import Region
+from optdesign.optimize.search.sweep_steps import Laid, Real, Table
+
+UNPAID = -1e30  # the cost in a layer that is yet to begin
+FAR = 2**40  # beyond any bin
+NO_STAYS = np.zeros((0, 2), int)
+
+
+class Scratch:
+    """Memory that one sweep after another uses. Fresh pages would take longer than the sums done in them."""
+
+    def __init__(self) -> None:
+        self._buffers: dict[object, np.ndarray] = {}
+
+    def array(self, name: object, *shape: int) -> np.ndarray:
+        size = math.prod(shape)
+        if len(self._buffers.get(name, ())) < size:
+            self._buffers.pop(name, None)
+            self._buffers[name] = np.empty(size + size // 2, Real)
+        return self._buffers.get(name, np.empty(0, Real))[:size].reshape(shape)
+
+
+def _bins_of(block: Block) -> tuple[range, range]:
+    """Those that its cells have at its start, and at its end."""
+    used = block.bins > 0
+    firsts = block.first[used], (block.first - block.shift[:, None])[used]
+    start, end = (range(first.min(), (first + block.bins[used]).max()) for first in firsts)
+    return start, end
+
+
+class Sweep:
+    """`departures[b]` holds the least cost of the line before block b, for each cell in which the block can start.
+
+    They last until another sweep is made in the same `slot` of the scratch memory.
+    """
+
+    def __init__(self, cells: Cells, prices: Prices, deadline: Deadline, scratch: Scratch, slot: int = 0) -> None:
+        self.cells, self.prices, self._deadline, self.scratch = cells, prices, deadline, scratch
+        choices = prices.choices
+        self.rounding = choices.blocks * 2.0**-23  # the share of a sum that single precision may have added
+        self.constant = choices.constant - self.rounding * prices.head.max(axis=0).sum() * choices.span
+        self.departures: list[Table] = []
+        self.sumps: list[np.ndarray] = []  # by node and memory after it: the least cost of the line to a sump there
+        self.bound = math.inf
+        if not cells.is_empty:
+            self._bins = [_bins_of(block) for block in cells.blocks]
+            ends = [end for both in self._bins for bins in both for end in (bins.start, bins.stop)]
+            self._crossings = Crossings(cells, prices, range(min(ends), max(ends)))
+            self.bound = self._downstream(slot)
+
+    def as_bound(self, costs: np.ndarray) -> np.ndarray:
+        """A cost from the tables, as a safe bound on the objective."""
+        return costs * (1 - self.rounding * np.sign(costs)) + self.constant
+
+    def _block_costs(self, downstream: bool) -> tuple[np.ndarray, np.ndarray]:
+        """By [block, tariff, layer, pipe]: its cost, and that of one more group's hardest point lying in it."""
+        pipes, layers = self.cells.pipes, self.prices.layers
+        lowest = pipes.lowest - pipes.drop if downstream else pipes.lowest
+        if not downstream:
+            layers = layers[:, ::-1]
+        groups = np.abs(np.diff(layers, axis=1, prepend=layers[:, :1]))
+        own = pipes.least(self.prices.choices.cost, self.cells.region.usable)[:, None, None]
+        return own + np.einsum("tlc,cbp->btlp", layers, pipes.drop), np.einsum("tlc,cbp->btlp", groups, lowest)
+
+    def _shape(self, index: int, bins: range) -> tuple[int, int, int, int]:
+        block = self.cells.blocks[index]
+        return len(block.allowed), len(block.rows), self.cells.layers, len(bins)
+
+    def _empty_block(self, index: int, downstream: bool) -> Laid:
+        block = self.cells.blocks[index]
+        rows, count, start, end = block.rows, block.bins, block.first, block.first - block.shift[:, None]
+        if downstream:
+            entry, exit_, shed = start, end, -block.shed
+        else:
+            rows, shed = -rows[::-1], block.shed
+            count, entry, exit_ = (np.ascontiguousarray(each[:, ::-1]) for each in (count, end, start))
+        cells = np.cumsum(count)
+        costs = self.scratch.array(("laid", index % 2), len(block.allowed), self.cells.layers, int(cells[-1]))
+        return Laid(
+            costs, block.allowed, block.pipes, rows, cells.reshape(count.shape) - count, count, entry, exit_, shed
+        )
+
+    def _lay(
+        self,
+        index: int,
+        new: Laid,
+        old: Laid,
+        stays: np.ndarray,
+        entering: Table,
+        bins: range,
+        costs: tuple[np.ndarray, ...],
+    ) -> Table:
+        """Fill `new`, and give the table that leaves it, over these bins."""
+        self._deadline.check()
+        leaving = Table(self.scratch.array(("leaving", index % 2), *self._shape(index, bins)), bins.start, new.rows)
+        leaving.costs.fill(np.inf)
+        tariffs = self.cells.blocks[index].reaches.tariffs
+        steps.lay(
+            new, old, stays, entering, leaving, *(each[index].take(tariffs, 0).take(new.pipes, 2) for each in costs)
+        )
+        return leaving
+
+    def _downstream(self, slot: int) -> float:
+        shapes = [self._shape(index, start) for index, (start, _) in enumerate(self._bins)]
+        ends = np.cumsum([math.prod(shape) for shape in shapes])
+        stored = np.split(self.scratch.array(("departures", slot), int(ends[-1])), ends[:-1])
+        costs, old, arriving = self._block_costs(downstream=True), None, None
+        for index, (start, end) in enumerate(self._bins):
+            new = self._empty_block(index, downstream=True)
+            entering = Table(stored[index].reshape(shapes[index]), start.start, new.rows)
+            if arriving is None:
+                self._crossings.from_source(entering)
+                stays, sumps = NO_STAYS, np.full(len(self.cells.blocks[0].memories), -np.inf)
+            else:
+                stays, sumps = self._crossings.downstream(index, arriving, entering)
+            leaving = self._lay(index, new, old or new, stays, entering, end, costs)
+            steps.carry(entering, arriving or entering, stays, 0, 0.0)
+            self.departures.append(entering)
+            self.sumps.append(sumps)
+            old, arriving = new, leaving
+        return float(self.as_bound(np.array(leaving.costs[:, -1, -1].min(), float)))
+
+    def _upstream(self) -> Iterator[tuple[int, Laid]]:
+        """Each block's least costs to the outlet, the last block first."""
+        costs, old, arriving = self._block_costs(downstream=False), None, None
+        for index, (start, end) in reversed(list(enumerate(self._bins))):
+            new = self._empty_block(index, downstream=False)
+            entering = Table(self.scratch.array("entering", *self._shape(index, end)), end.start, new.rows)
+            if arriving is None:
+                entering.costs[:, :, 0], entering.costs[:, :, 1:], stays = 0.0, UNPAID, NO_STAYS
+            else:
+                stays = self._crossings.upstream(index + 1, arriving, entering)
+            old, arriving = new, self._lay(index, new, old or new, stays, entering, start, costs)
+            yield index, new
+
+    def narrowed(self, region: Region, ceiling: float) -> Region:
+        """Sweep back, and keep of `region` what lies on a path that costs no more than `ceiling`."""
+        cells = self.cells
+        memories, summits, rows = (
+            list(each) for each in (region.memories, cells.summits.by_block, cells.rows.by_block)
+        )
+        first, last = np.full(cells.pipes.usable.shape, FAR), np.full(cells.pipes.usable.shape, -FAR)
+        tariffs = np.zeros((len(cells.blocks), cells.tariffs.count), bool)
+        room = min(ceiling - self.constant, 1e30)
+        for index, laid in self._upstream():
+            block = cells.blocks[index]
+            states, ends = np.zeros(len(laid.costs), bool), np.full((*laid.bins.shape, 2), (FAR, -FAR))
+            steps.cells_under(laid, self.departures[index], room + 2 * self.rounding * abs(room), states, ends)
+            first[index, laid.pipes], last[index, laid.pipes] = ends[:, :, 0].min(axis=1), ends[:, :, 1].max(axis=1)
+            reached = states.reshape(len(block.memories), -1)
+            memories[index] = np.intersect1d(memories[index], block.memories[reached.any(axis=1)], assume_unique=True)
+            tariffs[index, block.reaches.tariffs[reached.any(axis=0)]] = True
+            summits[index] = np.unique(block.reaches.summits[reached.any(axis=0)])
+            rows[index] = block.rows[(ends[:, ::-1, 0] < FAR).any(axis=0)]
+        lowest = np.maximum(region.lowest, cells.level(first)[:, cells.pipes.of_pipe])
+        highest = np.minimum(region.highest, cells.level(last + 1)[:, cells.pipes.of_pipe])
+        usable, classes = region.usable & (lowest <= highest + cells.slack), tariffs[:, cells.tariffs.of_class]
+        narrowed = Region(usable, lowest, highest, memories, region.pump_classes & classes, region.summits, region.rows)
+        if not cells.summits.is_single:
+            narrowed = replace(narrowed, summits=Bands(cells.summits.edges, summits).within(region.summits))
+        if not cells.rows.is_single:
+            narrowed = replace(narrowed, rows=Bands(cells.rows.edges, rows).within(region.rows))
+        return narrowed

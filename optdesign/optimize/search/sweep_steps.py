@@ -1,0 +1,194 @@
+"""The sweep's inner loops. Each serves both directions: going upstream, rows and layers come in reverse order.
+
+A *state* is a memory and a reach, numbered memory · reaches + reach. A row stands for its own surplus or a kinder one,
+so a cost in one row holds for all later rows too.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from optdesign.optimize.search.compiled import compiled
+
+Real = np.float32
+
+
+class Table(NamedTuple):
+    """The least costs at a node, whatever the pipe."""
+
+    costs: np.ndarray  # [state, row, layer, bin]
+    first: int  # the bin at index 0
+    rows: np.ndarray  # increasing
+
+
+class Laid(NamedTuple):
+    """A block's costs by pipe. Each [pipe, row] has a strip of bins, and the strips lie end to end."""
+
+    costs: np.ndarray  # [state, layer, cell]; never set where the state does not allow the pipe
+    allowed: np.ndarray  # [state, pipe]
+    pipes: np.ndarray
+    rows: np.ndarray
+    start: np.ndarray  # [pipe, row]: the cell at which the strip starts
+    bins: np.ndarray
+    entry: np.ndarray  # [pipe, row]: its first bin where the sweep enters the block
+    exit: np.ndarray  # and where it leaves
+    shed: np.ndarray  # by pipe; negative going downstream
+
+
+@compiled
+def _lower(target: np.ndarray, source: np.ndarray, offset: int, extra: float) -> None:
+    """target[i + offset] = min(itself, source[i] + extra), wherever both exist."""
+    skip = max(0, -offset)
+    count = min(len(source), len(target) - offset) - skip
+    if count > 0:
+        into, given, added = target[skip + offset :], source[skip:], Real(extra)
+        for i in range(count):
+            cost = given[i] + added
+            into[i] = cost if cost < into[i] else into[i]
+
+
+@compiled
+def _add_block(laid: np.ndarray, reached: np.ndarray, previous: np.ndarray, cost: float, passing: float) -> None:
+    """A layer goes on at its own cost, unless the layer before, with this block as the hardest point, is dearer."""
+    own, link = Real(cost), Real(passing)
+    for i in range(len(laid)):
+        going_on, passed = reached[i] + own, previous[i] + link
+        laid[i] = going_on if going_on > passed else passed
+
+
+@compiled
+def _shed(costs: np.ndarray, spare: np.ndarray, bins: int) -> None:
+    """Let each cost hold for this many more bins, up or down. Each round doubles its reach."""
+    reach = 0
+    while reach < abs(bins):
+        step = min(reach + 1, abs(bins) - reach)
+        for i in range(len(costs)):
+            spare[i] = costs[i]
+        _lower(costs, spare[: len(costs)], step if bins > 0 else -step, 0.0)
+        reach += step
+
+
+@compiled
+def lay(
+    new: Laid, old: Laid, stays: np.ndarray, entering: Table, leaving: Table, costs: np.ndarray, passing: np.ndarray
+) -> None:
+    """Fill `new` and `leaving`. A cell is reached from `entering`, or from the same pipe in `old` by one of `stays`.
+
+    `costs` and `passing` are indexed [reach, layer, pipe].
+    """
+    layers, width = entering.costs.shape[2:]
+    reached, spare, sources = np.empty((layers, width), Real), np.empty(width, Real), np.empty(len(stays), np.int64)
+    same = 0
+    for pipe in range(len(new.pipes)):
+        while same < len(old.pipes) - 1 and old.pipes[same] < new.pipes[pipe]:
+            same += 1
+        low, high = width, 0
+        for row in range(len(new.rows)):
+            if new.bins[pipe, row]:
+                low = min(low, new.entry[pipe, row] - entering.first)
+                high = max(high, new.entry[pipe, row] - entering.first + new.bins[pipe, row])
+        for state in range(len(new.costs)):
+            if not new.allowed[state, pipe]:
+                continue
+            staying, old_row, reach = 0, 0, state % len(costs)
+            for stay in range(len(stays) if old.pipes[same] == new.pipes[pipe] else 0):
+                if stays[stay, 1] == state and old.allowed[stays[stay, 0], same]:
+                    sources[staying], staying = stays[stay, 0], staying + 1
+            for layer in range(layers):
+                reached[layer, low:high].fill(np.inf)
+            for row in range(len(new.rows)):
+                start, count = new.start[pipe, row], new.bins[pipe, row]
+                if not count:
+                    continue
+                while old_row < len(old.rows) and old.rows[old_row] <= new.rows[row]:
+                    strip = slice(old.start[same, old_row], old.start[same, old_row] + old.bins[same, old_row])
+                    offset = old.exit[same, old_row] - entering.first - low
+                    for source in range(staying):
+                        for layer in range(layers):
+                            _lower(reached[layer, low:high], old.costs[sources[source], layer, strip], offset, 0.0)
+                    old_row += 1
+                at = new.entry[pipe, row] - entering.first
+                for layer in range(layers):
+                    here, laid = reached[layer, at : at + count], new.costs[state, layer, start : start + count]
+                    _lower(here, entering.costs[state, row, layer], -at, 0.0)
+                    previous = new.costs[state, layer - 1, start : start + count] if layer else here
+                    link = passing[reach, layer, pipe] if layer else costs[reach, 0, pipe]
+                    _add_block(laid, here, previous, costs[reach, layer, pipe], link)
+                for layer in range(layers):
+                    laid = new.costs[state, layer, start : start + count]
+                    _shed(laid, spare, new.shed[pipe])
+                    _lower(leaving.costs[state, row, layer], laid, new.exit[pipe, row] - leaving.first, 0.0)
+    for state in range(len(new.costs)):
+        for row in range(1, len(new.rows)):
+            for layer in range(layers):
+                _lower(leaving.costs[state, row, layer], leaving.costs[state, row - 1, layer], 0, 0.0)
+
+
+@compiled
+def carry(target: Table, source: Table, moves: np.ndarray, spread: int, extra: float) -> None:
+    """Take costs from state to state by these moves. A bin reaches those within `spread` of it."""
+    from_row = -1
+    for row in range(len(target.rows)):
+        while from_row + 1 < len(source.rows) and source.rows[from_row + 1] <= target.rows[row]:
+            from_row += 1
+        for move in range(len(moves) if from_row >= 0 else 0):
+            for layer in range(target.costs.shape[2]):
+                into, given = target.costs[moves[move, 1], row, layer], source.costs[moves[move, 0], from_row, layer]
+                for step in range(-spread, spread + 1):
+                    _lower(into, given, source.first - target.first + step, extra)
+
+
+@compiled
+def choke(target: Table, source: Table, moves: np.ndarray, extras: np.ndarray, downstream: bool) -> None:
+    """Take costs through a choke, to any row and to any bin that is no higher. The moves are in order of source."""
+    width, size = source.costs.shape[3], target.costs.shape[3]
+    running, offset = np.empty(width, Real), source.first - target.first + (1 if downstream else -1)
+    beyond = slice(0, max(0, offset)) if downstream else slice(max(0, offset + width), size)
+    for layer in range(target.costs.shape[2]):
+        least = Real(np.inf)
+        for move in range(len(moves)):
+            if move == 0 or moves[move, 0] != moves[move - 1, 0]:
+                given, least = source.costs[moves[move, 0], -1, layer], Real(np.inf)
+                for step in range(width):
+                    at = np.uint64(width - 1 - step if downstream else step)  # unsigned, to skip the test for wrapping
+                    least = given[at] if given[at] < least else least
+                    running[at] = least
+            for row in range(target.costs.shape[1]):
+                into = target.costs[moves[move, 1], row, layer]
+                _lower(into, running, offset, extras[move])
+                rest, cost = into[beyond], Real(least + extras[move])
+                for i in range(len(rest)):
+                    rest[i] = cost if cost < rest[i] else rest[i]
+
+
+@compiled
+def cells_under(laid: Laid, others: Table, limit: float, states: np.ndarray, ends: np.ndarray) -> None:
+    """Find the cells of a sweep upstream that, with the costs `others` from the inlet, come to no more than `limit`.
+
+    Mark their `states`, and widen `ends[pipe, row]` to their first and last bin.
+    """
+    layers, rows = laid.costs.shape[1], len(laid.rows)
+    totals, ceiling = np.empty(others.costs.shape[3], Real), Real(limit)
+    for state in range(len(laid.costs)):
+        for pipe in range(len(laid.pipes)):
+            for row in range(rows if laid.allowed[state, pipe] else 0):
+                start, count, first = laid.start[pipe, row], laid.bins[pipe, row], laid.exit[pipe, row]
+                total, under = totals[:count], count
+                total.fill(-np.inf)
+                for layer in range(layers):
+                    if under:
+                        own, under = laid.costs[state, layer, start:], 0
+                        other = others.costs[state, rows - 1 - row, layers - 1 - layer, first - others.first :]
+                        for i in range(count):
+                            both = own[i] + other[i]
+                            total[i] = both if both > total[i] else total[i]
+                            under += total[i] <= ceiling
+                if under:
+                    low, high = 0, count - 1
+                    while total[low] > ceiling:
+                        low += 1
+                    while total[high] > ceiling:
+                        high -= 1
+                    states[state] = True
+                    ends[pipe, row, 0] = min(ends[pipe, row, 0], first + low)
+                    ends[pipe, row, 1] = max(ends[pipe, row, 1], first + high)

@@ -1,0 +1,146 @@
+"""Best-first search over branches, until the best plan is within the gap of every open bound.
+
+A branch is a part of the choices. The one with the least bound gets a visit. It is then closed, split by the sizes
+that it may use, or put back for a greater effort.
+"""
+
+import heapq
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import count
+
+import numpy as np
+
+from optdesign.optimize.choices.arrays import Choices, Plan
+from optdesign.optimize.clock import Deadline, OutOfTime, Progress
+from optdesign.optimize.search import sizes
+from optdesign.optimize.search.best import Best
+from optdesign.optimize.search.efforts import LADDER, TRIAGE, Effort
+from optdesign.optimize.search.region import whole_region
+from optdesign.optimize.search.root import Root
+from optdesign.optimize.search.sweep import Scratch
+from optdesign.optimize.search.visit import VERY_NEAR, Branch, Visit
+
+CROWD = 100  # pipes, over the square of the number of cases, that are too many to sweep together
+
+
+class Search:
+    def __init__(
+        self,
+        gap: float,
+        deadline: Deadline,
+        efforts: Sequence[Effort] = LADDER,
+        *,
+        most_work: float = math.inf,
+        progress: Progress | None = None,
+    ) -> None:
+        """`most_work` ends a search that has a plan. Unlike the deadline, it does so at the same point in every run."""
+        self.best, self.work, self.timed_out = Best(gap), 0.0, False
+        self._deadline, self._efforts, self._most_work, self._progress = deadline, efforts, most_work, progress
+        self._open: list[tuple[float, int, Branch]] = []
+        self._closed = math.inf  # the least bound of what was given up
+        self._order, self._scratch = count(), Scratch()
+        self._may_overrun = deadline.soft
+
+    @property
+    def bound(self) -> float:
+        """No plan is cheaper. It is infinite only if there is proven to be no plan."""
+        return min(self._closed, self.best.cost, self._open[0][0] if self._open else math.inf)
+
+    def add(self, choices: Choices) -> None:
+        if choices.possible.any(axis=1).all():
+            root = Root(choices)
+            pipe_alone = np.where(choices.possible, choices.cost, np.inf).min(axis=1).sum() + choices.constant
+            self._push(Branch(root, whole_region(root), float(pipe_alone), is_whole=True))
+
+    def run(self) -> None:
+        while self._open and self._open[0][0] < self.best.ceiling:
+            if self.best.plan and self.work > self._most_work:
+                return
+            branch = heapq.heappop(self._open)[-1]
+            try:
+                self._explore(branch)
+            except OutOfTime:
+                self._push(branch)
+                self.timed_out = True
+                return
+            self._report()
+
+    def _report(self) -> None:
+        if self._progress and self.best.plan and self.best.cost > 0:
+            gap = max(1 - self.bound / self.best.cost, 1e-9)
+            self._progress(f"Searching, gap {gap:.2%}", min(1.0, max(self.best.gap, 1e-4) / gap))
+
+    def _push(self, branch: Branch) -> None:
+        if not branch.region.is_empty:
+            heapq.heappush(self._open, (branch.bound, next(self._order), branch))
+
+    def _split(self, branch: Branch, material: str, used: list[float]) -> None:
+        choices = branch.root.choices
+        left = branch.region.pipes & (choices.materials == material)
+        for keep, committed in sizes.parts(choices, branch.committed, material, used):
+            # With one size allowed, each part holds the plans that do without the material.
+            if choices.limits.sizes != 1 or (keep & left).any():
+                self._push(replace(branch, region=branch.region.with_pipes(keep), committed=committed, is_whole=False))
+
+    def _crowded_size(self, branch: Branch) -> tuple[str, list[float]] | None:
+        """The size to split on before any plan is looked for, if the branch has too many pipes."""
+        choices, left = branch.root.choices, branch.region.pipes
+        if left.sum() * len(choices.inlet) ** 2 < CROWD:
+            return None
+        main = np.bincount(branch.likely_pipes(self.best)).argmax()
+        return sizes.open_size(choices, left, (choices.materials[main], choices.sizes[main]))
+
+    def _swept(self, branch: Branch, effort: Effort) -> Visit:
+        deadline = Deadline() if self._may_overrun else self._deadline
+        deadline.check()
+        visit = Visit(branch, effort, self.best, deadline, self._scratch)
+        visit.sweep()
+        return visit
+
+    def _explore(self, branch: Branch) -> None:
+        crowded = self._crowded_size(branch)
+        if crowded and branch.is_whole:
+            self._split(branch, *crowded)
+        elif crowded:
+            self._triage(branch, *crowded)
+        elif self.best.plan or self._efforts[branch.rung].beam:
+            self._climb(branch)
+        else:
+            self._climb(replace(branch, rung=branch.rung + 1))
+
+    def _triage(self, branch: Branch, material: str, used: list[float]) -> None:
+        visit = self._swept(branch, TRIAGE)
+        self.work += visit.work
+        if visit.is_closed:
+            self._closed = min(self._closed, visit.branch.bound)
+        else:
+            self._split(visit.branch, material, used)
+
+    def _is_worth_a_split(self, branch: Branch, plan: Plan, is_last: bool) -> bool:
+        """A split repeats all later work. It is put off while something else holds the bound further down."""
+        if not self.best.plan:
+            return True
+        is_far = branch.bound < plan.cost * (1 - VERY_NEAR) and branch.root.choices.limits.sizes == 1
+        return plan.cost < self.best.ceiling and (is_last or not is_far)
+
+    def _climb(self, branch: Branch) -> None:
+        choices, is_last = branch.root.choices, branch.rung == len(self._efforts) - 1
+        visit = self._swept(branch, self._efforts[branch.rung])
+        plan = visit.find_plan()
+        self._may_overrun = self._may_overrun and visit.is_closed and not plan
+        excess = sizes.excess_sizes(choices, plan) if plan else None
+        if not (plan and excess and self._is_worth_a_split(visit.branch, plan, is_last)):
+            plan = visit.prove(is_last)
+            excess = sizes.excess_sizes(choices, plan) if plan else None
+        if visit.is_closed or (is_last and not excess):
+            self._closed = min(self._closed, visit.branch.bound)
+        else:
+            visit.narrow()
+            self._closed = min(self._closed, self.best.ceiling)
+            if excess:
+                self._split(visit.branch, *excess)
+            else:
+                self._push(replace(visit.branch, rung=branch.rung + 1))
+        self.work += visit.work

@@ -1,0 +1,127 @@
+"""One visit to a branch, at one effort: sweep for a bound, look for plans, and narrow what is left."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from optdesign.optimize.choices.arrays import Plan
+from optdesign.optimize.clock import Deadline
+from optdesign.optimize.search import budget, sizes
+from optdesign.optimize.search.best import Best
+from optdesign.optimize.search.cells import Cells, Grain
+from optdesign.optimize.search.efforts import TRIAGE, Effort
+from optdesign.optimize.search.labels import Beam, Proof
+from optdesign.optimize.search.region import Region
+from optdesign.optimize.search.root import Root
+from optdesign.optimize.search.stand_ins import stand_ins
+from optdesign.optimize.search.sweep import Scratch, Sweep
+
+MOST_STORED = 1e8  # numbers in the sweeps' tables, at 4 bytes each
+USUAL_BLOCKS = 200  # a line with fewer may spend more on each
+BLOCK_WORK, LABEL_WORK = 3e5, 1e4  # cells that take as long as starting on a block, and as a label does
+NEAR = 0.16  # a bound further than this under the best cost narrows too little to be worth the sweep back
+VERY_NEAR = 0.015  # and further than this, labels cannot close the gap
+
+
+@dataclass(frozen=True, eq=False)
+class Branch:
+    root: Root
+    region: Region
+    bound: float
+    rung: int = 0  # of the ladder of efforts
+    committed: frozenset[sizes.Size] = frozenset()  # sizes that count as used
+    capital_price: float = 0.0
+    example: Plan | None = None  # its last plan, which may have too many sizes
+    is_whole: bool = False
+
+    def likely_pipes(self, best: Best) -> np.ndarray:
+        if self.example:
+            return self.example.pipes
+        if best.plan and best.root is self.root:
+            return best.plan.pipes
+        return self.root.likely_pipes(self.region.pipes)
+
+
+class Visit:
+    """Each step leaves a `branch` that holds every plan of the first one that is under the ceiling."""
+
+    def __init__(self, branch: Branch, effort: Effort, best: Best, deadline: Deadline, scratch: Scratch) -> None:
+        self.branch, self.work = branch, 0.0
+        self._effort, self._best, self._deadline, self._scratch = effort, best, deadline, scratch
+        self._choices = branch.root.choices
+        self._sweeps: list[Sweep] = []
+
+    @property
+    def is_closed(self) -> bool:
+        return self.branch.bound >= self._best.ceiling
+
+    def _raise_bound(self, bound: float) -> None:
+        self.branch = replace(self.branch, bound=max(self.branch.bound, bound))
+
+    def _cells(self, effort: Effort, sweeps: int = 1) -> Cells:
+        root, region = self.branch.root, self.branch.region
+        work = effort.work * max(1.0, USUAL_BLOCKS / self._choices.blocks) / math.sqrt(sweeps)
+        rows = effort.both_lows or bool(self._choices.flowing.all())
+        pipes = stand_ins(root, region, self.branch.likely_pipes(self._best), effort.detail)
+        cells = Cells(
+            root, region, pipes, Grain(work, root.span / effort.bins, rows, effort.pump_classes), MOST_STORED / sweeps
+        )
+        self.work += sweeps * (cells.work + BLOCK_WORK) * self._choices.blocks
+        return cells
+
+    def _capital_prices(self) -> list[float]:
+        """Those to sweep at. There are none if the budget cannot be met."""
+        if math.isinf(self._choices.limits.budget):
+            return [0.0]
+        tools = self._deadline, self._scratch
+        if (
+            not self._best.plan
+            and budget.least_capital(self._cells(self._effort), *tools) > self._choices.limits.budget
+        ):
+            return []
+        price = budget.best_price(self._cells(TRIAGE), self.branch.capital_price, self._best.ceiling, *tools)
+        self.branch = replace(self.branch, capital_price=price)
+        return budget.prices_around(price) if self._effort.beam else [price]
+
+    def sweep(self) -> None:
+        if not (prices := self._capital_prices()):
+            self._raise_bound(math.inf)
+            return
+        cells = self._cells(self._effort, len(prices))
+        for slot, price in enumerate(prices):
+            at_price = self.branch.root.prices(cells.tariffs, price)
+            self._sweeps.append(Sweep(cells, at_price, self._deadline, self._scratch, slot))
+            self._raise_bound(self._sweeps[-1].bound)
+
+    def _run(self, labels: Proof) -> Plan | None:
+        plan = labels.run(self._deadline)
+        self.work += labels.count * LABEL_WORK + BLOCK_WORK * self._choices.blocks
+        self._best.offer(self.branch.root, plan)
+        return plan
+
+    def find_plan(self) -> Plan | None:
+        """The cheapest that a beam finds, whatever its sizes."""
+        if self.is_closed or not self._effort.beam:
+            return None
+        plan = self._run(Beam(self._sweeps, self._best.cost, self._effort.beam))
+        if plan and sizes.excess_sizes(self._choices, plan):
+            self._run(Beam(self._sweeps, self._best.cost, self._effort.beam, sizes.most_used(self._choices, plan)))
+        self.branch = replace(self.branch, example=plan or self.branch.example)
+        return plan
+
+    def prove(self, last_chance: bool) -> Plan | None:
+        """Close the gap with exact labels, if there is hope of that. Give the plan that they found."""
+        hopeful = last_chance or not self._best.plan or self.branch.bound >= self._best.less(VERY_NEAR)
+        if self.is_closed or not self._effort.proof or not hopeful:
+            return None
+        proof = Proof(self._sweeps, self._best.ceiling, self._effort.proof)
+        plan = self._run(proof)
+        self._raise_bound(min(proof.ceiling, plan.cost if plan else math.inf))
+        return plan
+
+    def narrow(self) -> None:
+        if self.branch.bound >= self._best.less(NEAR):
+            for sweep in self._sweeps:
+                self.branch = replace(self.branch, region=sweep.narrowed(self.branch.region, self._best.ceiling))
+                self.work += 1.5 * (sweep.cells.work + BLOCK_WORK) * self._choices.blocks

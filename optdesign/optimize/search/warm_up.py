@@ -1,0 +1,56 @@
+"""Compile the inner loops before the clock starts. That is slow only on the first run after an install."""
+
+import time
+from functools import cache
+
+import numpy as np
+
+from optdesign.optimize.choices.arrays import Choices, PumpOptions, Rules
+from optdesign.optimize.clock import Deadline
+from optdesign.optimize.search import sweep_steps
+from optdesign.optimize.search.efforts import LADDER
+from optdesign.optimize.search.tree import Search
+
+
+def _tiny_line() -> Choices:
+    """Two blocks of one pipe, which must be pumped."""
+    ones, one = np.ones((1, 2, 1)), np.ones((1, 1))
+    pump = PumpOptions(0 * one, 9 * one, 0 * one[None], one[None], one[0], one[0])
+    return Choices(
+        nodes=np.arange(3.0),
+        unit=1.0,
+        usable=ones[0] > 0,
+        capital=ones[0],
+        cost=ones[0],
+        drop=ones,
+        lowest=ones,
+        highest=9 * ones,
+        inlet=np.zeros(1),
+        flowing=np.ones(1, bool),
+        watt_cost=np.ones(1),
+        pumps=(pump, pump),
+        chokes=np.ones(2, bool),
+        joint_capital=1.0,
+        choke_capital=1.0,
+        capital_weight=1.0,
+        constant=0.0,
+        materials=np.array(["any"]),
+        sizes=np.ones(1),
+        is_pe=np.zeros(1, bool),
+        limits=Rules(),
+    )
+
+
+@cache
+def _compiling_time() -> float:
+    started = time.monotonic()
+    search = Search(0.0, Deadline(), LADDER[1:3])
+    search.add(_tiny_line())
+    search.run()
+    was_compiled = bool(sweep_steps.lay.stats.cache_misses)  # type: ignore[attr-defined]
+    return time.monotonic() - started if was_compiled else 0.0
+
+
+def warm_up() -> float:
+    """The seconds that this call spent compiling."""
+    return 0.0 if _compiling_time.cache_info().currsize else _compiling_time()

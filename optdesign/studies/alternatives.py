@@ -1,0 +1,151 @@
+"""Designs that really differ from the cheapest, each the best under a restriction of its own."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+
+from optdesign.errors import InfeasibleError
+from optdesign.line.problem import Problem
+from optdesign.line.result import Design, Rejected, design_id
+from optdesign.optimize.clock import Deadline, Progress
+from optdesign.optimize.solve import Objective, Solution, solve
+from optdesign.studies.diagnose import explained
+from optdesign.studies.parallel import run_all
+from optdesign.studies.sizes import shifted
+
+ALL_STEEL, KEEP, FREE = "All steel", "Keep the existing line", "Free optimum, without buildability limits"
+WIDEST = 1.5  # times the best line's bore; with no such limit, least energy is simply the catalogue's widest pipe
+WORK_SHARE, LEAST_WORK = 0.3, 1.5e9  # an alternative's search: a share of the first one's, or a second or two
+
+
+@dataclass(frozen=True)
+class Variant:
+    label: str
+    problem: Problem | str  # or why there is none
+    objective: Objective = "total"
+    relative: bool = False  # its label speaks of the cheapest design
+
+
+def _variants(problem: Problem, best: Solution) -> Iterator[Variant]:
+    """The slowest come first, which keeps the cores evenly busy."""
+    design = best.design
+    if not problem.gas and problem.limits.pump_count is None:
+        count = len(design.pump_stations)
+        yield Variant("One station more", problem.with_limits(pump_count=count + 1), relative=True)
+        if count:
+            yield Variant("One station fewer", problem.with_limits(pump_count=count - 1), relative=True)
+    if (free := problem.with_limits(min_section=0.0, sizes=None, min_pe=0.0)).limits != problem.limits:
+        yield Variant(FREE, free)
+    yield Variant("Least capital", problem, "capital")
+    if design.cost.energy:
+        widest = WIDEST * max(section.bore_m for section in design.sections)
+        yield Variant(
+            "Least energy",
+            replace(problem, pipes=tuple(p for p in problem.pipes if p.bore.diameter <= widest)),
+            "energy",
+        )
+    steel, pe = tuple(p for p in problem.pipes if p.material == "steel"), tuple(p for p in problem.pipes if p.is_pe)
+    if problem.existing_pipes:
+        yield Variant(KEEP, replace(problem, pipes=()))
+    if steel or not problem.existing_pipes:
+        yield Variant(ALL_STEEL, replace(problem, pipes=steel) if steel else "the catalogues hold no steel pipe.")
+    yield Variant("All PE", replace(problem, pipes=pe, existing_pipes=()) if pe else "the catalogues hold no PE pipe.")
+    for label, steps in (("Next diameter up", 1), ("Next diameter down", -1)):
+        try:
+            yield Variant(label, shifted(problem, best, steps)[0], relative=True)
+        except InfeasibleError as error:
+            yield Variant(label, str(error))
+
+
+def _solved(variant: Variant, most_work: float, deadline: Deadline) -> Solution | str:
+    if isinstance(variant.problem, str):
+        return variant.problem
+    try:
+        with explained(variant.problem, deadline):
+            return solve(variant.problem, deadline, variant.objective, most_work=most_work)
+    except InfeasibleError as error:
+        return str(error)
+
+
+def _same(first: Design, second: Design) -> bool:
+    def outline(design: Design) -> object:
+        return {(s.material, s.outer_diameter_m, s.existing) for s in design.sections}, len(design.pump_stations)
+
+    costs = ((first.cost.total, second.cost.total, 0.004), (first.cost.capital, second.cost.capital, 0.02))
+    return outline(first) == outline(second) and all(abs(a - b) <= share * max(a, b) for a, b, share in costs)
+
+
+def _label_against(best: Design, design: Design) -> str:
+    more = len(design.pump_stations) - len(best.pump_stations)
+    material, size = design.main_size
+    parts = []
+    if more:
+        count = "One station" if abs(more) == 1 else f"{abs(more)} stations"
+        parts.append(f"{count} {'more' if more > 0 else 'fewer'}")
+    if design.main_size != best.main_size:
+        parts.append(f"{material} {size:g}")
+    return ", ".join(parts) or "Another layout"
+
+
+def payback(design: Design, baseline: Design) -> float | None:
+    """Simple years to earn back the extra capital; 0 if there is none, and None if it never does."""
+    extra = design.cost.capital - baseline.cost.capital
+    saving = baseline.cost.running_per_year - design.cost.running_per_year
+    if saving > 0:
+        return max(0.0, extra) / saving
+    return 0.0 if extra < 0 and design.cost.total <= baseline.cost.total else None
+
+
+def alternatives(
+    problem: Problem, best: Solution, deadline: Deadline, progress: Progress | None, workers: int | None
+) -> tuple[Solution, list[Design], list[Rejected]]:
+    """The cheapest solution, the designs with it first and the rest by cost, and the variants that gave none."""
+    variants = list(_variants(problem, best))
+    most_work = max(LEAST_WORK, WORK_SHARE * best.work)
+    outcomes = run_all(
+        [partial(_solved, variant, most_work) for variant in variants],
+        deadline,
+        "Comparing alternatives",
+        progress,
+        workers,
+    )
+    rejected = [
+        Rejected(label=v.label, reason=o) for v, o in zip(variants, outcomes, strict=True) if isinstance(o, str)
+    ]
+    solved = [
+        (variant, outcome) for variant, outcome in zip(variants, outcomes, strict=True) if isinstance(outcome, Solution)
+    ]
+    # Within its gap the first search can be beaten by a restricted one, which then takes its place.
+    cheapest = min(
+        [best, *(found for variant, found in solved if variant.label != FREE)], key=lambda s: s.design.cost.total
+    )
+    first = best.design
+    if cheapest is not best:
+        bound = cheapest.design.cost.total * (1 - (first.gap or 0))
+        # The first search's gap covers this design too. What refining saved there does not belong to it.
+        proof = first.proof.partition(";")[0]
+        first = replace(cheapest.design, objective="total", gap=first.gap, lower_bound=bound, proof=proof)
+        solved.append((Variant("", problem, relative=True), best))
+    kept = [first]
+    # Of two that are the same, the one with the plainer label stays.
+    for variant, found in sorted(solved, key=lambda pair: (pair[0].label == FREE, pair[0].objective != "total")):
+        relabel = variant.relative and cheapest is not best and not _same(first, best.design)
+        design = replace(found.design, label=_label_against(first, found.design) if relabel else variant.label)
+        twin = next((other for other in kept if _same(other, design)), None)
+        if twin is None and not (variant.label == FREE and design.cost.total >= first.cost.total):
+            kept.append(design)
+        elif variant.label and not relabel:
+            rejected.append(Rejected(label=variant.label, reason=f'much the same as "{(twin or first).label}".'))
+    baseline = next(
+        (found.design for label in (KEEP, ALL_STEEL) for variant, found in solved if variant.label == label), None
+    )
+    ranked = [first, *sorted(kept[1:], key=lambda design: design.cost.total)]
+    designs = [
+        replace(
+            design,
+            id=design_id(index),
+            payback_years=payback(design, baseline) if baseline and not _same(design, baseline) else None,
+        )
+        for index, design in enumerate(ranked)
+    ]
+    return Solution(cheapest.layout, designs[0]), designs, rejected

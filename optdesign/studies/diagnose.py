@@ -1,0 +1,265 @@
+"""Why no line can serve, in an engineer's terms, and what would cure it."""
+
+import math
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+
+import numpy as np
+
+from optdesign.errors import InfeasibleError, NotFoundError
+from optdesign.evaluate.gas_stream import barred_from_gas
+from optdesign.evaluate.line import evaluate
+from optdesign.evaluate.margins import amount, in_words
+from optdesign.evaluate.service import in_service
+from optdesign.hydraulics.water import BAR
+from optdesign.line.gas import GasDuty
+from optdesign.line.layout import Layout
+from optdesign.line.problem import Problem, Stretch
+from optdesign.line.result import Margin
+from optdesign.line.route import km
+from optdesign.optimize.choices.arrays import Choices, Weights
+from optdesign.optimize.choices.liquid import LiquidLine
+from optdesign.optimize.clock import Deadline
+from optdesign.optimize.solve import NoLineOnGrid, rough_solution
+
+CURES = {
+    "velocity": "Raise limits.max_velocity, lower the flow, or add wider pipes",
+    "least velocity": "Lower limits.min_velocity, or add narrower pipes",
+    "deposit velocity": (
+        "Raise the flow or limits.max_velocity, add narrower pipes, or allow a bed with limits.max_bed_depth"
+    ),
+    "bed depth": "Raise limits.max_bed_depth or the flow, or add narrower pipes",
+    "turbulent velocity": "Raise the flow, or thin the slurry",
+    "temperature of PE": "Add steel pipes",
+    "wear": "Add thicker walls, or raise wear.max_replacements",
+    "collapse pressure": "Add thicker walls, or turn limits.vacuum off",
+    "lasting collapse pressure": "Add thicker walls, or raise limits.min_pressure",
+    "pump vacuum": "Raise gas.max_vacuum, lower gas.well_vacuum, or add wider pipes",
+    "vacuum on the pipe": "Add thicker walls",
+    "vacuum if blocked": "Add thicker walls, or lower gas.max_vacuum",
+}
+
+
+def no_pipe(problem: Problem, along: float) -> str:
+    """No pipe passes the filter at the flow that this place has."""
+    if not problem.pipes:
+        return "the existing pipe does not cover the route, or does not suit the flow."
+    renewals = problem.wear.max_replacements if problem.wear else 0
+    nearest: tuple[Margin, str] | None = None
+    for pipe in problem.pipes:
+        service = in_service(problem, pipe, problem.flows_after(along))
+        worst = min([*service.flow_margins(), *service.wall_margins(renewals)], key=lambda margin: margin.margin)
+        nearest = max(nearest or (worst, pipe.name), (worst, pipe.name), key=lambda pair: pair[0].margin)
+    assert nearest is not None
+    worst, name = nearest
+    top, flow = f"{problem.limits.max_velocity:g} m/s", amount(problem.flows_after(along)[0], "m3/s")
+    wanted = (
+        f"is both under {top} and above the deposit velocity" if problem.basis.fluid == "slurry" else f"is under {top}"
+    )
+    wanted = wanted if worst.limit in ("velocity", "deposit velocity") else "meets the limits"
+    case = f' in the case "{worst.case}"' * (len(problem.cases) > 1 and bool(worst.case))
+    what = in_words(worst).replace("deposit velocity", "velocity") + " needed with the margin" * (
+        worst.limit == "deposit velocity"
+    )
+    return f"no pipe {wanted} at {flow}; the nearest is {name}, with {what}{case}. {CURES[worst.limit]}."
+
+
+def _no_pipe_somewhere(problem: Problem, line: LiquidLine, choices: Choices) -> str | None:
+    bare = np.flatnonzero(~choices.usable.any(axis=1))
+    if not len(bare):
+        return None
+    along = float(choices.nodes[bare[0]])
+    unzoned = LiquidLine(replace(problem, zones=()), Weights()).on(choices.nodes, line.columns).choices
+    if not unzoned.usable[bare[0]].any():
+        return f"from {km(problem.route.chainage_at(along))}, {no_pipe(problem, along)}"
+    names = " and ".join(zone.name for zone in problem.zones if zone.start <= along + 1e-6 < zone.end)
+    return (
+        f"at {km(problem.route.chainage_at(along))}, no pipe that {names} allows suits the flow. "
+        "Allow another material there, or add a catalogue of the allowed one."
+    )
+
+
+def _pressure(problem: Problem, choices: Choices, case: int, ratings: np.ndarray) -> str | None:
+    """With the kindest pipe in each block and a station at each site, does a place still get too much or little?"""
+    route, nodes, usable, blocks = problem.route, choices.nodes, choices.usable, choices.blocks
+    drop, lowest, highest = choices.drop[case], choices.lowest[case], choices.highest[case]
+    need, cause = (
+        np.full(blocks + 1, -np.inf),
+        np.zeros(blocks + 1, int),
+    )  # at each block's start, and the block that sets it
+    for block in reversed(range(blocks)):
+        beyond = -np.inf if block + 1 == blocks or choices.pumps[block + 1] else need[block + 1]
+        own, onward = lowest[block, usable[block]].min(), beyond + drop[block, usable[block]].min()
+        need[block], cause[block] = (own, block) if own >= onward else (onward, cause[block + 1])
+    forced, arriving = need[:-1].copy(), choices.inlet[case]
+    for block in range(blocks):
+        broken = (choices.pumps[block] and block > 0) or (choices.chokes[block] and choices.flowing[case])
+        forced[block] = need[block] if broken else max(need[block], arriving)
+        arriving = forced[block] - drop[block, usable[block]].max()
+
+    def spot(block: int, pick: Callable[[np.ndarray], np.intp]) -> str:
+        inside = route.along[(route.along > nodes[block]) & (route.along < nodes[block + 1])]
+        places = np.concatenate((nodes[block + 1 : block + 2], inside, nodes[block : block + 1]))
+        return km(route.chainage_at(places[pick(np.interp(places, route.along, route.elevation))]))
+
+    when = (
+        ("" if len(problem.cases) == 1 else f' in the case "{problem.cases[case].name}"')
+        if choices.flowing[case]
+        else " when shut in"
+    )
+    supply = choices.inlet[case]
+    for block, options in enumerate(choices.pumps):
+        if options:
+            supply = max(supply, options.most_rise[:, case].max() + (choices.inlet[case] if block == 0 else 0.0))
+        if (options or block == 0) and need[block] > supply + 1:
+            giver = "a station there gives at most" if options else "the source gives"
+            cure = (
+                "Raise stations.max_pressure_rise or allow more sites"
+                if options
+                else "Raise flow.inlet_pressure, or allow a pump at the start"
+            )
+            cure = "Add larger pumps or more in series, or allow more sites" if options and problem.pumps else cure
+            return (
+                f"to reach {spot(cause[block], np.argmax)}{when}, "
+                f"even the widest pipe needs {need[block] / BAR:.1f} bar at "
+                f"{km(route.chainage_at(nodes[block]))}, and {giver} {supply / BAR:.1f} bar. {cure}."
+            )
+        supply -= drop[block, usable[block]].min()
+    excess = forced - np.where(usable, highest, -np.inf).max(axis=1)
+    if excess.max() <= 1:
+        return None
+    block = int(excess.argmax())
+    pipe = int(np.where(usable[block], highest[block], -np.inf).argmax())
+    allowed = ratings[block, pipe]
+    place = "the valley at" if route.elevation_at(nodes[block + 1]) < route.elevation[0] and block else "the line at"
+    return (
+        f"{place} {spot(block, np.argmin)} needs {(allowed + excess[block]) / BAR:.1f} bar{when}; "
+        "the strongest pipe allows "
+        f"{allowed / BAR:.1f}. Add stronger pipes, or allow a choke above it and a pump station on the climb beyond."
+    )
+
+
+def _no_pumps(problem: Problem, choices: Choices) -> str | None:
+    if (
+        problem.pumps
+        and not any(choices.pumps)
+        and any(problem.permits_station(float(node), "pump") for node in choices.nodes[:-1])
+    ):
+        flows = " and ".join(dict.fromkeys(amount(case.flow, "m3/s") for case in problem.cases))
+        return (
+            f"no catalogue pump can run at {flows} within its curve, efficiency window, tip speed and NPSH. "
+            "Add pumps of another size, or widen pumps.efficiency_window, pumps.max_parallel or pumps.sump_level."
+        )
+    return None
+
+
+def _liquid(problem: Problem, nodes: np.ndarray) -> str | None:
+    line = LiquidLine(problem, Weights())
+    if not line.columns:
+        return no_pipe(problem, 0.0)
+    choices = line.on(nodes, line.columns).choices
+    if reason := _no_pipe_somewhere(problem, line, choices):
+        return reason
+    ratings = line.pipe_limits(nodes, line.columns)[2]
+    reason = next(filter(None, (_pressure(problem, choices, case, ratings[case]) for case in choices.cases)), None)
+    return (_no_pumps(problem, choices) or reason) if reason else None
+
+
+def _gas(problem: Problem, duty: GasDuty) -> str | None:
+    pipes = [pipe for pipe in problem.pipes if not barred_from_gas(pipe, duty)]
+    if not pipes:
+        return "the catalogues hold no steel, and no PE that is marked antistatic. Add a steel catalogue."
+    largest = max(pipe.size for pipe in pipes)
+    widest = max((pipe for pipe in pipes if pipe.size == largest), key=lambda pipe: pipe.wall)
+    try:
+        design = evaluate(problem, Layout((Stretch(0.0, problem.route.length, widest),), ()))
+    except InfeasibleError as error:
+        return f"even in the widest pipe, {error}"
+    worst = next((margin for margin in design.broken if margin.limit in CURES), None)
+    if worst is None:
+        return None
+    return (
+        f"even the widest pipe, {widest.name}, has {in_words(worst)} at {km(worst.chainage_m)}. {CURES[worst.limit]}."
+    )
+
+
+def _relaxations(problem: Problem) -> Iterator[tuple[str, Problem]]:
+    """The problem with one rule lifted, and what to say if that makes a line possible."""
+    limits, count = problem.limits, problem.limits.pump_count
+    plural = "s" * (count != 1)
+    lifted: dict[str, dict[str, object]] = {
+        f"no line can be built for {limits.budget:,.0f}. Raise limits.capital_budget.": {"budget": math.inf},
+        f"no line keeps its pressures within limits with {count} pump station{plural}.": {"pump_count": None},
+    }
+    for key, changes in (
+        ("max_pe_length", {"max_pe": math.inf}),
+        ("min_pe_length", {"min_pe": 0.0}),
+        ("standstill", {"standstill": False}),
+        ("surge", {"surge": "warn"}),
+        ("sizes_per_material", {"sizes": None}),
+        ("min_section_length", {"min_section": 0.0}),
+    ):
+        lifted[f"no line meets all the limits together, but one exists without limits.{key}. Relax that."] = dict(
+            changes
+        )
+    for reason, limit in lifted.items():
+        if (relaxed := problem.with_limits(**limit)).limits != limits:
+            yield reason, relaxed
+    if problem.zones:
+        yield (
+            "no line meets all the limits together, but one exists without route.zones. Relax them.",
+            replace(problem, zones=()),
+        )
+    if problem.stations.sites is not None or problem.stations.choke_sites is not None:
+        anywhere = replace(problem.stations, sites=None, choke_sites=None)
+        reason = (
+            "no pipe holds the pressure that it takes to get from one permitted site to the next. Allow more sites."
+        )
+        yield reason, replace(problem, stations=anywhere)
+    if problem.pumps and not problem.existing_stations:
+        reason = (
+            "ideal pumps would serve, but no set of the catalogue's does. Add other pumps, "
+            "or widen the rules in [pumps]."
+        )
+        yield reason, replace(problem, pumps=())
+
+
+def _why_not(problem: Problem, nodes: np.ndarray, deadline: Deadline) -> str:
+    """Physical reasons first. Failing those, each rule is lifted in turn to see which stands in the way."""
+    sites, count = problem.stations.sites, problem.limits.pump_count
+    if (
+        sites is not None
+        and count
+        and count > (most := len({*sites, *(old.along for old in problem.existing_stations)}))
+    ):
+        return f"{count} pump stations need as many sites, and the problem allows {most}. Add to stations.sites."
+    if reason := _gas(problem, problem.gas) if problem.gas else _liquid(problem, nodes):
+        if shares := problem.concentrations:
+            return (
+                f"no concentration from {shares[0]:.3g} to {shares[1]:.3g} serves. At {sum(shares) / 2:.3g}, {reason}"
+            )
+        return reason
+    on_grid = f"Joints and stations were tried at {len(nodes) - 1} places; search.blocks gives more."
+    for reason, relaxed in _relaxations(problem):
+        if rough_solution(relaxed, deadline, 0.5):
+            return f"{reason} {on_grid}"
+    return (
+        "no line keeps every point between its least and its allowed pressure with these pipes and stations. "
+        f"Add stronger or wider pipes, or allow more stations. {on_grid}"
+    )
+
+
+@contextmanager
+def explained(problem: Problem, deadline: Deadline) -> Iterator[None]:
+    """Turn the proof that a grid holds no line into the reason why."""
+    try:
+        yield
+    except NoLineOnGrid as error:
+        blocks, own_grid = problem.search.blocks, replace(problem, search=replace(problem.search, blocks=None))
+        if blocks and rough_solution(own_grid, deadline, 1.0):
+            raise NotFoundError(
+                f"search.blocks = {blocks} is too coarse: no line has its joints and stations on that grid, "
+                "but one does on the default grid. Raise search.blocks, or remove it."
+            ) from None
+        raise InfeasibleError(_why_not(problem, error.nodes, deadline)) from None

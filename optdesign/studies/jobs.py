@@ -1,0 +1,108 @@
+"""Each job from its problem to its record, and how it shares out its time. `started` is on the steady clock."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from importlib.metadata import version
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from optdesign.errors import InfeasibleError, NotFoundError
+from optdesign.evaluate.check import check_line
+from optdesign.line.layout import Layout
+from optdesign.line.problem import Problem
+from optdesign.line.result import Basis, Design, Record, Rejected
+from optdesign.optimize.clock import Deadline, Progress
+from optdesign.version import __version__
+
+if TYPE_CHECKING:
+    from optdesign.optimize.solve import Solution
+
+LIBRARIES = ("pyomo", "highspy", "numba", "numpy", "scipy", "fluids")
+
+
+class GivenLine(NamedTuple):
+    source: Path | None
+    layout: Layout
+    label: str
+    warnings: list[str]
+
+
+def record(job: str, problems: list[Basis], designs: list[Design], **more: Any) -> Record:
+    versions = {"optdesign": __version__} | {name: version(name) for name in LIBRARIES}
+    return Record(job=job, versions=versions, problems=problems, designs=designs, **more)  # type: ignore[arg-type]
+
+
+def also_from(basis: Basis, source: Path | None) -> Basis:
+    """With one more file that no output may overwrite."""
+    return replace(basis, inputs=[*basis.inputs, str(source.resolve())]) if source else basis
+
+
+def deadline_of(problem: Problem, started: float) -> Deadline:
+    from optdesign.optimize.search.warm_up import warm_up
+
+    return Deadline(started + problem.search.time_limit + warm_up())
+
+
+@contextmanager
+def about(problem: Problem) -> Iterator[None]:
+    """Name the problem's file in the reason why it has no design."""
+    try:
+        yield
+    except InfeasibleError as error:
+        kind = NotFoundError if isinstance(error, NotFoundError) else InfeasibleError
+        raise kind(f"{problem.source}: {error}") from None
+
+
+def least_cost(problem: Problem, deadline: Deadline, progress: Progress | None) -> "Solution":
+    from optdesign.optimize.solve import solve
+    from optdesign.studies.diagnose import explained
+
+    with about(problem), explained(problem, deadline):
+        return solve(problem, replace(deadline, soft=True), progress=progress)
+
+
+def design(problem: Problem, started: float, progress: Progress | None) -> Record:
+    from optdesign.studies.sizes import cost_by_size
+
+    deadline = deadline_of(problem, started)
+    best = least_cost(problem, deadline.share(0.97), progress)
+    return record("design", [problem.basis], [best.design], sizes=cost_by_size(problem, best, deadline))
+
+
+def compare(problem: Problem, started: float, progress: Progress | None, workers: int | None) -> Record:
+    from optdesign.studies.alternatives import alternatives
+    from optdesign.studies.sizes import cost_by_size
+
+    deadline = deadline_of(problem, started)
+    best = least_cost(problem, deadline.share(0.4), progress)
+    best, designs, rejected = alternatives(problem, best, deadline.share(0.95), progress, workers)
+    return record("compare", [problem.basis], designs, rejected=rejected, sizes=cost_by_size(problem, best, deadline))
+
+
+def sensitivity(
+    problem: Problem, change: float, started: float, progress: Progress | None, workers: int | None
+) -> Record:
+    from optdesign.studies.sensitivity import influences
+    from optdesign.studies.sizes import cost_by_size
+
+    deadline = deadline_of(problem, started)
+    best = least_cost(problem, deadline.share(0.3), progress)
+    sizes = cost_by_size(problem, best, deadline.share(0.1))
+    found, warnings = influences(problem, best, change, deadline, progress, workers)
+    chosen = replace(best.design, warnings=warnings + best.design.warnings)
+    return record("sensitivity", [problem.basis], [chosen], sizes=sizes, sensitivity=found)
+
+
+def check(problem: Problem, line: GivenLine, optimum: bool, started: float, progress: Progress | None) -> Record:
+    try:
+        checked = check_line(problem, line.layout)
+    except InfeasibleError as error:
+        raise InfeasibleError(f"{line.source or 'the design'}: {error}") from None
+    designs, rejected = [replace(checked, label=line.label, warnings=line.warnings + checked.warnings)], []
+    if optimum:
+        try:
+            designs.append(replace(least_cost(problem, deadline_of(problem, started), progress).design, id="B"))
+        except InfeasibleError as error:
+            rejected.append(Rejected(label="No optimum", reason=str(error)))
+    return record("check", [also_from(problem.basis, line.source)], designs, rejected=rejected)

@@ -1,0 +1,152 @@
+"""How the cost and the choice move with prices, the discount rate and the flow."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import NamedTuple
+
+from optdesign.errors import InfeasibleError, NotFoundError
+from optdesign.evaluate.line import evaluate
+from optdesign.line.pipe import Pipe
+from optdesign.line.problem import Problem
+from optdesign.line.result import Design, Influence, Switch, Trial
+from optdesign.optimize.clock import Deadline, Progress
+from optdesign.optimize.solve import Solution, solve
+from optdesign.studies.parallel import run_all
+
+BISECTIONS = 5
+WORK_SHARE, LEAST_WORK = 0.2, 1e9  # a trial's search: a share of the first one's, or about a second
+UNSETTLED = "not settled"
+ROUGHEST = 0.03  # the widest gap at which a trial that ran out of time still counts
+
+
+def _economics(name: str, problem: Problem, factor: float) -> Problem:
+    return replace(problem, economics=replace(problem.economics, **{name: getattr(problem.economics, name) * factor}))
+
+
+def _pipe_prices(pe: bool, problem: Problem, factor: float) -> Problem:
+    def repriced(pipe: Pipe) -> Pipe:
+        return replace(pipe, price=pipe.price * factor) if (pipe.is_pe if pe else pipe.material == "steel") else pipe
+
+    return replace(problem, pipes=tuple(map(repriced, problem.pipes)))
+
+
+def _flow(problem: Problem, factor: float) -> Problem:
+    cases = tuple(
+        replace(case, flow=case.flow * factor, offtake_factor=case.offtake_factor * factor) for case in problem.cases
+    )
+    return replace(problem, cases=cases, gas=problem.gas and replace(problem.gas, moles=problem.gas.moles * factor))
+
+
+@dataclass(frozen=True)
+class Parameter:
+    name: str
+    scaled: Callable[[Problem, float], Problem]
+    value: float | None
+    unit: str
+    reach: float  # a change of choice is looked for from 1/reach to reach times the value
+
+
+def _parameters(problem: Problem, design: Design) -> list[Parameter]:
+    economics = problem.economics
+    parameters = [
+        Parameter("flow", _flow, design.flow_m3_s, "m3/s", 2),
+        Parameter(
+            "energy price", partial(_economics, "energy_price"), economics.energy_price, f"{economics.currency}/kWh", 4
+        ),
+        Parameter("discount rate", partial(_economics, "discount_rate"), economics.discount_rate, "share", 4),
+    ]
+    if any(pipe.is_pe for pipe in problem.pipes):
+        parameters.append(Parameter("PE price", partial(_pipe_prices, True), None, "", 4))
+    if any(pipe.material == "steel" for pipe in problem.pipes):
+        parameters.append(Parameter("steel price", partial(_pipe_prices, False), None, "", 4))
+    return [parameter for parameter in parameters if parameter.value != 0]
+
+
+def choice(design: Design) -> str:
+    """What counts as the same choice: the main pipe size and the number of pump stations."""
+    (material, size), count = design.main_size, len(design.pump_stations)
+    kept = "existing " * all(section.existing for section in design.sections)
+    return f"{kept}{material} {size:g}, {count} station{'s' * (count != 1)}"
+
+
+def _trial(problem: Problem, best: Solution, parameter: Parameter, factor: float, deadline: Deadline) -> Trial:
+    changed = parameter.scaled(problem, factor)
+    pipes = {pipe.name: pipe for pipe in changed.pipes}
+    stretches = tuple(s if s.existing else replace(s, pipe=pipes[s.pipe.name]) for s in best.layout.stretches)
+    try:
+        kept = evaluate(changed, replace(best.layout, stretches=stretches))
+        keep, broken = kept.cost.total, list(dict.fromkeys(margin.limit for margin in kept.broken))
+    except InfeasibleError:
+        keep, broken = None, ["the flow cannot be passed"]
+    trial = partial(Trial, factor=factor, keep=keep, broken=broken)
+    try:
+        again = solve(changed, deadline, most_work=max(LEAST_WORK, WORK_SHARE * best.work))
+    except NotFoundError:
+        return trial(best=None, choice=UNSETTLED)
+    except InfeasibleError:
+        again = None
+    if again and again.timed_out and (again.design.gap or 0) > ROUGHEST:
+        return trial(best=None, choice=UNSETTLED)
+    if keep is not None and not broken and (again is None or keep <= again.design.cost.total):
+        return trial(best=keep, choice=choice(best.design))
+    if again is None:
+        return trial(best=None, choice="no line serves")
+    return trial(best=again.design.cost.total, choice=choice(again.design))
+
+
+class Way(NamedTuple):
+    """What was found on one side of an input's value."""
+
+    trial: Trial
+    switch: Switch | None
+    reach: float  # how many times more or less it was looked at
+
+
+def _one_way(problem: Problem, best: Solution, parameter: Parameter, factor: float, deadline: Deadline) -> Way:
+    """The trial at this factor comes first, and the change of choice in its direction gets the time that is left."""
+    trial = partial(_trial, problem, best, parameter, deadline=deadline)
+    chosen, first = choice(best.design), trial(factor)
+    holds, differs = 1.0, first
+    if first.choice == chosen:
+        farthest = max(parameter.reach, factor) if factor > 1 else min(1 / parameter.reach, factor)
+        holds, differs = factor, trial(farthest)
+    if differs.choice == UNSETTLED:
+        return Way(first, None, max(holds, 1 / holds))
+    if differs.choice == chosen:
+        return Way(first, None, parameter.reach)
+    for _ in range(BISECTIONS):
+        if abs(math.log(differs.factor / holds)) < 0.03:
+            break
+        middle = trial(math.sqrt(holds * differs.factor))
+        if middle.choice == UNSETTLED:
+            break
+        holds, differs = (middle.factor, differs) if middle.choice == chosen else (holds, middle)
+    return Way(first, Switch(holds_at=holds, changes_at=differs.factor, choice=differs.choice), parameter.reach)
+
+
+def influences(
+    problem: Problem, best: Solution, change: float, deadline: Deadline, progress: Progress | None, workers: int | None
+) -> tuple[list[Influence], list[str]]:
+    """Each input `change` lower and higher, with the others held; and a warning if the time did not suffice."""
+    parameters = _parameters(problem, best.design)
+    jobs = [
+        partial(_one_way, problem, best, parameter, factor)
+        for parameter in parameters
+        for factor in (1 - change, 1 + change)
+    ]
+    ways = run_all(jobs, deadline, "Varying the inputs", progress, workers)
+    found = [
+        Influence(
+            parameter=parameter.name,
+            value=parameter.value,
+            unit=parameter.unit,
+            reach=min(low.reach, high.reach),
+            trials=[low.trial, high.trial],
+            switches=[way.switch for way in (low, high) if way.switch],
+        )
+        for parameter, low, high in zip(parameters, ways[::2], ways[1::2], strict=True)
+    ]
+    cut = [each.parameter for each, parameter in zip(found, parameters, strict=True) if each.reach < parameter.reach]
+    return found, [f"The time limit cut short the trials of {', '.join(cut)}. Raise it."] if cut else []
