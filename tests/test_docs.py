@@ -40,8 +40,11 @@ def test_the_walkthrough(run, tmp_path):
 
 def test_the_api_example(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    exec(blocks("api.md", "python")[0], {})
+    names = {}
+    for block in blocks("api.md", "python"):
+        exec(block, names)
     assert (tmp_path / "order.xlsx").exists()
+    assert names["result"].sections().query("material == 'steel'")["length_m"].sum() >= 1800
 
 
 def test_generated_files_are_current():

@@ -25,6 +25,7 @@ class Axes:
     low: int | None  # None where there is only the lead
     share: float
     drift: np.ndarray  # by node; that of the kindest pipe, so the low level is never overstated
+    powered: int  # the case that is likely to take most power
     sheltered: list[int]  # the flowing cases, from the one whose head is most often set by a summit
 
 
@@ -57,10 +58,14 @@ def choose_axes(choices: Choices) -> Axes:
     flowing = np.flatnonzero(choices.flowing).tolist()
     forced = [_forced(lowest[case], drop[case]) for case in choices.cases]
     lead = max(flowing, key=lambda case: _needed(lowest[case], drop[case]))
+    powered = lead
+    if options := next(filter(None, choices.pumps), None):
+        per_level = options.least_power_per_level.min(axis=0)
+        powered = max(flowing, key=lambda case: per_level[case] * _needed(lowest[case], drop[case]))
     sheltered = sorted(flowing, key=lambda case: (case == lead, -forced[case]))
     low = sheltered[0]
     if low == lead:
-        return Axes(lead, None, 0.0, np.zeros(choices.blocks + 1), sheltered)
+        return Axes(lead, None, 0.0, np.zeros(choices.blocks + 1), powered, sheltered)
     share = _friction_share(choices.drop[lead], choices.drop[low], possible, typical)
     kindest = np.where(possible, choices.drop[low] - share * choices.drop[lead], -np.inf).max(axis=1)
-    return Axes(lead, low, share, np.concatenate(([0.0], -np.cumsum(kindest))), sheltered)
+    return Axes(lead, low, share, np.concatenate(([0.0], -np.cumsum(kindest))), powered, sheltered)

@@ -1,14 +1,16 @@
 """A capital budget as a price on capital. Any price gives a valid bound, and the bound is concave in the price."""
 
 from dataclasses import replace
-from functools import cache
+from itertools import pairwise
 
 from optdesign.optimize.clock import Deadline
 from optdesign.optimize.search.cells import Cells
 from optdesign.optimize.search.prices import Prices
 from optdesign.optimize.search.sweep import Scratch, Sweep
 
-PRICES = (0.0, *(2.0**power for power in range(-4, 7)))
+LOWEST_PRICE, HIGHEST_PRICE = 1 / 16, 64.0
+MOST_ROUNDS = 5
+CLOSE = 5e-4  # of the bound
 
 
 def least_capital(cells: Cells, deadline: Deadline, scratch: Scratch) -> float:
@@ -17,18 +19,42 @@ def least_capital(cells: Cells, deadline: Deadline, scratch: Scratch) -> float:
     return Sweep(cells, Prices(building, root.axes, cells.tariffs), deadline, scratch).bound
 
 
-def best_price(cells: Cells, start: float, ceiling: float, deadline: Deadline, scratch: Scratch) -> float:
-    """Climb the ladder of prices from `start`, until the bound falls or reaches the ceiling."""
+def _peak_between(bounds: dict[float, float]) -> tuple[float, float]:
+    """The highest that a concave curve through these points can be beside the best of them, and where."""
+    prices = sorted(bounds)
+    slopes = [(bounds[high] - bounds[low]) / (high - low) for low, high in pairwise(prices)]
+    best = prices.index(max(prices, key=bounds.__getitem__))
+    peaks = []
+    for at in range(max(0, best - 1), min(best + 1, len(slopes))):
+        low, high = prices[at : at + 2]
+        before = slopes[at - 1] if at else slopes[at] + 2 * abs(slopes[min(at + 1, len(slopes) - 1)] - slopes[at])
+        after = slopes[at + 1] if at + 1 < len(slopes) else 2 * slopes[at] - before
+        share = min(0.95, max(0.05, (slopes[at] - after) / (before - after))) if before > after else 0.5
+        peaks.append((bounds[low] + before * share * (high - low), low + share * (high - low)))
+    return max(peaks)
 
-    @cache
-    def bound(rung: int) -> float:
-        return Sweep(cells, cells.root.prices(cells.tariffs, PRICES[rung]), deadline, scratch).bound
 
-    rung = PRICES.index(start)
-    for step in (1, -1):
-        while bound(rung) < ceiling and 0 <= rung + step < len(PRICES) and bound(rung + step) > bound(rung):
-            rung += step
-    return PRICES[rung]
+def best_price(cells: Cells, start: float, ceiling: float, deadline: Deadline, scratch: Scratch) -> tuple[float, int]:
+    """The price with the highest bound, or one whose bound reaches the ceiling; and the number of sweeps made."""
+    bounds: dict[float, float] = {}
+
+    def best_with(price: float) -> float:
+        bounds[price] = Sweep(cells, cells.root.prices(cells.tariffs, price), deadline, scratch).bound
+        return max(bounds, key=bounds.__getitem__)
+
+    best = best_with(start)
+    while bounds[best] < ceiling and best == max(bounds) < HIGHEST_PRICE:
+        best = best_with(max(2 * best, LOWEST_PRICE))
+    while bounds[best] < ceiling and best == min(bounds) > 0:
+        best = best_with(best / 2 if best > LOWEST_PRICE else 0.0)
+    for _ in range(MOST_ROUNDS):
+        if bounds[best] >= ceiling or len(bounds) < 3:
+            break
+        peak, price = _peak_between(bounds)
+        if peak - bounds[best] < CLOSE * abs(bounds[best]):
+            break
+        best = best_with(price)
+    return best, len(bounds)
 
 
 def prices_around(price: float) -> list[float]:

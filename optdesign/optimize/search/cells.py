@@ -21,7 +21,6 @@ TABLE_WORK = 3  # pipes that take as long as a node's table
 FEWEST_BINS = 48
 FINEST_ROWS = 4096
 SUMMIT_TO_BIN = 16
-ROW_TO_BIN = 20  # a row is rounded once in a reach, and a bin at every joint, so rows may be this much coarser
 
 
 class Grain(NamedTuple):
@@ -29,7 +28,7 @@ class Grain(NamedTuple):
 
     work: float  # cells, for each block
     size: float  # of a bin
-    rows: bool
+    row: float | None  # its height in bins; None for one row
     pump_classes: bool
 
 
@@ -103,18 +102,18 @@ class Cells:
         spans = self.layers * (copies * (pipes.lead_highest - pipes.lead_lowest).clip(0)).sum(axis=1)
         spans += TABLE_WORK * tables
         fine, row_span = Bands.single(len(allowed)), 0.0
-        if grain.rows and self.root.axes.low is not None:
+        if grain.row and self.root.axes.low is not None:
             fine = _rows(self.root, self.region, pipes)
-            row_span = fine.mean_span()
+            row_span = fine.mean_span() / grain.row
         self.size = grain.size
         while True:
-            rows = 1 + row_span / (ROW_TO_BIN * self.size)
+            rows = 1 + row_span / self.size
             self.work = float(rows * (strips.mean() + spans.mean() / self.size))  # for each block
             fits = self.work < grain.work and rows * tables.sum() / self.size < most_stored
             if fits or self.size >= widest / FEWEST_BINS:
                 break
             self.size *= 1.05
-        self.rows = fine if fine.is_single else fine.coarsened(ROW_TO_BIN * self.size)
+        self.rows = fine.coarsened(grain.row * self.size) if grain.row and not fine.is_single else fine
 
     def _block(self, block: int, reaches: Reaches, allowed: np.ndarray) -> Block:
         axes, rows, pipes = self.root.axes, self.rows.by_block[block], np.flatnonzero(allowed.any(axis=0))

@@ -12,6 +12,8 @@ from optdesign.optimize.search.memory import AFTER, BEFORE, CHANGED, PUMPED
 from optdesign.optimize.search.prices import Prices
 from optdesign.optimize.search.sweep_steps import Real, Table
 
+UNPAID = -1e30  # the cost in a layer that is yet to begin
+
 
 class Crossings:
     def __init__(self, cells: Cells, prices: Prices, bins: range) -> None:
@@ -48,6 +50,21 @@ class Crossings:
         if cells.rows.is_single:
             return excess[tariffs, None, :, bins]
         return excess[tariffs, None, :, bins] + self._too_low(node, table, low_level[tariffs, None, bins])[:, :, None]
+
+    def _left_over(self, block: int, table: Table, least: float) -> np.ndarray:
+        """By [state, bin] at the block's end: the price of the lead level, which is at least `least`."""
+        cells = self._cells
+        head = self._prices.head[cells.blocks[block].reaches.tariffs, cells.root.axes.lead]
+        level = np.maximum(least, (table.first - 1 + np.arange(table.costs.shape[3])) * cells.size - cells.slack)
+        return np.tile(np.outer(head, level).astype(Real), (len(cells.blocks[block].memories), 1))
+
+    def ended(self, block: int, leaving: Table, least: float = -np.inf) -> np.ndarray:
+        """By [state, bin]: the cost of the line so far, if its reach ends with this block."""
+        return np.maximum(leaving.costs[:, -1, -1], leaving.costs[:, -1, -2] + self._left_over(block, leaving, least))
+
+    def from_outlet(self, entering: Table) -> None:
+        entering.costs[:, :, 0], entering.costs[:, :, 2:] = 0.0, UNPAID
+        entering.costs[:, :, 1] = self._left_over(-1, entering, -np.inf)[:, None]
 
     def _open_sump(self, table: Table) -> int:
         """The index of the first bin that can arrive at a sump, where the level is at least 0."""
@@ -86,7 +103,7 @@ class Crossings:
         entering.costs.fill(np.inf)
         sumps = np.full(len(blocks[node].memories), np.inf, Real)
         if len(starts):
-            drained = arriving.costs[:, -1, -1, self._open_sump(arriving) :].min(axis=1, initial=np.inf)
+            drained = self.ended(node - 1, arriving, 0.0)[:, self._open_sump(arriving) :].min(axis=1, initial=np.inf)
             sumps = self._pumped(node, drained.reshape(len(blocks[node - 1].memories), -1).min(axis=1), True)
             self._by_reach(node, entering)[:, starts] = sumps[:, None, None, None, None] + self._station(node, entering)
         return self._unpumped(node, arriving, entering, True), sumps
@@ -98,6 +115,7 @@ class Crossings:
             costs = self._by_reach(node, arriving)[:, starts] + self._station(node, arriving)[:, ::-1, ::-1]
             sumps = self._pumped(node, costs.max(axis=3).min(axis=(1, 2, 3)), False)
             self._by_reach(node - 1, entering)[:] = sumps[:, None, None, None, None]
+            entering.costs[:, :, 1] += self._left_over(node - 1, entering, 0.0)[:, None]
             entering.costs[..., : self._open_sump(entering)] = np.inf
         else:
             entering.costs.fill(np.inf)

@@ -25,7 +25,7 @@ class Offers(NamedTuple):
 class Guide(NamedTuple):
     """The sweeps' tables at a block's start, with their layers side by side, and how to read them."""
 
-    costs: np.ndarray  # [memory, reach, row, layer, bin]
+    costs: np.ndarray  # [memory, reach, row, layer, bin], with the lead level paid for up to the bin's foot
     first: int
     size: float
     lead: int
@@ -84,13 +84,16 @@ def _upstream(
             continue
         tariff, bound, layer = guide.tariffs[reach], -np.inf, 0
         while layer < guide.costs.shape[3] and bound < enough:
-            least = _least_between(
-                guide.costs[memory, reach, row, layer], chunks[memory, reach, row, layer], first, last
-            )
+            costs, heads = guide.costs[memory, reach, row, layer], guide.heads[tariff, layer]
+            least = _least_between(costs, chunks[memory, reach, row, layer], first + 2, last)
+            for at in range(first, min(first + 2, last + 1)):
+                unpaid = need[guide.lead] - (guide.first + at - 1) * guide.size
+                least = min(least, costs[at] + heads[guide.lead] * max(0.0, unpaid))
             least *= 1 - guide.rounding if least > 0 else 1 + guide.rounding
             least += guide.constants[layer] + guide.capital_prices[layer] * capital
             for case in range(len(need)):
-                least += guide.heads[tariff, layer, case] * need[case]
+                if case != guide.lead:
+                    least += heads[case] * need[case]
             bound, layer = max(bound, least), layer + 1
         enough = min(enough, bound)
     return enough

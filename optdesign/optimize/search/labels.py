@@ -57,13 +57,20 @@ class Proof:
         layers, reaches, table = cells.layers, cells.blocks[block].reaches, sweeps[0].departures[block]
         states, rows, _, bins = table.costs.shape
         costs = sweeps[0].scratch.array("guide", states, rows, layers * len(sweeps), bins)
-        np.concatenate([sweep.departures[block].costs for sweep in sweeps], axis=2, out=costs)
+        heads = np.concatenate([sweep.prices.layers for sweep in sweeps], axis=1)
+        levels = (table.first - 1 + np.arange(bins)) * cells.size - cells.slack
+        paid = (heads[reaches.tariffs, None, :, axes.lead, None] * levels).astype(costs.dtype)
+        by_reach = costs.reshape(-1, len(reaches.tariffs), *costs.shape[1:])
+        for slot, sweep in enumerate(sweeps):
+            own = slice(slot * layers, (slot + 1) * layers)
+            given = sweep.departures[block].costs.reshape(*by_reach.shape[:3], layers, bins)
+            np.add(given, paid[:, :, own], out=by_reach[:, :, :, own])
         # Let a reach stand for those of its tariff with lower summits too, so that a label need look at only one.
         lower = np.flatnonzero(np.diff(reaches.tariffs) == 0) + np.arange(0, states, len(reaches.tariffs))[:, None]
         carry(table._replace(costs=costs), table._replace(costs=costs), lower.reshape(-1, 1) + np.arange(2), 0, 0.0)
         bottoms = cells.rows.edges[cells.blocks[block].rows] + axes.drift[block]
         return Guide(
-            costs=costs.reshape(-1, len(reaches.tariffs), *costs.shape[1:]),
+            costs=by_reach,
             first=sweeps[0].departures[block].first,
             size=cells.size,
             lead=axes.lead,
@@ -72,7 +79,7 @@ class Proof:
             bottoms=bottoms,
             tariffs=reaches.tariffs,
             resting=reaches.resting,
-            heads=np.concatenate([sweep.prices.layers for sweep in sweeps], axis=1),
+            heads=heads,
             capital_prices=np.repeat([sweep.prices.capital_price for sweep in sweeps], layers),
             constants=np.repeat([sweep.constant for sweep in sweeps], layers),
             rounding=sweeps[0].rounding,

@@ -4,6 +4,7 @@ In each case a station must give the head that reaches the hardest point before 
 shows only later, so the sweep keeps several *layers* of cost. Layer 0 pays for head as the pipes spend it, as if the
 hardest point were still ahead. In each further layer one more group of cases has passed its hardest point, and pays
 no more. Each layer is a lower bound on the energy of every case at once, and none needs a level to be rounded.
+The lead level that is left at a reach's end is paid for too, or a station could give more than it pays for.
 """
 
 from dataclasses import dataclass
@@ -14,7 +15,7 @@ from optdesign.optimize.choices.arrays import SLACK, Choices, PumpOptions
 from optdesign.optimize.search.axes import Axes
 from optdesign.optimize.search.pump_classes import Tariffs
 
-MOST_GROUPS = 3
+MOST_GROUPS = 3  # the lead case is the last, and alone
 LEAD_STEPS, OTHER_STEPS = 512, 32  # in a station's range of rises
 
 
@@ -75,15 +76,16 @@ class Prices:
         self._axes, self._tariffs = axes, tariffs
         self.head = np.array([self._head(tariff) for tariff in range(tariffs.count)])  # by [tariff, case]
         paying = np.zeros((layer_count(axes), len(choices.inlet)))
-        for layer, group in enumerate(np.array_split(axes.sheltered, len(paying) - 1)):
+        others = np.array_split(axes.sheltered[:-1], len(paying) - 2) if len(paying) > 2 else []
+        for layer, group in enumerate([*others, np.array([axes.lead])]):
             paying[: layer + 1, group] = 1
         self.layers = self.head[:, None, :] * paying  # by [tariff, layer, case]: the price of a unit of level
         self.stations = {options: self._stations(options) for options in tariffs.of_option}
 
     def _watts(self, options: PumpOptions) -> np.ndarray:
-        """By [option, case]. The installed power is at least the lead case's, so that case is charged for it."""
-        is_lead = np.arange(len(self.choices.inlet)) == self._axes.lead
-        return self.choices.watt_cost + self.choices.capital_weight * np.outer(options.capital_per_watt, is_lead)
+        """By [option, case]. The installed power is at least any one case's, so one case is charged for it."""
+        charged = np.arange(len(self.choices.inlet)) == self._axes.powered
+        return self.choices.watt_cost + self.choices.capital_weight * np.outer(options.capital_per_watt, charged)
 
     def _head(self, tariff: int) -> np.ndarray:
         """Any price is valid. The nearer it is to what the stations pay, the less their excess hides."""

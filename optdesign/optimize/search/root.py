@@ -10,6 +10,7 @@ from optdesign.optimize.search.memory import walk
 from optdesign.optimize.search.prices import Prices
 from optdesign.optimize.search.pump_classes import Tariffs, pump_classes
 
+KEPT_PRICES = 12
 LEAD_FRICTION = 0.7  # the other cases' friction as a share of the lead's, roughly
 
 
@@ -42,6 +43,7 @@ class Root:
         self._prices: dict[tuple[Tariffs, float], Prices] = {}
 
     def prices(self, tariffs: Tariffs, capital_price: float = 0.0) -> Prices:
+        self._prices = dict(list(self._prices.items())[-KEPT_PRICES:])
         if (tariffs, capital_price) not in self._prices:
             self._prices[tariffs, capital_price] = Prices(self.choices, self.axes, tariffs, capital_price)
         return self._prices[tariffs, capital_price]

@@ -22,6 +22,13 @@ def sizes_by_length(choices: Choices, plan: Plan) -> dict[str, list[float]]:
     return sizes
 
 
+def main_size(choices: Choices, pipes: np.ndarray) -> Size:
+    """The one that most of these pipes have."""
+    numbers = choices.size_numbers[pipes]
+    pipe = pipes[np.argmax(numbers == np.bincount(numbers).argmax())]
+    return str(choices.materials[pipe]), float(choices.sizes[pipe])
+
+
 def excess_sizes(choices: Choices, plan: Plan) -> tuple[str, list[float]] | None:
     """A material of which the plan has too many sizes, and those sizes."""
     allowed = choices.limits.sizes or math.inf

@@ -13,8 +13,10 @@ import numpy as np
 
 from optdesign.optimize.search.region import Region
 from optdesign.optimize.search.root import Root
+from optdesign.optimize.search.sizes import main_size
 
 LIKE_FRICTION = 2.0  # the greatest ratio among one stand-in's members
+BY_FRICTION, BY_SIZE, ALONE = range(3)  # how a pipe may share a stand-in
 UNLIKE = 2.5  # times the dearest pipe of a good plan
 
 
@@ -33,6 +35,7 @@ class Detail(NamedTuple):
 class StandIns:
     """Arrays are indexed [case, block, stand-in], or by the last of these that apply."""
 
+    sharing: np.ndarray  # by pipe: how it shares one
     of_pipe: np.ndarray  # by pipe: its stand-in, or −1 if the region has no use for it
     unlike: np.ndarray  # by pipe: whether it is of another kind than a good plan has
     example: np.ndarray  # one of its members
@@ -56,11 +59,12 @@ def _least(of_pipe: np.ndarray, values: np.ndarray, usable: np.ndarray) -> np.nd
     return np.where(np.isinf(least), 0.0, least)
 
 
-def _grouped(root: Root, left: np.ndarray, model: np.ndarray, detail: Detail) -> tuple[np.ndarray, np.ndarray]:
-    """By pipe: a number for its stand-in, and whether it is unlike the pipes of the model."""
+def _grouped(
+    root: Root, left: np.ndarray, model: np.ndarray, detail: Detail, finest: np.ndarray | int
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """By pipe: how it shares a stand-in, a number for that, and whether it is unlike the pipes of the model."""
     choices, traits = root.choices, root.traits
-    main = np.bincount(model).argmax()
-    foreign = (choices.materials != choices.materials[main]) & ~np.isin(
+    foreign = (choices.materials != main_size(choices, model)[0]) & ~np.isin(
         choices.size_numbers, choices.size_numbers[model]
     )
     dearness = traits.cost / max(traits.cost[model].max(), 1e-9)
@@ -69,17 +73,18 @@ def _grouped(root: Root, left: np.ndarray, model: np.ndarray, detail: Detail) ->
     # Far below the friction of the pipes that matter, all are alike.
     floor = traits.friction[model].min() / 4 + 1e-4 * choices.unit
     by_friction = np.floor(np.log1p(traits.friction / floor) / np.log(LIKE_FRICTION)).astype(int) * 2 + choices.is_pe
-    groups = np.where(strong, len(left) + choices.size_numbers, np.arange(len(left)))
-    groups = np.where(dearness > np.where(foreign, detail.dear_foreign, detail.dear), -1 - by_friction, groups)
+    dear = dearness > np.where(foreign, detail.dear_foreign, detail.dear)
+    sharing = np.maximum(finest, np.select([dear, strong], [BY_FRICTION, BY_SIZE], ALONE))
+    groups = np.choose(sharing, (-1 - by_friction, len(left) + choices.size_numbers, np.arange(len(left))))
     of_pipe = np.full(len(left), -1)
     of_pipe[left] = np.unique(groups[left], return_inverse=True)[1]
-    return of_pipe, foreign | (dearness > UNLIKE)
+    return sharing, of_pipe, foreign | (dearness > UNLIKE)
 
 
-def stand_ins(root: Root, region: Region, model: np.ndarray, detail: Detail) -> StandIns:
-    """`model` has the pipes of a good plan, by block."""
+def stand_ins(root: Root, region: Region, model: np.ndarray, detail: Detail, finest: np.ndarray | int) -> StandIns:
+    """`model` has the pipes of a good plan, by block. No pipe is shared more widely than `finest` says."""
     choices, lead, usable = root.choices, root.axes.lead, region.usable
-    of_pipe, unlike = _grouped(root, region.pipes, model, detail)
+    sharing, of_pipe, unlike = _grouped(root, region.pipes, model, detail, finest)
     numbers, example = np.unique(of_pipe, return_index=True)
     drop = _least(of_pipe, choices.drop, usable)
     extra = choices.drop[lead] - drop[lead][:, of_pipe]
@@ -87,6 +92,7 @@ def stand_ins(root: Root, region: Region, model: np.ndarray, detail: Detail) -> 
     if root.axes.low is not None:
         lowest[root.axes.low] -= root.axes.share * extra
     return StandIns(
+        sharing=sharing,
         of_pipe=of_pipe,
         unlike=unlike,
         example=example[numbers >= 0],

@@ -19,7 +19,6 @@ from optdesign.optimize.search.prices import Prices
 from optdesign.optimize.search.region import Region
 from optdesign.optimize.search.sweep_steps import Laid, Real, Table
 
-UNPAID = -1e30  # the cost in a layer that is yet to begin
 FAR = 2**40  # beyond any bin
 NO_STAYS = np.zeros((0, 2), int)
 
@@ -136,7 +135,7 @@ class Sweep:
             self.departures.append(entering)
             self.sumps.append(sumps)
             old, arriving = new, leaving
-        return float(self.as_bound(np.array(leaving.costs[:, -1, -1].min(), float)))
+        return float(self.as_bound(np.array(self._crossings.ended(-1, leaving).min(), float)))
 
     def _upstream(self) -> Iterator[tuple[int, Laid]]:
         """Each block's least costs to the outlet, the last block first."""
@@ -145,25 +144,29 @@ class Sweep:
             new = self._empty_block(index, downstream=False)
             entering = Table(self.scratch.array("entering", *self._shape(index, end)), end.start, new.rows)
             if arriving is None:
-                entering.costs[:, :, 0], entering.costs[:, :, 1:], stays = 0.0, UNPAID, NO_STAYS
+                self._crossings.from_outlet(entering)
+                stays = NO_STAYS
             else:
                 stays = self._crossings.upstream(index + 1, arriving, entering)
             old, arriving = new, self._lay(index, new, old or new, stays, entering, start, costs)
             yield index, new
 
-    def narrowed(self, region: Region, ceiling: float) -> Region:
-        """Sweep back, and keep of `region` what lies on a path that costs no more than `ceiling`."""
+    def narrowed(self, region: Region, ceiling: float) -> tuple[Region, np.ndarray]:
+        """Sweep back, and keep of `region` what lies on a path that costs no more than `ceiling`.
+
+        Give also, by pipe, the cheapest path through its stand-in.
+        """
         cells = self.cells
         memories, summits, rows = (
             list(each) for each in (region.memories, cells.summits.by_block, cells.rows.by_block)
         )
         first, last = np.full(cells.pipes.usable.shape, FAR), np.full(cells.pipes.usable.shape, -FAR)
         tariffs = np.zeros((len(cells.blocks), cells.tariffs.count), bool)
-        room = min(ceiling - self.constant, 1e30)
+        room, least = min(ceiling - self.constant, 1e30), np.full(len(cells.pipes.example), np.inf)
         for index, laid in self._upstream():
             block = cells.blocks[index]
             states, ends = np.zeros(len(laid.costs), bool), np.full((*laid.bins.shape, 2), (FAR, -FAR))
-            steps.cells_under(laid, self.departures[index], room + 2 * self.rounding * abs(room), states, ends)
+            steps.cells_under(laid, self.departures[index], room + 2 * self.rounding * abs(room), states, ends, least)
             first[index, laid.pipes], last[index, laid.pipes] = ends[:, :, 0].min(axis=1), ends[:, :, 1].max(axis=1)
             reached = states.reshape(len(block.memories), -1)
             memories[index] = np.intersect1d(memories[index], block.memories[reached.any(axis=1)], assume_unique=True)
@@ -178,4 +181,4 @@ class Sweep:
             narrowed = replace(narrowed, summits=Bands(cells.summits.edges, summits).within(region.summits))
         if not cells.rows.is_single:
             narrowed = replace(narrowed, rows=Bands(cells.rows.edges, rows).within(region.rows))
-        return narrowed
+        return narrowed, least[cells.pipes.of_pipe] + self.constant

@@ -162,10 +162,12 @@ def choke(target: Table, source: Table, moves: np.ndarray, extras: np.ndarray, d
 
 
 @compiled
-def cells_under(laid: Laid, others: Table, limit: float, states: np.ndarray, ends: np.ndarray) -> None:
+def cells_under(
+    laid: Laid, others: Table, limit: float, states: np.ndarray, ends: np.ndarray, least: np.ndarray
+) -> None:
     """Find the cells of a sweep upstream that, with the costs `others` from the inlet, come to no more than `limit`.
 
-    Mark their `states`, and widen `ends[pipe, row]` to their first and last bin.
+    Mark their `states`, widen `ends[pipe, row]` to their first and last bin, and lower each pipe's `least` total.
     """
     layers, rows = laid.costs.shape[1], len(laid.rows)
     totals, ceiling = np.empty(others.costs.shape[3], Real), Real(limit)
@@ -190,5 +192,6 @@ def cells_under(laid: Laid, others: Table, limit: float, states: np.ndarray, end
                     while total[high] > ceiling:
                         high -= 1
                     states[state] = True
+                    least[laid.pipes[pipe]] = min(least[laid.pipes[pipe]], total[low : high + 1].min())
                     ends[pipe, row, 0] = min(ends[pipe, row, 0], first + low)
                     ends[pipe, row, 1] = max(ends[pipe, row, 1], first + high)

@@ -12,7 +12,7 @@ from itertools import count
 
 import numpy as np
 
-from optdesign.optimize.choices.arrays import Choices, Plan
+from optdesign.optimize.choices.arrays import Choices
 from optdesign.optimize.clock import Deadline, OutOfTime, Progress
 from optdesign.optimize.search import sizes
 from optdesign.optimize.search.best import Best
@@ -20,7 +20,7 @@ from optdesign.optimize.search.efforts import LADDER, TRIAGE, Effort
 from optdesign.optimize.search.region import whole_region
 from optdesign.optimize.search.root import Root
 from optdesign.optimize.search.sweep import Scratch
-from optdesign.optimize.search.visit import VERY_NEAR, Branch, Visit
+from optdesign.optimize.search.visit import Branch, Visit
 
 CROWD = 100  # pipes, over the square of the number of cases, that are too many to sweep together
 
@@ -89,8 +89,7 @@ class Search:
         choices, left = branch.root.choices, branch.region.pipes
         if left.sum() * len(choices.inlet) ** 2 < CROWD:
             return None
-        main = np.bincount(branch.likely_pipes(self.best)).argmax()
-        return sizes.open_size(choices, left, (choices.materials[main], choices.sizes[main]))
+        return sizes.open_size(choices, left, sizes.main_size(choices, branch.likely_pipes(self.best)))
 
     def _swept(self, branch: Branch, effort: Effort) -> Visit:
         deadline = Deadline() if self._may_overrun else self._deadline
@@ -118,20 +117,13 @@ class Search:
         else:
             self._split(visit.branch, material, used)
 
-    def _is_worth_a_split(self, branch: Branch, plan: Plan, is_last: bool) -> bool:
-        """A split repeats all later work. It is put off while something else holds the bound further down."""
-        if not self.best.plan:
-            return True
-        is_far = branch.bound < plan.cost * (1 - VERY_NEAR) and branch.root.choices.limits.sizes == 1
-        return plan.cost < self.best.ceiling and (is_last or not is_far)
-
     def _climb(self, branch: Branch) -> None:
         choices, is_last = branch.root.choices, branch.rung == len(self._efforts) - 1
         visit = self._swept(branch, self._efforts[branch.rung])
         plan = visit.find_plan()
         self._may_overrun = self._may_overrun and visit.is_closed and not plan
         excess = sizes.excess_sizes(choices, plan) if plan else None
-        if not (plan and excess and self._is_worth_a_split(visit.branch, plan, is_last)):
+        if not (plan and excess and plan.cost < self.best.ceiling):
             plan = visit.prove(is_last)
             excess = sizes.excess_sizes(choices, plan) if plan else None
         if visit.is_closed or (is_last and not excess):

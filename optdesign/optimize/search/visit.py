@@ -10,18 +10,21 @@ from optdesign.optimize.clock import Deadline
 from optdesign.optimize.search import budget, sizes
 from optdesign.optimize.search.best import Best
 from optdesign.optimize.search.cells import Cells, Grain
-from optdesign.optimize.search.efforts import TRIAGE, Effort
+from optdesign.optimize.search.efforts import EXACT, Effort
 from optdesign.optimize.search.labels import Beam, Proof
-from optdesign.optimize.search.region import Region
+from optdesign.optimize.search.region import Region, whole_region
 from optdesign.optimize.search.root import Root
-from optdesign.optimize.search.stand_ins import stand_ins
+from optdesign.optimize.search.stand_ins import ALONE, stand_ins
 from optdesign.optimize.search.sweep import Scratch, Sweep
 
 MOST_STORED = 1e8  # numbers in the sweeps' tables, at 4 bytes each
 USUAL_BLOCKS = 200  # a line with fewer may spend more on each
 BLOCK_WORK, LABEL_WORK = 3e5, 1e4  # cells that take as long as starting on a block, and as a label does
-NEAR = 0.16  # a bound further than this under the best cost narrows too little to be worth the sweep back
-VERY_NEAR = 0.015  # and further than this, labels cannot close the gap
+PRICING_WORK = 5e5  # of the sweeps that look for the price of a budget
+SUSPECT = 1e-4  # a path within this share of the bound may be what sets it
+FAR = 0.16  # a rough bound further than this under the best cost narrows too little to be worth the sweep back
+NEAR = 0.04  # a bound further than this under the best cost cannot be closed by labels
+CLASS_GAIN = 5e-4  # of the bound, from which pump classes are worth their cells
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +36,7 @@ class Branch:
     committed: frozenset[sizes.Size] = frozenset()  # sizes that count as used
     capital_price: float = 0.0
     example: Plan | None = None  # its last plan, which may have too many sizes
+    finest: np.ndarray | int = 0  # by pipe: how widely it may share a stand-in
     is_whole: bool = False
 
     def likely_pipes(self, best: Best) -> np.ndarray:
@@ -59,13 +63,36 @@ class Visit:
     def _raise_bound(self, bound: float) -> None:
         self.branch = replace(self.branch, bound=max(self.branch.bound, bound))
 
+    def _classes_tell(self) -> bool:
+        """Whether pump classes raise the bound on the best plan's own pipes."""
+        root, plan = self.branch.root, self._best.plan
+        if root.pump_classes.count == root.pump_classes.by_zone.count:
+            return False
+        if plan is None or self._best.root is not root:
+            return True
+        region = whole_region(root).with_pipes(plan.pipes[:, None] == np.arange(len(root.choices.sizes)))
+        pipes, bounds = stand_ins(root, region, plan.pipes, EXACT, ALONE), []
+        for classes in (False, True):
+            cells = Cells(root, region, pipes, Grain(PRICING_WORK, root.span / 2048, None, classes), MOST_STORED)
+            bounds.append(Sweep(cells, root.prices(cells.tariffs), self._deadline, self._scratch).bound)
+        return bounds[1] > bounds[0] + CLASS_GAIN * abs(bounds[0])
+
     def _cells(self, effort: Effort, sweeps: int = 1) -> Cells:
         root, region = self.branch.root, self.branch.region
         work = effort.work * max(1.0, USUAL_BLOCKS / self._choices.blocks) / math.sqrt(sweeps)
         rows = effort.both_lows or bool(self._choices.flowing.all())
-        pipes = stand_ins(root, region, self.branch.likely_pipes(self._best), effort.detail)
+        pipes = stand_ins(root, region, self.branch.likely_pipes(self._best), effort.detail, self.branch.finest)
         cells = Cells(
-            root, region, pipes, Grain(work, root.span / effort.bins, rows, effort.pump_classes), MOST_STORED / sweeps
+            root,
+            region,
+            pipes,
+            Grain(
+                work,
+                root.span / effort.bins,
+                effort.row if rows else None,
+                effort.pump_classes and self._classes_tell(),
+            ),
+            MOST_STORED / sweeps,
         )
         self.work += sweeps * (cells.work + BLOCK_WORK) * self._choices.blocks
         return cells
@@ -80,7 +107,9 @@ class Visit:
             and budget.least_capital(self._cells(self._effort), *tools) > self._choices.limits.budget
         ):
             return []
-        price = budget.best_price(self._cells(TRIAGE), self.branch.capital_price, self._best.ceiling, *tools)
+        rough = self._cells(self._effort._replace(work=min(self._effort.work, PRICING_WORK), pump_classes=False))
+        price, sweeps = budget.best_price(rough, self.branch.capital_price, self._best.ceiling, *tools)
+        self.work += (sweeps - 1) * (rough.work + BLOCK_WORK) * self._choices.blocks
         self.branch = replace(self.branch, capital_price=price)
         return budget.prices_around(price) if self._effort.beam else [price]
 
@@ -112,7 +141,7 @@ class Visit:
 
     def prove(self, last_chance: bool) -> Plan | None:
         """Close the gap with exact labels, if there is hope of that. Give the plan that they found."""
-        hopeful = last_chance or not self._best.plan or self.branch.bound >= self._best.less(VERY_NEAR)
+        hopeful = last_chance or not self._best.plan or self.branch.bound >= self._best.less(NEAR)
         if self.is_closed or not self._effort.proof or not hopeful:
             return None
         proof = Proof(self._sweeps, self._best.ceiling, self._effort.proof)
@@ -121,7 +150,15 @@ class Visit:
         return plan
 
     def narrow(self) -> None:
-        if self.branch.bound >= self._best.less(NEAR):
-            for sweep in self._sweeps:
-                self.branch = replace(self.branch, region=sweep.narrowed(self.branch.region, self._best.ceiling))
-                self.work += 1.5 * (sweep.cells.work + BLOCK_WORK) * self._choices.blocks
+        """Also break up the stand-ins that lie on the cheapest paths, as they may be what holds the bound down."""
+        if not self._best.plan or (not self._effort.beam and self.branch.bound < self._best.less(FAR)):
+            return
+        ceiling, region, cheapest = self._best.ceiling, self.branch.region, -np.inf
+        for sweep in self._sweeps:
+            region, through = sweep.narrowed(region, ceiling)
+            cheapest = np.maximum(cheapest, through)
+            self.work += 1.5 * (sweep.cells.work + BLOCK_WORK) * self._choices.blocks
+        bound = max(sweep.bound for sweep in self._sweeps)
+        suspect = (cheapest <= bound + SUSPECT * abs(bound)) & (self._effort.beam > 0)
+        finer = np.where(suspect, np.minimum(self._sweeps[0].cells.pipes.sharing + 1, ALONE), 0)
+        self.branch = replace(self.branch, region=region, finest=np.maximum(self.branch.finest, finer))

@@ -1,0 +1,123 @@
+"""The search's bounds with several operating cases, against brute force and against each other."""
+
+import math
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+import pytest
+from builders import line, merged, pe, problem, random_line, steel, with_service_features
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from mixed import mixed_problem
+from pytest import approx
+from routes import write_problem
+
+import optdesign
+from optdesign import InfeasibleError
+from optdesign.optimize.choices.arrays import CHOKE, NO_STATION, Weights, priced
+from optdesign.optimize.choices.grid import make_grid
+from optdesign.optimize.choices.lines import line_for
+from optdesign.optimize.clock import Deadline
+from optdesign.optimize.search.best import Best
+from optdesign.optimize.search.efforts import LADDER
+from optdesign.optimize.search.region import whole_region
+from optdesign.optimize.search.root import Root
+from optdesign.optimize.search.sweep import Scratch
+from optdesign.optimize.search.visit import Branch, Visit
+
+CASES = [
+    {"name": "night", "flow_factor": 0.55, "hours_per_year": 2500},
+    {"name": "peak", "flow_factor": 1.2, "hours_per_year": 500},
+    {"name": "weekend", "flow_factor": 0.8, "hours_per_year": 900},
+]
+
+
+def every_plan(choices):
+    """With no limit on lengths or sizes, each choice of pipes and stations is a plan if its levels fit."""
+    pipes = [np.flatnonzero(row) for row in choices.possible]
+    stations = [
+        [NO_STATION, *([CHOKE] if choices.chokes[node] else []), *range(len(choices.pumps[node] or ()))]
+        for node in range(choices.blocks)
+    ]
+    plans = (priced(choices, np.array(a), np.array(b)) for a in product(*pipes) for b in product(*stations))
+    return [plan for plan in plans if plan and plan.capital <= choices.limits.budget]
+
+
+@settings(max_examples=60)
+@given(
+    st.integers(0, 10_000), st.integers(1, 3), st.booleans(), st.sampled_from(LADDER[:5]), st.sampled_from([6, 40, 700])
+)
+def test_no_bound_is_above_the_brute_force_optimum_and_narrowing_keeps_it(
+    tmp_path_factory, seed, cases, standstill, effort, bins
+):
+    folder = tmp_path_factory.mktemp("bound")
+    data = with_service_features(folder, random_line(folder, seed, 3, 3), seed)
+    free = {"min_section_length": 0, "sizes_per_material": "any", "min_pe_length": None, "max_pe_length": None}
+    data = merged(data, solids=None, wear=None, cases=CASES[:cases], limits=free | {"standstill": standstill})
+    posed = problem(merged(data, pumps={"max_series": 1} if data.get("pumps") else None))
+    source = line_for(posed, Weights())
+    choices = source.on(make_grid(posed), source.columns).choices if source.columns else None
+    if choices is None or not (plans := every_plan(choices)):
+        return
+    optimum, root = min(plans, key=lambda plan: plan.cost), Root(choices)
+    rival = Best(0.0, replace(optimum, cost=optimum.cost * 1.0001 + 1), root)
+    visit = Visit(Branch(root, whole_region(root), -math.inf), effort._replace(bins=bins), rival, Deadline(), Scratch())
+    visit.sweep()
+    assert visit.branch.bound <= optimum.cost + 1e-6
+    visit.narrow()
+    assert visit.branch.region.usable[np.arange(choices.blocks), optimum.pipes].all()
+    visit.prove(last_chance=True)
+    assert visit.branch.bound <= optimum.cost + 1e-6
+    assert not effort.proof or rival.cost == approx(optimum.cost)
+
+
+RESTRICTIONS = [
+    {"limits": {"standstill": True}},
+    {"limits": {"min_section_length": "1500 m"}},
+    {"limits": {"min_pressure": "1 bar"}},
+    {"limits": {"max_pe_length": "2500 m"}},
+    {"stations": {"choke_sites": []}},
+    {"stations": {"count": 2}},
+    {"stations": {"max_pressure_rise": "7 bar"}},
+]
+
+
+@settings(max_examples=20)
+@given(st.integers(0, 10_000), st.sampled_from(RESTRICTIONS))
+def test_a_restriction_never_lowers_the_cost_by_more_than_the_gap(tmp_path_factory, seed, restriction):
+    pipes = [pe(size, sdr) for size in (315, 355) for sdr in (11, 17, 26)] + [steel(273), steel(325)]
+    points = mixed_problem(seed)[0]["route"]["points"]
+    data = line(tmp_path_factory.mktemp("rule"), pipes, points, cases=CASES[:2])
+    data = merged(data, search={"blocks": 16, "refine": False, "gap": 0.003})
+    free = optdesign.design(data).designs[0]
+    try:
+        restricted = optdesign.design(merged(data, **restriction)).designs[0]
+    except InfeasibleError:
+        return
+    assert free.gap <= 0.003
+    assert restricted.cost.total >= free.lower_bound * (1 - 1e-9)
+
+
+def test_a_grid_that_is_too_coarse_is_named_and_not_called_infeasible(run, tmp_path):
+    data = line(tmp_path, [pe(315, 11)], [(0, 0), (9000, 300)], search={"blocks": 2})
+    outcome = run("design", write_problem(tmp_path / "p.toml", data))
+    assert outcome.exit_code == 1
+    assert "search.blocks = 2 is too coarse" in outcome.stderr and "Not feasible" not in outcome.stderr
+
+
+@pytest.mark.parametrize(("written", "seconds"), [("2 min", "120"), ("30 s", "30"), ("45", "45"), ("0.5 h", "1800")])
+def test_the_time_limit_takes_a_unit(tmp_path, written, seconds):
+    result = optdesign.design(line(tmp_path, [pe(315, 11)], search={"blocks": 2}), time_limit=written)
+    shown = {setting["key"]: setting["value"] for setting in result.to_dict()["problems"][0]["settings"]}
+    assert shown["search.time_limit"] == seconds
+
+
+def test_jobs_out_of_time_say_so_and_claim_nothing(tmp_path):
+    data = line(tmp_path, [pe(size, 11) for size in (315, 355, 400)] + [steel(325)], cases=CASES)
+    reasons = [item["reason"] for item in optdesign.compare(data, time_limit=1e-6).to_dict()["rejected"]]
+    assert sum("time limit" in reason for reason in reasons) >= 4
+    varied = optdesign.sensitivity(data, time_limit=1e-6).to_dict()
+    assert {trial["choice"] for each in varied["sensitivity"] for trial in each["trials"]} == {"not settled"}
+    assert {each["reach"] for each in varied["sensitivity"]} == {1}
+    assert "cut short" in varied["designs"][0]["warnings"][0]
