@@ -23,7 +23,7 @@ def write_route(path: Path, length: float, points: int) -> str:
 
 def write_long_catalogue(path: Path, times: int) -> str:
     """Each built-in pipe `times` over, at diameters 1.2 % apart, so that none is a mere duplicate."""
-    from optdesign.inputs.catalogs import inspect_catalog
+    from optdesign.inputs.problem.catalogs import inspect_catalog
 
     lines = ["name,material,outer_diameter_mm,wall_mm,pressure_rating_bar,price_per_m"]
     for pipe in (pipe for name in ("pe100", "steel-gost10704") for pipe in inspect_catalog(name)[0]):

@@ -124,7 +124,7 @@ class Benchmark:
 def show_baselines(problems: dict[str, dict[str, Any]]) -> None:
     import baselines
 
-    from optdesign.inputs.problem import problem_from
+    from optdesign.inputs.problem.build import problem_from
     from optdesign.optimize.clock import Deadline
     from optdesign.optimize.solve import solve
 

@@ -11,7 +11,7 @@ from pathlib import Path
 from fluids.piping import schedule_lookup
 
 from optdesign.hydraulics import walls
-from optdesign.inputs.pipes import PE100_PN
+from optdesign.inputs.tables.pipes import PE100_PN
 
 FOLDER = Path(__file__).resolve().parent.parent / "catalogs"
 PRICE_PER_KG = 2.5

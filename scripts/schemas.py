@@ -4,8 +4,8 @@ import json
 from pathlib import Path
 from typing import Any
 
-from optdesign.inputs.layout import LayoutFile
-from optdesign.inputs.schema import ProblemFile
+from optdesign.inputs.problem.layout import LayoutFile
+from optdesign.inputs.problem.schema import ProblemFile
 from optdesign.outputs.result_file import adapter
 
 FOLDER = Path(__file__).resolve().parent.parent / "docs" / "schemas"

@@ -17,7 +17,7 @@ from optdesign.hydraulics.method import Method
 from optdesign.hydraulics.mixture import Constants, Mixture
 from optdesign.hydraulics.solids import Fraction, Solids, volume_fraction
 from optdesign.hydraulics.water import Water, bore_area, water_at
-from optdesign.inputs.problem import problem_from
+from optdesign.inputs.problem.build import problem_from
 from optdesign.line.layout import Layout, Placement
 from optdesign.line.pipe import Pipe
 from optdesign.line.problem import Stretch

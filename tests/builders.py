@@ -5,7 +5,7 @@ import random
 from pathlib import Path
 
 from optdesign.files import bundled
-from optdesign.inputs.problem import problem_from
+from optdesign.inputs.problem.build import problem_from
 
 COLUMNS = ["name", "material", "outer_diameter_mm", "wall_mm", "pressure_rating_bar", "roughness_mm", "price_per_m"]
 EXAMPLES = sorted(path.stem for path in bundled("problems").glob("*.toml"))

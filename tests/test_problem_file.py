@@ -4,7 +4,7 @@ from pytest import approx
 
 from optdesign import InputError
 from optdesign.inputs import units
-from optdesign.inputs.problem import read_problem
+from optdesign.inputs.problem.build import read_problem
 
 LEAST = {"route": {"length": "2 km", "rise": "20 m"}, "flow": {"rate": "500 m3/h"}, "catalogs": {"pipes": ["pe100"]}}
 

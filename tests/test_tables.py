@@ -9,13 +9,13 @@ from pytest import approx
 from savers import along_the_equator, save_ods, save_track, save_xls, save_xlsx
 
 from optdesign import InputError
-from optdesign.inputs import pipes, tracks
-from optdesign.inputs.catalogs import PIPE_CATALOGS, inspect_catalog
-from optdesign.inputs.price_list import lay_prices_over
-from optdesign.inputs.pumps import priced_pumps, read_pumps
-from optdesign.inputs.route import read_route
-from optdesign.inputs.sieve import read_sieve
-from optdesign.inputs.table import Source
+from optdesign.inputs.problem.catalogs import PIPE_CATALOGS, inspect_catalog
+from optdesign.inputs.tables import pipes, tracks
+from optdesign.inputs.tables.price_list import lay_prices_over
+from optdesign.inputs.tables.pumps import priced_pumps, read_pumps
+from optdesign.inputs.tables.route import read_route
+from optdesign.inputs.tables.sieve import read_sieve
+from optdesign.inputs.tables.table import Source
 
 
 @pytest.fixture

@@ -23,7 +23,7 @@ Duration = float | str | None  # seconds, or a text such as "2 min"
 def _read(
     problem: ProblemLike, progress: Progress | None = None, gap: float | None = None, time_limit: Duration = None
 ) -> "Problem":
-    from optdesign.inputs.given import given_problem
+    from optdesign.inputs.problem.given import given_problem
 
     read = given_problem(problem, gap, time_limit)
     if progress:
@@ -94,7 +94,7 @@ def sensitivity(
 
 
 def _given_line(read: "Problem", layout: Location | Result, design: str | None, hold_speed: bool) -> "GivenLine":
-    from optdesign.inputs.layout import saved_layout, typed_layout
+    from optdesign.inputs.problem.layout import saved_layout, typed_layout
     from optdesign.studies.jobs import GivenLine
 
     if not isinstance(layout, Result) and not result_file.is_result(Path(layout)):

@@ -193,7 +193,7 @@ def export(result: Path, to: Path, designs: tuple[str, ...]) -> None:
 def catalog(names: tuple[str, ...]) -> None:
     """List the built-in catalogues, or check and list those that are named, or your own files."""
     from optdesign.cli.running import say
-    from optdesign.inputs import catalogs
+    from optdesign.inputs.problem import catalogs
     from optdesign.outputs import terminal
 
     console = terminal.new_console()

@@ -7,7 +7,7 @@ from pathlib import Path
 from pydantic import TypeAdapter, ValidationError
 
 from optdesign.errors import InputError
-from optdesign.inputs.text import decode, read_bytes
+from optdesign.inputs.files.text import decode, read_bytes
 from optdesign.line.result import FORMAT, Design, Record
 
 NAME = "designs.json"

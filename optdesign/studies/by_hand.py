@@ -6,8 +6,9 @@ from typing import Any
 
 from optdesign.errors import InputError
 from optdesign.evaluate.hand_calculation import hand_calculation
-from optdesign.inputs import catalogs, units
-from optdesign.inputs.reading import Reading
+from optdesign.inputs import units
+from optdesign.inputs.problem import catalogs
+from optdesign.inputs.problem.reading import Reading
 from optdesign.line.problem import Problem
 
 

@@ -13,8 +13,8 @@ from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import iterparse
 
 from optdesign.errors import InputError
-from optdesign.inputs.table import Source
-from optdesign.inputs.text import decode, open_archive, read_bytes
+from optdesign.inputs.files.text import decode, open_archive, read_bytes
+from optdesign.inputs.tables.table import Source
 
 SUFFIXES = (".gpx", ".kml", ".kmz", ".geojson", ".json")
 MAX_POINTS = 2_000_000

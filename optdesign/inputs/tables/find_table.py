@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from itertools import islice, zip_longest
 
 from optdesign.errors import InputError
-from optdesign.inputs.headers import is_unit, words
-from optdesign.inputs.numerals import is_value
-from optdesign.inputs.sheets import Row, Sheet, read_sheets, too_many_rows
-from optdesign.inputs.table import Form, Source, Table
+from optdesign.inputs.files.sheets import Row, Sheet, read_sheets, too_many_rows
+from optdesign.inputs.tables.headers import is_unit, words
+from optdesign.inputs.tables.numerals import is_value
+from optdesign.inputs.tables.table import Form, Source, Table
 
 HEAD_ROWS = 100  # a header lies within these
 _TOTALS = frozenset(words("total totals sum summe suma soma somme gesamt итого всего разом усього всього"))

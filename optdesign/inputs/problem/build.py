@@ -13,12 +13,12 @@ from optdesign.errors import InputError
 from optdesign.hydraulics import walls
 from optdesign.hydraulics.kril import DEEPEST_VALID_BED
 from optdesign.hydraulics.mixture import Mixture
-from optdesign.inputs import catalogs, liquid, schema
-from optdesign.inputs.gas import LIQUID_KEYS, read_gas
-from optdesign.inputs.pipes import canonical_material, default_roughness, material_in
-from optdesign.inputs.reading import Reading
-from optdesign.inputs.route import build_route, read_route
-from optdesign.inputs.toml_file import read_toml, settings, validated
+from optdesign.inputs.problem import catalogs, liquid, schema
+from optdesign.inputs.problem.gas import LIQUID_KEYS, read_gas
+from optdesign.inputs.problem.reading import Reading
+from optdesign.inputs.problem.toml_file import read_toml, settings, validated
+from optdesign.inputs.tables.pipes import canonical_material, default_roughness, material_in
+from optdesign.inputs.tables.route import build_route, read_route
 from optdesign.line import problem as line
 from optdesign.line.gas import Depth
 from optdesign.line.pipe import Pipe

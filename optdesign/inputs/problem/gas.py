@@ -3,8 +3,8 @@
 from typing import Any
 
 from optdesign.hydraulics import gas
-from optdesign.inputs import schema
-from optdesign.inputs.reading import Reading
+from optdesign.inputs.problem import schema
+from optdesign.inputs.problem.reading import Reading
 from optdesign.line.gas import Bend, GasDuty, Pocket
 from optdesign.line.route import Route
 from optdesign.line.terrain import turning_points

@@ -8,10 +8,10 @@ from optdesign.hydraulics.method import Method
 from optdesign.hydraulics.mixture import Constants, Mixture
 from optdesign.hydraulics.solids import Fraction, Solids, volume_fraction
 from optdesign.hydraulics.water import water_at
-from optdesign.inputs import schema
-from optdesign.inputs.loop_tests import read_loop_tests
-from optdesign.inputs.reading import Reading
-from optdesign.inputs.sieve import read_sieve
+from optdesign.inputs.problem import schema
+from optdesign.inputs.problem.reading import Reading
+from optdesign.inputs.tables.loop_tests import read_loop_tests
+from optdesign.inputs.tables.sieve import read_sieve
 from optdesign.line.problem import Case, Offtake
 from optdesign.line.result import LoopFit
 from optdesign.line.route import Route

@@ -9,11 +9,12 @@ from typing import TypeVar
 
 from optdesign.errors import InputError
 from optdesign.files import bundled
-from optdesign.inputs import pipes, pumps, schema
-from optdesign.inputs.find_table import NoTableError, read_table
-from optdesign.inputs.price_list import lay_prices_over
-from optdesign.inputs.reading import Reading
-from optdesign.inputs.table import Source
+from optdesign.inputs.problem import schema
+from optdesign.inputs.problem.reading import Reading
+from optdesign.inputs.tables import pipes, pumps
+from optdesign.inputs.tables.find_table import NoTableError, read_table
+from optdesign.inputs.tables.price_list import lay_prices_over
+from optdesign.inputs.tables.table import Source
 from optdesign.line.pipe import Pipe
 from optdesign.line.pump import Pump, PumpSet
 

@@ -5,10 +5,10 @@ from collections.abc import Callable
 import numpy as np
 
 from optdesign.errors import InputError
-from optdesign.inputs import tracks
-from optdesign.inputs.find_table import read_table
-from optdesign.inputs.headers import Column, words
-from optdesign.inputs.table import Form, Source, Table
+from optdesign.inputs.tables import tracks
+from optdesign.inputs.tables.find_table import read_table
+from optdesign.inputs.tables.headers import Column, words
+from optdesign.inputs.tables.table import Form, Source, Table
 from optdesign.inputs.units import STATION, station_value, tidy
 from optdesign.line.route import Route
 

@@ -7,10 +7,11 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from optdesign.inputs import catalogs, schema, units
-from optdesign.inputs import fields as f
-from optdesign.inputs.reading import Reading
-from optdesign.inputs.toml_file import read_toml, validated
+from optdesign.inputs import units
+from optdesign.inputs.problem import catalogs, schema
+from optdesign.inputs.problem import fields as f
+from optdesign.inputs.problem.reading import Reading
+from optdesign.inputs.problem.toml_file import read_toml, validated
 from optdesign.line.layout import Layout, Placement
 from optdesign.line.pipe import Pipe
 from optdesign.line.problem import NEAR, Problem, Stretch

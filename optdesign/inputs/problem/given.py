@@ -8,7 +8,7 @@ from typing import Any
 
 from optdesign.errors import InputError
 from optdesign.inputs import units
-from optdesign.inputs.problem import problem_from, read_problem
+from optdesign.inputs.problem.build import problem_from, read_problem
 from optdesign.line.problem import Problem
 
 

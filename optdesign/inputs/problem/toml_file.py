@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, ValidationError
 
 from optdesign.errors import InputError
-from optdesign.inputs.text import decode, read_bytes
+from optdesign.inputs.files.text import decode, read_bytes
 from optdesign.line.result import Setting
 
 Model = TypeVar("Model", bound=BaseModel)

@@ -9,9 +9,9 @@ from pathlib import Path
 import numpy as np
 
 from optdesign.errors import InputError
-from optdesign.inputs import numerals
-from optdesign.inputs.headers import UNITS, Column, unit_in, words
-from optdesign.inputs.sheets import Sheet
+from optdesign.inputs.files.sheets import Sheet
+from optdesign.inputs.tables import numerals
+from optdesign.inputs.tables.headers import UNITS, Column, unit_in, words
 
 _BLANKS = frozenset(("", "-", "—", "–"))
 

@@ -8,8 +8,8 @@ from pydantic import BeforeValidator, Field, model_validator
 from optdesign.hydraulics.friction import Friction
 from optdesign.hydraulics.kril import Settings
 from optdesign.hydraulics.mixture import Constants
-from optdesign.inputs import fields as f
-from optdesign.inputs.fields import Section
+from optdesign.inputs.problem import fields as f
+from optdesign.inputs.problem.fields import Section
 
 NORMAL_VOLUME = re.compile(r"(?<![^\W\d])[Nnн](?=[mм]\^?[3³])")  # the N of Nm3
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from optdesign.inputs.headers import is_only_unit
+from optdesign.inputs.tables.headers import is_only_unit
 from optdesign.inputs.units import STATION, tidy
 
 _CURRENCY = re.compile(r"[$€£₽₴]|\b(?:usd|eur|руб|грн|r\$)\.?", re.IGNORECASE)

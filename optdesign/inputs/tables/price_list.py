@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from optdesign.errors import InputError
-from optdesign.inputs.find_table import read_table
-from optdesign.inputs.headers import words
-from optdesign.inputs.pipes import FORM, Catalogue, dimensions_in, listed_rows, prices_in, unpriced_rows
-from optdesign.inputs.table import Source
+from optdesign.inputs.tables.find_table import read_table
+from optdesign.inputs.tables.headers import words
+from optdesign.inputs.tables.pipes import FORM, Catalogue, dimensions_in, listed_rows, prices_in, unpriced_rows
+from optdesign.inputs.tables.table import Source
 from optdesign.line.pipe import Pipe
 
 PRICE_LIST = replace(

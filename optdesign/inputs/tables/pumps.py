@@ -7,10 +7,10 @@ import numpy as np
 
 from optdesign.errors import InputError
 from optdesign.hydraulics.water import water_at
-from optdesign.inputs.find_table import read_table
-from optdesign.inputs.headers import Column, words
-from optdesign.inputs.pipes import MAX_ROWS, PRICE, YES
-from optdesign.inputs.table import Form, Source, Table
+from optdesign.inputs.tables.find_table import read_table
+from optdesign.inputs.tables.headers import Column, words
+from optdesign.inputs.tables.pipes import MAX_ROWS, PRICE, YES
+from optdesign.inputs.tables.table import Form, Source, Table
 from optdesign.line.pump import Pump
 
 SLOWEST = 0.7  # of the rated speed, where the catalogue gives no range

@@ -8,10 +8,10 @@ import numpy as np
 from optdesign.hydraulics.calibration import LoopPoint
 from optdesign.hydraulics.friction import Bore
 from optdesign.hydraulics.mixture import Mixture
-from optdesign.inputs.find_table import read_table
-from optdesign.inputs.headers import Column, words
-from optdesign.inputs.pipes import default_roughness, material_in
-from optdesign.inputs.table import Form, Source
+from optdesign.inputs.tables.find_table import read_table
+from optdesign.inputs.tables.headers import Column, words
+from optdesign.inputs.tables.pipes import default_roughness, material_in
+from optdesign.inputs.tables.table import Form, Source
 from optdesign.line.pipe import is_pe
 
 FORM = Form(

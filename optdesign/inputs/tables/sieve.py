@@ -7,9 +7,9 @@ import numpy as np
 
 from optdesign.errors import InputError
 from optdesign.hydraulics.solids import LUMPS_ABOVE, THIN_BELOW, Fraction, Solids
-from optdesign.inputs.find_table import read_table
-from optdesign.inputs.headers import Column, words
-from optdesign.inputs.table import Form, Source, Table
+from optdesign.inputs.tables.find_table import read_table
+from optdesign.inputs.tables.headers import Column, words
+from optdesign.inputs.tables.table import Form, Source, Table
 
 FORM = Form(
     "sieve analysis",

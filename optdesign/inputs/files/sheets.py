@@ -10,7 +10,7 @@ from typing import IO
 from defusedxml.ElementTree import iterparse
 
 from optdesign.errors import InputError
-from optdesign.inputs.text import decode, open_archive, read_bytes
+from optdesign.inputs.files.text import decode, open_archive, read_bytes
 
 MAX_CELLS = 20_000_000  # in the rectangle that a sheet's filled cells span
 MAX_LINE = 100_000  # characters

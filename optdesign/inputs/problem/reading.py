@@ -4,9 +4,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from optdesign.errors import InputError
-from optdesign.inputs import schema
-from optdesign.inputs.table import Source
-from optdesign.inputs.toml_file import fault
+from optdesign.inputs.problem import schema
+from optdesign.inputs.problem.toml_file import fault
+from optdesign.inputs.tables.table import Source
 from optdesign.line.route import Route
 
 

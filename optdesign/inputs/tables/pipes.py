@@ -9,9 +9,9 @@ import numpy as np
 from optdesign.errors import InputError
 from optdesign.hydraulics import walls
 from optdesign.hydraulics.water import BAR
-from optdesign.inputs.find_table import read_table
-from optdesign.inputs.headers import Column, words
-from optdesign.inputs.table import Form, Source, Table
+from optdesign.inputs.tables.find_table import read_table
+from optdesign.inputs.tables.headers import Column, words
+from optdesign.inputs.tables.table import Form, Source, Table
 from optdesign.line.pipe import Pipe, is_pe
 
 MAX_ROWS = 50_000
