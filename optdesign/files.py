@@ -1,5 +1,6 @@
 """Where the bundled files are, and how to write files without losing any."""
 
+import hashlib
 import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -12,6 +13,24 @@ def bundled(folder: str) -> Path:
     package = Path(__file__).resolve().parent
     inside = package / "data" / folder
     return inside if inside.is_dir() else package.parent / folder
+
+
+def printable(text: str) -> str:
+    """A file's name that is not UTF-8 holds characters that cannot be written anywhere."""
+    return text.encode(errors="replace").decode()
+
+
+def named_inputs(files: Iterable[Path], folder: Path) -> dict[str, str]:
+    """Each file's SHA-256, by a name that tells nothing of this machine."""
+    named = {}
+    for file in filter(Path.is_file, files):
+        whole, base = Path(os.path.abspath(file)), Path(os.path.abspath(folder))
+        name = whole.relative_to(base).as_posix() if whole.is_relative_to(base) and base != base.parent else file.name
+        if whole.parent == bundled("catalogs"):
+            name = f"built-in/{file.name}"
+        with file.open("rb") as stream:
+            named[printable(name)] = hashlib.file_digest(stream, "sha256").hexdigest()
+    return named
 
 
 def write_files(contents: Mapping[Path, bytes], inputs: Iterable[str | Path] = ()) -> None:

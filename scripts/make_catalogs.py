@@ -11,7 +11,7 @@ from pathlib import Path
 from fluids.piping import schedule_lookup
 
 from optdesign.hydraulics import walls
-from optdesign.inputs.tables.pipes import PE100_PN
+from optdesign.line.materials import PE100_PN, material
 
 FOLDER = Path(__file__).resolve().parent.parent / "catalogs"
 PRICE_PER_KG = 2.5
@@ -30,6 +30,10 @@ def write(name: str, rows: Rows) -> None:
         writer = csv.DictWriter(stream, rows[0], lineterminator="\n")
         writer.writeheader()
         writer.writerows({key: f"{v:g}" if isinstance(v, float) else v for key, v in row.items()} for row in rows)
+
+
+def mass(name: str, outer: float, wall: float) -> float:
+    return walls.wall_area(outer / 1e3, wall / 1e3) * (material(name).density or 0)
 
 
 def priced(mass: float, laying: float) -> dict[str, object]:
@@ -51,7 +55,7 @@ def pe(outer: float, wall: float, sdr: float) -> dict[str, object]:
         "sdr": sdr,
         "pressure_rating_bar": PE100_PN[sdr],
         "roughness_mm": 0.01,
-        **priced(walls.pe_mass(outer / 1e3, wall / 1e3), 10 + 0.08 * outer),
+        **priced(mass("PE100", outer, wall), 10 + 0.08 * outer),
     }
 
 
@@ -67,7 +71,7 @@ def steel(name: str, standard: str, outer: float, wall: float, yield_stress: flo
         "wall_rating_bar": rating,
         "allowance_mm": ALLOWANCE_MM,
         "roughness_mm": 0.1,
-        **priced(walls.steel_mass(outer / 1e3, wall / 1e3), 20 + 0.14 * outer),
+        **priced(mass("steel", outer, wall), 20 + 0.14 * outer),
     }
 
 

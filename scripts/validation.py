@@ -19,6 +19,7 @@ from optdesign.hydraulics.solids import Fraction, Solids, volume_fraction
 from optdesign.hydraulics.water import Water, bore_area, water_at
 from optdesign.inputs.problem.build import problem_from
 from optdesign.line.layout import Layout, Placement
+from optdesign.line.materials import material
 from optdesign.line.pipe import Pipe
 from optdesign.line.problem import Stretch
 from optdesign.line.result import Design
@@ -289,7 +290,7 @@ def others() -> Iterator[Row]:
         math.sqrt(80e3**2 - gas.squared_loss(80.0, mass, rt, 0.25)),
         0.005,
     )
-    speed = walls.wave_speed(Mixture(PAPERS_WATER), 1, 1 / 17, plastic=True)
+    speed = walls.wave_speed(Mixture(PAPERS_WATER), 1, 1 / 17, material("PE100").stiffness.short)
     korteweg = math.sqrt(2.2e9 / 1000 / (1 + 2.2e9 * 15 / 1.034e9))
     yield Row("Wave speed in PE SDR 17, m/s", "Korteweg, K = 2.2 GPa", TOOL, False, korteweg, speed, 0.01)
 

@@ -8,6 +8,7 @@ from routes import example
 
 import optdesign
 from optdesign.cli.main import main
+from optdesign.inputs.tables.table import Source
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
@@ -46,3 +47,14 @@ def program():
         return path
 
     return find
+
+
+@pytest.fixture
+def source(tmp_path):
+    """A file with this content, in which "|" ends a line."""
+
+    def make(content, name="table.csv", **options):
+        (tmp_path / name).write_bytes(content if isinstance(content, bytes) else content.replace("|", "\n").encode())
+        return Source(tmp_path / name, **options)
+
+    return make

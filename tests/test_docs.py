@@ -50,16 +50,24 @@ def test_the_api_example(tmp_path, monkeypatch):
 def test_generated_files_are_current():
     assert validation.table() in validation.PAGE.read_text(encoding="utf-8")
     for name, made in schemas.schemas().items():
-        assert keys_of(made) == keys_of(schema(name))
+        assert outline(made) == outline(schema(name))
 
 
-def keys_of(described):
-    """Their wording may differ between versions of pydantic; their keys may not."""
-    return {key for part in (described, *described["$defs"].values()) for key in keys_in(part)}
+def test_a_stale_schema_would_be_noticed():
+    moved, changed = schema("problem"), schema("problem")
+    moved["$defs"]["Zone"]["properties"]["rate"] = {}
+    changed["$defs"]["Limits"]["properties"]["deposit_margin"]["default"] = 1.2
+    assert outline(moved) != outline(schema("problem")) != outline(changed)
+
+
+def outline(described):
+    """Each key of each section, with its default. The rest may differ between versions of pydantic."""
+    parts = {"": described, **described["$defs"]}
+    return {(name, key): value.get("default") for name, part in parts.items() for key, value in keys_in(part)}
 
 
 def keys_in(part):
-    return [*part.get("properties", ()), *(key for option in part.get("anyOf", ()) for key in keys_in(option))]
+    return [*part.get("properties", {}).items(), *(key for option in part.get("anyOf", ()) for key in keys_in(option))]
 
 
 @pytest.mark.parametrize("name", EXAMPLES)
@@ -68,10 +76,9 @@ def test_the_examples_fit_the_schema(name):
 
 
 def test_every_key_is_in_the_manual():
-    code = " ".join(
-        re.findall(r"`[^`]+`", "".join(page.read_text(encoding="utf-8").replace("```", "`") for page in PAGES))
-    )
-    assert (keys_of(schema("problem")) | keys_of(schema("layout"))) - set(re.findall(r"\w+", code)) == set()
+    prose = re.sub(r"(?s)```.*?```", "", "".join(page.read_text(encoding="utf-8") for page in PAGES))
+    named = set(re.findall(r"\w+", " ".join(re.findall(r"`[^`]+`", prose))))
+    assert {key for name in ("problem", "layout") for _, key in outline(schema(name))} - named == set()
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

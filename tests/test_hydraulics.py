@@ -8,12 +8,13 @@ from pytest import approx
 from validation import PAPERS_WATER as WATER
 from validation import sand
 
-from optdesign.hydraulics import calibration, diameters, floors, kril, mixed_line, smoldyrev, velikanov, walls
+from optdesign.hydraulics import calibration, diameters, floors, kril, mixed_line, smoldyrev, velikanov
 from optdesign.hydraulics.friction import Bore, Friction
 from optdesign.hydraulics.method import Method
 from optdesign.hydraulics.mixture import Constants, Mixture
 from optdesign.hydraulics.solids import Fraction, Solids, free_settling, hindered_settling, is_thin, loads
 from optdesign.hydraulics.water import water_at
+from optdesign.line.pipe import Pipe
 
 PE, STEEL = Bore(0.3, 1e-5, True, 150), Bore(0.3, 1e-4, False, 120)
 MIXED = Mixture(
@@ -202,8 +203,9 @@ def test_silted_pipe(share, layer, gradient, velocity, area, perimeter):
     ("sdr", "speed", "stands_vacuum"), [(11, 326, True), (17, 255, True), (21, 228, True), (26, 203, False)]
 )
 def test_surge_and_vacuum_in_pe(sdr, speed, stands_vacuum):
-    assert walls.wave_speed(Mixture(WATER), 1, 1 / sdr, plastic=True) == approx(speed, rel=0.015)
-    assert (walls.collapse_pressure(1, 1 / sdr, plastic=True) >= 101_325) == stands_vacuum
+    pipe = Pipe("", "PE100", 1, 1 / sdr, 0, 0, 0)
+    assert pipe.wave_speed(Mixture(WATER)) == approx(speed, rel=0.015)
+    assert (pipe.collapse_pressure() >= 101_325) == stands_vacuum
 
 
 @pytest.mark.parametrize(

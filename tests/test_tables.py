@@ -18,15 +18,6 @@ from optdesign.inputs.tables.sieve import read_sieve
 from optdesign.inputs.tables.table import Source
 
 
-@pytest.fixture
-def source(tmp_path):
-    def make(content, name="table.csv", **options):
-        (tmp_path / name).write_bytes(content if isinstance(content, bytes) else content.replace("|", "\n").encode())
-        return Source(tmp_path / name, **options)
-
-    return make
-
-
 @pytest.mark.parametrize(
     "content",
     [
@@ -63,7 +54,7 @@ def test_the_problem_file_can_name_columns_units_and_the_mark(source):
     )
     route, understood = read_route(named)
     assert route.chainage == approx([0, 1250]) and route.elevation == approx([3.048, 6.096])
-    assert understood == "table.csv: 2 points, 1.25 km, 3 to 6 m, from columns b and c"
+    assert understood == "table.csv: 2 points, 1.25 km, 3 to 6 m, from columns b and c; not used: a"
 
 
 def test_a_riser_counts_by_its_height(source):
@@ -183,7 +174,8 @@ def test_sieve_analyses_that_are_refused(source, content, words):
         "16,0.01,65.29",
         'DN (mm),Pulgadas,SDR,PN,Espesor (e_min),Precio por kg|315,12,"11,0",16,28.6,2.5',
         "Диаметр, мм;Толщина стенки, мм;Давление, МПа;Материал;Цена, руб/т|315;28,6;1,6;ПЭ 100;2 500,00",
-        "Inner diameter,Outer diameter (in),Wall (in),Material,Rating (psi),Price ($/ft)|9,12.40157,1.125984,"
+        "Inner diameter (in),Outer diameter (in),Wall (in),Material,Rating (psi),Price ($/ft)|10.1496,12.40157,"
+        "1.125984,"
         "HDPE,232.06,$19.90",
         "OD,SDR,wall,price|315,SDR 11,28.6,65.29",
     ],
@@ -219,7 +211,6 @@ def test_rows_with_no_price_are_reported_and_never_free(source):
         ("OD,wall,price|325,8,70", "the material is not given"),
         ("OD,wall,material,price|325,8,steel,70", "needs its pressure rating"),
         ("DN,wall,material,PN,price|300,8,steel,16,70", "DN is the outer diameter only for PE"),
-        ("OD,SDR,Price per 12 m|315,11,840", "price for each piece"),
         ("Диаметр;SDR;Цена, тыс. руб/т|315;11;250", "in thousands"),
         ("OD,SDR,Price per piece|315,11,840", "price for each piece"),
     ],

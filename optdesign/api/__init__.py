@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable, Iterable, Mapping
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 from typing import TYPE_CHECKING, Any
 
 from optdesign.api.result import Location, Result
@@ -40,7 +40,7 @@ def design(
     read = _read(problem, progress, gap, time_limit)
     from optdesign.studies import jobs
 
-    return Result(jobs.design(read, started, progress))
+    return Result(jobs.design(read, started, progress), inputs=read.files)
 
 
 def model(problem: ProblemLike) -> "Model":
@@ -70,8 +70,9 @@ def compare(
 
     given = list(map(opened, problems))
     if len(given) == 1 and not isinstance(given[0], side_by_side.Saved):
-        return Result(jobs.compare(given[0], started, progress, workers))
-    return Result(side_by_side.ranked(given, started, progress, one_limit=time_limit is not None))
+        return Result(jobs.compare(given[0], started, progress, workers), inputs=given[0].files)
+    ranked = side_by_side.ranked(given, started, progress, one_limit=time_limit is not None)
+    return Result(ranked, inputs=[file for each in given for file in each.files])
 
 
 def sensitivity(
@@ -90,7 +91,7 @@ def sensitivity(
     read = _read(problem, progress, gap, time_limit)
     from optdesign.studies import jobs
 
-    return Result(jobs.sensitivity(read, change, started, progress, workers))
+    return Result(jobs.sensitivity(read, change, started, progress, workers), inputs=read.files)
 
 
 def _given_line(read: "Problem", layout: Location | Result, design: str | None, hold_speed: bool) -> "GivenLine":
@@ -119,7 +120,10 @@ def check(
     read = _read(problem, progress)
     from optdesign.studies import jobs
 
-    return Result(jobs.check(read, _given_line(read, layout, design, hold_speed), optimum, started, progress))
+    line = _given_line(read, layout, design, hold_speed)
+    return Result(
+        jobs.check(read, line, optimum, started, progress), inputs=[*read.files, *filter(None, [line.source])]
+    )
 
 
 def size(
@@ -142,7 +146,12 @@ def export(result: Location | Result, to: Location, *, designs: Iterable[str] = 
 
     saved, target = result if isinstance(result, Result) else load(result), Path(to)
     chosen = result_file.pick(saved._record, list(designs), saved._source or "result")
-    moved = [target.with_name(Path(file).name) for file in saved._inputs()]  # the folder may have been renamed since
-    write_files(
-        {target: exported(saved._record, chosen, target)}, [*saved._inputs(), *moved, *filter(None, [saved._source])]
-    )
+    # A saved result knows only its inputs' names, and they may since have moved.
+    named = [
+        target.with_name(PureWindowsPath(file).name)
+        for basis in saved._record.problems
+        for file in basis.inputs
+        if PureWindowsPath(file).name
+    ]
+    protected = [*saved._inputs, *named, *filter(None, [saved._source])]
+    write_files({target: exported(saved._record, chosen, target)}, protected)

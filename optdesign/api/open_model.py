@@ -29,9 +29,10 @@ class Model:
 
     def pump_stations(self, start: float | str | None = None, end: float | str | None = None) -> Any:
         """The number between two chainages, both included."""
+        conventions = units.Conventions(self._problem.route.stationing)
         try:
-            first = -math.inf if start is None else units.chainage(start)
-            last = math.inf if end is None else units.chainage(end)
+            first = -math.inf if start is None else units.chainage(start, conventions)
+            last = math.inf if end is None else units.chainage(end, conventions)
         except ValueError as error:
             raise InputError(f"pump_stations: {error}.") from None
         return self._line.pump_stations(first, last)
@@ -46,7 +47,7 @@ class Model:
             problem = replace(problem, search=replace(problem.search, time_limit=seconds_of(time_limit)))
         with jobs.about(problem):
             design = self._line.solve(solver, jobs.deadline_of(problem, started))
-        return Result(jobs.record("design", [problem.basis], [design]))
+        return Result(jobs.record("design", [problem.basis], [design]), inputs=problem.files)
 
     def _write(self, target: Path) -> None:
-        write_files({target: self._line.text(target.suffix.lower())}, self._problem.basis.inputs)
+        write_files({target: self._line.text(target.suffix.lower())}, self._problem.files)

@@ -20,8 +20,8 @@ Location = str | os.PathLike[str]
 class Result:
     """Evaluated designs, the first being the chosen one. Tables have SI columns, named as in `designs.json`."""
 
-    def __init__(self, record: Record, source: Path | None = None) -> None:
-        self._record, self._source = record, source
+    def __init__(self, record: Record, source: Path | None = None, inputs: Iterable[Path] = ()) -> None:
+        self._record, self._source, self._inputs = record, source, list(inputs)
 
     def __repr__(self) -> str:
         first = self._record.designs[0]
@@ -65,13 +65,10 @@ class Result:
             Path(folder, result_file.NAME): result_file.to_json(self._record),
             Path(folder, "report.html"): report.render(self._record),
         }
-        write_files(contents, self._inputs())
+        write_files(contents, self._inputs)
 
     def _pick(self, design: str | None) -> Design:
         return result_file.pick(self._record, [design] if design else [], self._source or "result")[0]
-
-    def _inputs(self) -> list[str]:
-        return [file for basis in self._record.problems for file in basis.inputs]
 
 
 def _frame(rows: Iterable[dict[str, Any]]) -> "pd.DataFrame":

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from fluids.friction import friction_factor
 
-from optdesign.hydraulics import fouling, gas, walls
+from optdesign.hydraulics import fouling, gas
 from optdesign.hydraulics.water import GRAVITY
 from optdesign.line.gas import Bend, GasDuty, Pocket
 from optdesign.line.pipe import Pipe
@@ -110,10 +110,11 @@ def stream(problem: Problem, duty: GasDuty, cuts: np.ndarray) -> Stream:
 
 def collapse_vacuum(pipe: Pipe, *, lasting: bool = True) -> float:
     """A pipe must stand its working vacuum for years, and for a while the pump's greatest, in case the line blocks."""
-    return walls.collapse_pressure(pipe.outer, pipe.wall - pipe.allowance, pipe.is_pe, lasting=lasting)
+    return pipe.collapse_pressure(lasting=lasting)
 
 
 def barred_from_gas(pipe: Pipe, duty: GasDuty) -> str | None:
     if pipe.material != "steel" and not pipe.antistatic:
         return f"{pipe.material} that is not marked antistatic"
-    return "PE above 40 °C" if pipe.is_pe and duty.temperature > 273.15 + walls.PE_HOTTEST else None
+    hottest = pipe.kind.hottest
+    return f"{pipe.kind.family} above {hottest:g} °C" if duty.temperature > 273.15 + hottest else None

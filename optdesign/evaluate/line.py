@@ -55,6 +55,8 @@ def _spec(pipe: Pipe, existing: bool) -> PipeSpec:
         wall_rating_pa=pipe.wall_rating,
         antistatic=pipe.antistatic,
         existing=existing,
+        lining_m=pipe.lining,
+        liner=pipe.liner,
     )
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from optdesign.evaluate.margins import at_least, at_most
-from optdesign.hydraulics import floors, walls
+from optdesign.hydraulics import floors
 from optdesign.hydraulics.kril import DEEPEST_VALID_BED
 from optdesign.hydraulics.method import Flow
 from optdesign.hydraulics.water import ATMOSPHERE
@@ -39,16 +39,21 @@ class Service:
         exposure = sum(
             c.hours * f.velocity**wear.exponent for c, f, on in zip(cases, self.flows, abrasive, strict=True) if on
         )
-        return (wear.pe if self.pipe.is_pe else wear.steel) * exposure / HOURS_IN_YEAR
+        if self.pipe.has_wear_liner:
+            return (wear.pe if self.pipe.liner == "PE" else wear.lining) * exposure / HOURS_IN_YEAR
+        return (wear.pe if self.pipe.kind.plastic else wear.steel) * exposure / HOURS_IN_YEAR
 
     def worn(self, replacements: int) -> float:
-        """The wall lost by the day the pipe is replaced, or the line's life ends."""
+        """The wall or liner lost by the day the pipe is replaced, or the line's life ends."""
         return self.wear_rate * self.problem.economics.years / (replacements + 1)
+
+    def _wall_lost(self, replacements: int) -> float:
+        return 0.0 if self.pipe.has_wear_liner else self.worn(replacements)
 
     def rating(self, replacements: int) -> float:
         """k·[P], hot and worn."""
         temperature = self.problem.cases[0].mixture.water.temperature
-        return self.problem.limits.safety_factor * self.pipe.rating_at(temperature, self.worn(replacements))
+        return self.problem.limits.safety_factor * self.pipe.rating_at(temperature, self._wall_lost(replacements))
 
     def allowed(self, replacements: int) -> float:
         return self.rating(replacements) / self.problem.limits.surge_factor
@@ -58,18 +63,17 @@ class Service:
         """Joukowsky's Δp = ρm·c·V, for a sudden stop."""
         pipe = self.pipe
         return tuple(
-            case.mixture.density * walls.wave_speed(case.mixture, pipe.outer, pipe.wall, pipe.is_pe) * flow.velocity
+            case.mixture.density * pipe.wave_speed(case.mixture) * flow.velocity
             for case, flow in zip(self.problem.cases, self.flows, strict=True)
         )
 
     def surge_allowed(self, replacements: int) -> float:
         """What working pressure and surge may reach together."""
         in_pe = 1.5 if self.problem.limits.surge == "recurring" else 2.0
-        return self.rating(replacements) * (in_pe if self.pipe.is_pe else 1.1)
+        return self.rating(replacements) * (in_pe if self.pipe.kind.design_stress else self.pipe.kind.transient)
 
     def collapse(self, replacements: int, *, lasting: bool = False) -> float:
-        wall = max(0.0, self.pipe.wall - self.pipe.allowance - self.worn(replacements))
-        return walls.collapse_pressure(self.pipe.outer, wall, self.pipe.is_pe, lasting=lasting)
+        return self.pipe.collapse_pressure(self._wall_lost(replacements), lasting=lasting)
 
     def flow_margins(self, chainage: float = 0.0) -> Iterator[Margin]:
         """V ≤ [V], and D ≤ D_kp or the depth of the bed, in every case."""
@@ -90,10 +94,11 @@ class Service:
 
     def wall_margins(self, replacements: int, chainage: float = 0.0) -> Iterator[Margin]:
         limits, temperature = self.problem.limits, self.problem.cases[0].mixture.water.temperature
-        if self.pipe.is_pe and temperature > walls.PE_HOTTEST:
-            yield at_most("temperature of PE", chainage, temperature, walls.PE_HOTTEST, "°C")
+        if temperature > self.pipe.kind.hottest:
+            limit = "temperature of PE" if self.pipe.is_pe else "temperature"
+            yield at_most(limit, chainage, temperature, self.pipe.kind.hottest, "°C")
         if self.problem.wear:
-            sound = self.pipe.wall - self.pipe.allowance
+            sound = self.pipe.lining if self.pipe.has_wear_liner else self.pipe.wall - self.pipe.allowance
             yield at_most("wear", chainage, self.worn(replacements) * 1e3, sound * 1e3, "mm")
         if limits.vacuum:
             yield at_least("collapse pressure", chainage, self.collapse(replacements), ATMOSPHERE, "Pa")

@@ -3,10 +3,24 @@
 import math
 import re
 import unicodedata
+from dataclasses import dataclass, field
 from functools import cache
 from typing import Any
 
+from optdesign.line.route import IN_METRES, Stationing
+
 METRE_OF_WATER = 9806.65
+HOURS_IN_YEAR = 8766  # pint's
+
+
+@dataclass
+class Conventions:
+    """What the rest of a problem says about how its values are meant, and `notes` on where that was used."""
+
+    stationing: Stationing = IN_METRES
+    hours: float = HOURS_IN_YEAR  # of operation
+    notes: list[str] = field(default_factory=list)
+
 
 # For each kind: its SI unit, and an example for messages.
 KINDS = {
@@ -34,15 +48,21 @@ _WORDS = {
         "cm": "см",
         "km": "км km",
         "um": "мкм microns",
-        "s": "с сек seg sec s",
+        "s": "с сек seg sec s second seconds",
         "min": "мин хв min",
-        "hour": "ч час год h hr",
-        "day": "сут доба d",
-        "year": "a yr рік",
-        "liter": "л l",
+        "hour": "ч час h hr hrs hour hora std",
+        "day": "сут сутки доба добу d day dia día jour j tag",
+        "year": "a y yr year annum рік ano año an jahr",
+        "liter": "л l lt litre litres liters",
         "kg": "кг kg",
         "g": "г",
-        "tonne": "т t",
+        "tonne": "т t tonne tonnes",
+        "1e3*tonne": "kt",
+        "oil_barrel": "bbl barrel barrels",
+        "oil_barrel/day": "bpd",
+        "hp": "hp bhp",
+        "metric_horsepower": "cv",
+        "MW": "мвт",
         "Pa": "па pa",
         "kPa": "кпа kpa kpag",
         "MPa": "мпа",
@@ -55,11 +75,26 @@ _WORDS = {
         "kW": "квт kw",
         "centipoise": "спз cp",
         "gallon/min": "gpm usgpm",
+        "imperial_gallon/min": "igpm",
         "liter/s": "lps",
+        "liter/min": "lpm",
+        "1e6*liter/day": "mld",
+        "m**3/hour": "cmh",
+        "m**3/day": "cmd",
+        "m**3/s": "cumec cumecs",
+        "lb/ft**3": "pcf",
+        "ft/s": "fps",
         "ft**3/s": "cfs",
         "ft**3/min": "cfm",
         "1e6*gallon/day": "mgd",
-        "tonne/hour": "tph",
+        "tonne/hour": "tph mtph dtph",
+        "short_ton/hour": "stph",
+        "tonne/day": "tpd mtpd tmd",
+        "short_ton/day": "stpd",
+        "1e3*tonne/day": "ktpd",
+        "tonne/year": "tpa tpy",
+        "1e3*tonne/year": "ktpa ktpy",
+        "1e6*tonne/year": "mtpa mtpy",
         "degree": "град",
     }.items()
     for word in words.split()
@@ -70,14 +105,33 @@ _WHOLE = {
         "degC": ("c", "°c", "с", "°с", "degc", "deg c", "oc"),
         "degF": ("f", "°f", "degf", "deg f"),
         "MPa": ("mpa",),
-        "mPa*s": ("мпа*с", "мпа с", "mpas"),
+        "mPa*s": ("мпа*с", "мпа с", "mpas", "mpa*s", "mpa s"),
         "mH2O": ("mca", "m.c.a.", "mwc", "m h2o", "mh2o", "м вод. ст.", "м вод.ст.", "м.вод.ст."),
         "mmHg": ("mmhg", "mm hg", "мм рт. ст.", "мм рт.ст."),
         "kgf/cm**2": ("kg/cm2", "кг/см2"),
         "degree": ("°",),
+        "ft": ("'", "′"),
+        "inch": ('"', "′′"),
+        "metric_horsepower": ("л.с.", "л. с.", "лс", "к.с."),
     }.items()
     for spelling in spellings
 }
+# Spellings of several words, or with full stops, and what stands for them.
+_PHRASES = (
+    (r"\b(?:dry|dwt) ", ""),
+    (r"\b(?:imp\.?|imperial|uk) ?gpm\b", "igpm"),
+    (r"\b(?:imp\.?|imperial|uk) gal\w*", "imperial_gallon"),
+    (r"\bus (?=g)", ""),
+    (r"\bmetric tons?\b", "t"),
+    (r"\b(short|long) tons?\b", r"\1_ton"),
+    (r" (?:per|por|par|pro|в|за|на) ", "/"),
+    (r"(?<=[aа])\.(?=[sс](?:ec|ек)?\b)", "*"),
+    (r"\b(?:mpa|мпа)(?=\*)", "millipascal"),
+    (r" ?\(?\b(?:g|gauge)\)?$(?<!/g)(?<!^g)", ""),
+)
+_MANY = {"thousand": 1e3, "тыс": 1e3, "тис": 1e3, "million": 1e6, "млн": 1e6, "mio": 1e6}
+# "год" is a year in Russian and an hour in Ukrainian. No line carries so little in a year, or so much in an hour.
+_HOURLY_UP_TO, _YEARLY_FROM = {"mass flow": 10_000, "flow": 50_000}, {"mass flow": 50_000, "flow": 200_000}
 _QUANTITY = re.compile(r"([-+]?(?:\d{1,3}(?:[ '’]\d{3})+(?!\d)|\d*)(?:[.,]\d+)*\.?(?:[eE][-+]?\d+)?)\s*(.*)")
 _FACTOR = re.compile(r"([^\W\d_]+)(?:(?:\^|\*\*)?(-?[1-4]))?")
 
@@ -93,11 +147,15 @@ def _pint_expression(unit: str) -> str:
     """Only words with small powers reach pint, which would otherwise evaluate any arithmetic."""
     if unit.casefold() in _WHOLE:
         return _WHOLE[unit.casefold()]
+    for pattern, plain in _PHRASES:
+        unit = re.sub(pattern, plain, unit, flags=re.IGNORECASE)
     if re.search(r"\btons?\b", unit.casefold()):
-        raise ValueError('"ton" may be metric or short. Write "t" for tonnes, or "short_ton"')
+        raise ValueError('"ton" may be metric or short. Write "t" for tonnes, or "short ton"')
+    if re.search(r"\b(?:mt|MT)\b", unit):
+        raise ValueError('"mt" may be a tonne or a million. Write "t" or "Mt"')
 
     def translated(match: re.Match[str]) -> str:
-        word = match[1] if match[1] in ("Mm", "ML") else _WORDS.get(match[1].casefold(), match[1])
+        word = match[1] if match[1] in ("Mm", "ML", "Ml") else _WORDS.get(match[1].casefold(), match[1])
         return f"({word})" + (f"**{match[2]}" if match[2] else "")
 
     if len(unit) > 40 or not re.fullmatch(r"(?:#(?:_#)?(?: ?[*/] ?| |$))+", _FACTOR.sub("#", unit)):
@@ -147,12 +205,50 @@ def split_quantity(text: str) -> tuple[float, str]:
     return number, match[2]
 
 
-def quantity(value: object, kind: str) -> float:
+def _plain_amount(text: str, kind: str) -> tuple[float, str]:
+    """The number with any word for thousands in it, and the unit with "год" settled."""
+    number, unit = split_quantity(text)
+    word, _, rest = unit.partition(" ")
+    if rest and word.casefold().rstrip(".") in _MANY:
+        number, unit = number * _MANY[word.casefold().rstrip(".")], rest
+    if "год" in unit and kind in _YEARLY_FROM:
+        is_yearly = number >= _YEARLY_FROM[kind] or word.startswith("тыс")
+        if not is_yearly and number > _HOURLY_UP_TO[kind]:
+            raise ValueError('"год" is a year in Russian and an hour in Ukrainian. Write "yr" or "h"')
+        return number, re.sub(r"\bгод\b", "year" if is_yearly else "hour", unit)
+    return number, re.sub(r"\bгод\b", "year", unit)
+
+
+def is_yearly(value: object, kind: str = "mass flow") -> bool:
+    return isinstance(value, str) and "year" in _pint_expression(_plain_amount(value, kind)[1] or "m")
+
+
+def _by_convention(text: str, amount: float, kind: str, conventions: Conventions) -> float:
+    """A year's amount is carried in the hours of operation."""
+    unit = _plain_amount(text, kind)[1]
+    expression = _pint_expression(unit)
+    if "year" in expression:
+        amount *= HOURS_IN_YEAR / conventions.hours
+    hourly = f"{amount * 3.6:,.1f} t/h" if kind == "mass flow" else f"{amount * 3600:,.1f} m³/h"
+    if "year" in expression:
+        conventions.notes.append(f"{text} is carried in the {conventions.hours:,g} operating hours of a year: {hourly}")
+    elif "barrel" in expression:
+        conventions.notes.append(f"{text} is read in barrels of 42 US gallons: {hourly}")
+    elif "day" in expression and kind == "mass flow":
+        conventions.notes.append(f"{text} is carried in the 24 hours of an operating day: {hourly}")
+    elif "год" in text:
+        conventions.notes.append(f"{text} is read as Ukrainian, for an hour")
+    return amount
+
+
+def quantity(value: object, kind: str, conventions: Conventions | None = None) -> float:
     """A string with a unit. Zero needs none, except as a temperature."""
     example = KINDS[kind][1]
     if isinstance(value, bool) or not isinstance(value, str | int | float):
         raise ValueError(f'expected a {kind}, such as "{example}"')
-    number, unit = split_quantity(str(value))
+    number, unit = _plain_amount(str(value), kind)
+    if unit and conventions and kind in ("flow", "mass flow"):
+        return _by_convention(str(value), to_si(number, unit, kind), kind, conventions)
     if unit:
         return to_si(number, unit, kind)
     if (number == 0 and kind != "temperature") or kind == "angle":
@@ -178,7 +274,7 @@ def share(value: object) -> object:
     return number / 100 if unit else number
 
 
-STATION = re.compile(r"(пк|pk|km|км|k|sta\.?|est\.?)? ?(-?)(\d+) ?\+ ?(\d+)([.,]\d+)?", re.IGNORECASE)
+STATION = re.compile(r"(пк|pk|km|км|k|sta\.?|est\.?|e)? ?(-?)(\d+) ?\+ ?(\d+)([.,]\d+)? ?('|ft|m|м)?", re.IGNORECASE)
 
 
 def station_value(match: re.Match[str], span: float) -> float:
@@ -186,11 +282,37 @@ def station_value(match: re.Match[str], span: float) -> float:
     return -value if match[2] else value
 
 
-def chainage(value: object) -> float:
+def _stationing(match: re.Match[str], survey: Stationing) -> Stationing:
+    """What a station's own spelling says, and for the rest the survey's way."""
+    prefix, digits, mark = (match[1] or "").casefold().rstrip("."), len(match[4]), match[6]
+    unit = survey.unit if not mark else 0.3048 if mark in ("'", "ft") else 1.0
+    if prefix in ("km", "км", "пк", "est", "e"):
+        return Stationing({"пк": 100, "est": 20, "e": 20}.get(prefix, 1000))
+    written = 1000 if digits > 2 or ("k" in prefix and survey.span is None) else 100
+    if survey.span is None:
+        return Stationing(written, unit)
+    if int(match[3]) and int(match[4]) and (digits > 2) != (survey.span == 1000):
+        if survey.unit == 1 and digits > 2:
+            return Stationing(1000)
+        raise ValueError(
+            f"the survey's stations are {survey.span:g} long. Write it as they are written, or with a unit"
+        )
+    return Stationing(survey.span if digits <= 2 or survey.unit != 1 else 1000, unit)
+
+
+def chainage(value: object, conventions: Conventions | None = None) -> float:
     """Metres from 1250, "1.25 km", "1+250" or "ПК12+50"."""
+    survey = conventions.stationing if conventions else Stationing()
     if isinstance(value, int | float) and not isinstance(value, bool):
+        if conventions and value and survey.unit != 1:
+            conventions.notes.append(
+                'A chainage without a unit is in metres, though the survey is in feet. For feet write "1500 ft"'
+            )
         return float(value)
     if isinstance(value, str) and (match := STATION.fullmatch(tidy(value))):
-        prefix = (match[1] or "").casefold()
-        return station_value(match, 100 if prefix == "пк" or (len(match[4]) < 3 and "k" not in prefix) else 1000)
+        stationing = _stationing(match, survey)
+        return station_value(match, stationing.span or 0) * stationing.unit
+    if isinstance(value, str) and (match := re.fullmatch(r"(?i)(?:km|км|pk|kp) ?(\d+(?:[.,]\d+)?)", tidy(value))):
+        is_picket = survey.span == 100 and value.casefold().startswith("pk")
+        return float(match[1].replace(",", ".")) * (100 if is_picket else 1000)
     return quantity(value, "length")

@@ -4,10 +4,8 @@ from dataclasses import dataclass
 
 from optdesign.hydraulics import walls
 from optdesign.hydraulics.friction import Bore
-
-
-def is_pe(material: str) -> bool:
-    return material.startswith("PE")
+from optdesign.hydraulics.mixture import Mixture
+from optdesign.line import materials
 
 
 @dataclass(frozen=True)
@@ -30,18 +28,30 @@ class Pipe:
     code: str = ""
     indicative: bool = False
     antistatic: bool = False
+    lining: float = 0.0  # all that narrows the bore inside the wall
+    liner: str = ""  # its material
+
+    @property
+    def kind(self) -> materials.Material:
+        return materials.material(self.material)
 
     @property
     def is_pe(self) -> bool:
-        return is_pe(self.material)
+        return self.kind.family == "PE"
 
     def is_made_of(self, material: str) -> bool:
         """A material, or a family such as "PE"."""
-        return material == self.material or (material == "PE" and self.is_pe)
+        return material in (self.material, self.kind.family)
+
+    @property
+    def has_wear_liner(self) -> bool:
+        return self.liner in materials.WEAR_LINERS
 
     @property
     def bore(self) -> Bore:
-        return Bore(self.outer - 2 * self.wall, self.roughness, self.is_pe, self.hazen_williams_c)
+        return Bore(
+            self.outer - 2 * (self.wall + self.lining), self.roughness, self.kind.plastic, self.hazen_williams_c
+        )
 
     @property
     def size(self) -> float:
@@ -56,7 +66,17 @@ class Pipe:
         """[P] at a temperature in °C, after the wall has lost `worn` metres."""
         sound = self.wall - self.allowance
         left = max(0.0, sound - worn) / sound
-        if self.is_pe:
+        if self.kind.plastic:
             left *= (self.outer - self.wall) / (self.outer - self.wall + worn)
         rating = min(self.rating, max(self.wall_rating, self.rating) * left)
-        return rating * walls.pe_derating(temperature) if self.is_pe else rating
+        return rating * self.kind.derated(temperature)
+
+    def wave_speed(self, mixture: Mixture) -> float:
+        return walls.wave_speed(mixture, self.outer, self.wall, self.kind.stiffness.short)
+
+    def collapse_pressure(self, worn: float = 0.0, *, lasting: bool = False) -> float:
+        stiffness = self.kind.stiffness
+        modulus = stiffness.lasting if lasting or self.material not in materials.BY_NAME else stiffness.short
+        return walls.collapse_pressure(
+            self.outer, max(0.0, self.wall - self.allowance - worn), modulus, stiffness.poisson
+        )

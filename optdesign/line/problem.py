@@ -115,6 +115,7 @@ class Economics:
 class Wear:
     steel: float  # m a year at 1 m/s
     pe: float
+    lining: float
     exponent: float
     max_replacements: int
 
@@ -148,6 +149,7 @@ class Search:
 @dataclass(frozen=True)
 class Problem:
     source: Path
+    files: tuple[Path, ...]  # all that was read, which no output may replace
     basis: Basis
     route: Route
     zones: tuple[Zone, ...]

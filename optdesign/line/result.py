@@ -216,6 +216,8 @@ class PipeSpec:
     wall_rating_pa: float
     antistatic: bool
     existing: bool = False
+    lining_m: float = 0.0
+    liner: str = ""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -322,7 +324,8 @@ class Basis:
     warnings: list[str]
     procurement: Procurement
     fit: LoopFit | None = None
-    inputs: list[str] = field(default_factory=list)  # full paths, kept so that no export overwrites them
+    inputs: list[str] = field(default_factory=list)  # from the problem's folder; no export takes the name of one
+    sha256: list[str] = field(default_factory=list)  # of each
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -4,8 +4,19 @@ Inside the program a place is its distance along the pipe, which grows even up a
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
+
+
+class Stationing(NamedTuple):
+    """How a survey writes its chainages."""
+
+    span: float | None = None  # of one station, in its unit; None for plain distances
+    unit: float = 1.0  # m
+
+
+IN_METRES = Stationing()
 
 
 @dataclass(frozen=True, eq=False)
@@ -13,6 +24,8 @@ class Route:
     chainage: np.ndarray
     elevation: np.ndarray
     along: np.ndarray  # from 0, strictly increasing
+    stationing: Stationing = IN_METRES
+    degrees: np.ndarray | None = None  # longitude and latitude of each point, where the survey has them
 
     @property
     def length(self) -> float:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from optdesign.hydraulics.water import BAR, GRAVITY
-from optdesign.line.pipe import is_pe
+from optdesign.line.materials import is_pe
 from optdesign.line.result import Basis, Design, Profile, Record, Station
 from optdesign.line.route import km
 from optdesign.outputs import wording

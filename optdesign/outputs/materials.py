@@ -10,7 +10,7 @@ from itertools import pairwise
 
 from optdesign.errors import InputError
 from optdesign.evaluate.margins import amount
-from optdesign.line.pipe import is_pe
+from optdesign.line.materials import is_pe
 from optdesign.line.result import Basis, Design, Fitting, PipeSpec, Section
 from optdesign.outputs.wording import bar, plain, pump_text
 

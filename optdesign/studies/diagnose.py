@@ -32,6 +32,7 @@ CURES = {
     "bed depth": "Raise limits.max_bed_depth or the flow, or add narrower pipes",
     "turbulent velocity": "Raise the flow, or thin the slurry",
     "temperature of PE": "Add steel pipes",
+    "temperature": "Add steel pipes",
     "wear": "Add thicker walls, or raise wear.max_replacements",
     "collapse pressure": "Add thicker walls, or turn limits.vacuum off",
     "lasting collapse pressure": "Add thicker walls, or raise limits.min_pressure",

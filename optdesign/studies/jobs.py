@@ -4,11 +4,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from importlib.metadata import version
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from optdesign.errors import InfeasibleError, NotFoundError
 from optdesign.evaluate.check import check_line
+from optdesign.files import named_inputs
 from optdesign.line.layout import Layout
 from optdesign.line.problem import Problem
 from optdesign.line.result import Basis, Design, Record, Rejected
@@ -34,8 +35,15 @@ def record(job: str, problems: list[Basis], designs: list[Design], **more: Any) 
 
 
 def also_from(basis: Basis, source: Path | None) -> Basis:
-    """With one more file that no output may overwrite."""
-    return replace(basis, inputs=[*basis.inputs, str(source.resolve())]) if source else basis
+    """With one more input. Results of the first release hold full paths, which are not passed on."""
+    more = named_inputs([source], source.parent) if source else {}
+    names = [PureWindowsPath(name).name if PureWindowsPath(name).root else name for name in basis.inputs]
+    hashes = basis.sha256 + [""] * (len(names) - len(basis.sha256))
+    return replace(basis, inputs=[*names, *more], sha256=[*hashes, *more.values()])
+
+
+def without_path(error: Exception, problem: Problem) -> str:
+    return str(error).replace(str(problem.source), problem.basis.file)
 
 
 def deadline_of(problem: Problem, started: float) -> Deadline:
@@ -104,5 +112,5 @@ def check(problem: Problem, line: GivenLine, optimum: bool, started: float, prog
         try:
             designs.append(replace(least_cost(problem, deadline_of(problem, started), progress).design, id="B"))
         except InfeasibleError as error:
-            rejected.append(Rejected(label="No optimum", reason=str(error)))
+            rejected.append(Rejected(label="No optimum", reason=without_path(error, problem)))
     return record("check", [also_from(problem.basis, line.source)], designs, rejected=rejected)

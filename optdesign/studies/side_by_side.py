@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from optdesign.errors import InfeasibleError, InputError, NotFoundError
+from optdesign.files import printable
 from optdesign.line.problem import Problem
 from optdesign.line.result import Basis, Design, Record, Rejected, design_id
 from optdesign.optimize.clock import Deadline, Progress
@@ -17,6 +18,10 @@ UNLIKE = "These lines differ in fluid, life or discount rate, so their lifetime 
 class Saved(NamedTuple):
     record: Record
     source: Path | None
+
+    @property
+    def files(self) -> list[Path]:
+        return [self.source] if self.source else []
 
 
 class Entry(NamedTuple):
@@ -41,13 +46,13 @@ def _entries(
         try:
             yield Entry(jobs.least_cost(each, deadline, progress).design, each.basis, None)
         except InfeasibleError as error:
-            yield error
+            yield type(error)(jobs.without_path(error, each))
 
 
 def _label(entry: Entry, entries: list[Entry]) -> str:
     label = entry.basis.name
     if sum(other.basis.name == label for other in entries) > 1:
-        label += f" ({entry.source or entry.basis.file})"
+        label += f" ({printable(entry.source.parent.name) if entry.source else entry.basis.file})"
     return f"{label}, which breaks limits" if entry.design.broken else label
 
 

@@ -10,17 +10,19 @@ from typing import Any, Literal
 import numpy as np
 
 from optdesign.errors import InputError
-from optdesign.hydraulics import walls
+from optdesign.files import named_inputs, printable
 from optdesign.hydraulics.kril import DEEPEST_VALID_BED
 from optdesign.hydraulics.mixture import Mixture
+from optdesign.inputs import units
 from optdesign.inputs.problem import catalogs, liquid, schema
 from optdesign.inputs.problem.gas import LIQUID_KEYS, read_gas
 from optdesign.inputs.problem.reading import Reading
 from optdesign.inputs.problem.toml_file import read_toml, settings, validated
-from optdesign.inputs.tables.pipes import canonical_material, default_roughness, material_in
+from optdesign.inputs.tables.material_names import canonical_material, material_in
 from optdesign.inputs.tables.route import build_route, read_route
 from optdesign.line import problem as line
 from optdesign.line.gas import Depth
+from optdesign.line.materials import material as material_named
 from optdesign.line.pipe import Pipe
 from optdesign.line.pump import Pump
 from optdesign.line.result import Basis, Procurement, Setting
@@ -53,7 +55,7 @@ def _route(reading: Reading, given: schema.Route) -> Route:
 def _zones(
     reading: Reading, given: Sequence[schema.Zone], route: Route, pipes: Sequence[Pipe]
 ) -> tuple[line.Zone, ...]:
-    known = {pipe.material for pipe in pipes} | {"PE", "PE100", "steel"}
+    known = {name for pipe in pipes for name in (pipe.material, pipe.kind.family)} | {"PE", "PE100", "steel"}
     zones = []
     for number, zone in enumerate(given, 1):
         key = f"route.zones[{number}]"
@@ -154,9 +156,12 @@ def _suited_pumps(reading: Reading, file: schema.ProblemFile, slurry: bool) -> t
 def _existing_pipes(reading: Reading, given: schema.Existing, route: Route) -> tuple[line.Stretch, ...]:
     stretches: list[line.Stretch] = []
     for number, old in enumerate(given.pipes, 1):
-        key, material = f"existing.pipes[{number}]", material_in(old.material) or old.material.casefold()
-        roughness = default_roughness(material) if old.roughness is None else old.roughness
-        if old.wall >= 0.4 * old.outer_diameter or roughness > old.outer_diameter / 25:
+        key, named = f"existing.pipes[{number}]", material_in(old.material)
+        material = named.material if named else old.material.casefold()
+        if named and named.liner and not old.lining:
+            raise reading.fault(f"{key}.lining", 'missing. The pipe is lined, so add its thickness, like "6 mm"')
+        roughness = material_named(material).roughness if old.roughness is None else old.roughness
+        if old.wall + old.lining >= 0.4 * old.outer_diameter or roughness > old.outer_diameter / 25:
             raise reading.fault(key, "its wall or roughness does not fit its diameter. Check the units")
         name = old.name or f"Existing {material} {old.outer_diameter * 1e3:.5g}x{old.wall * 1e3:.4g}"
         pipe = Pipe(
@@ -168,6 +173,8 @@ def _existing_pipes(reading: Reading, given: schema.Existing, route: Route) -> t
             roughness,
             0.0,
             hazen_williams_c=old.hazen_williams_c,
+            lining=old.lining,
+            liner=named.liner if named else "",
         )
         if any(other.pipe.name == name and other.pipe != pipe for other in stretches):
             raise reading.fault(key, f'another existing pipe is also called "{name}". Give this one a name of its own')
@@ -200,12 +207,15 @@ def _existing_stations(
     return tuple(stations)
 
 
-def _wear(reading: Reading, given: schema.Wear | None) -> line.Wear | None:
+def _wear(reading: Reading, given: schema.Wear | None, pipes: Sequence[Pipe]) -> line.Wear | None:
     if given is None:
         return None
     if given.pe is None:
         reading.warnings.append("No wear rate was given for PE, so it is taken to wear as fast as steel.")
-    return line.Wear(given.steel, given.steel if given.pe is None else given.pe, given.exponent, given.max_replacements)
+    if given.lining is None and any(pipe.has_wear_liner and pipe.liner != "PE" for pipe in pipes):
+        reading.warnings.append("No wear rate was given for linings, so they are taken to wear as fast as steel.")
+    pe, lining = (given.steel if rate is None else rate for rate in (given.pe, given.lining))
+    return line.Wear(given.steel, pe, lining, given.exponent, given.max_replacements)
 
 
 def _settings(file: schema.ProblemFile, data: dict[str, Any], fluid: Fluid) -> list[Setting]:
@@ -254,6 +264,10 @@ def problem_from(data: dict[str, Any], path: Path) -> line.Problem:
     file = validated(schema.ProblemFile, data, path)
     reading = Reading(path, [path])
     route = _route(reading, file.route)
+    # Stations and yearly amounts can only be read once the survey and the hours are known.
+    conventions = units.Conventions(route.stationing, file.economics.hours_per_year)
+    file = validated(schema.ProblemFile, data, path, conventions)
+    reading.understood += dict.fromkeys(conventions.notes)
     gas = read_gas(reading, file, file.gas, data, route) if file.gas else None
     if not gas and (file.route.bends or schema.NORMAL_VOLUME.search(str(data["flow"].get("rate")))):
         raise reading.fault(
@@ -261,18 +275,20 @@ def problem_from(data: dict[str, Any], path: Path) -> line.Problem:
             "bends and Nm3 are for gas lines. Add [gas], or remove it",
         )
     mixture, concentrations = liquid.read_mixture(reading, file)
-    cases = liquid.read_cases(reading, file, mixture)
+    cases = liquid.read_cases(reading, file, mixture, units.is_yearly(data["flow"].get("solids_rate")))
     fluid: Fluid = "gas" if gas else "slurry" if any(case.mixture.is_slurry for case in cases) else "water"
     method, fit = liquid.read_method(reading, file.hydraulics, mixture)
-    pipes = catalogs.read_pipe_catalogs(reading, file.catalogs.pipes)
+    pipes = catalogs.read_pipe_catalogs(reading, file.catalogs.pipes, file.economics.currency)
     pumps = _suited_pumps(reading, file, fluid == "slurry")
     existing = _existing_pipes(reading, file.existing, route)
-    wear, used, economics = _wear(reading, file.wear), _settings(file, data, fluid), file.economics
-    if file.flow.temperature > walls.PE_HOTTEST and any(pipe.is_pe for pipe in pipes):
-        reading.warnings.append(f"PE has no rating above {walls.PE_HOTTEST:g} °C, and was left out.")
+    wear, used, economics = _wear(reading, file.wear, pipes), _settings(file, data, fluid), file.economics
+    for family, hottest in sorted({(pipe.kind.family, pipe.kind.hottest) for pipe in pipes}):
+        if file.flow.temperature > hottest:
+            reading.warnings.append(f"{family} has no rating above {hottest:g} °C, and was left out.")
+    inputs = named_inputs(reading.files, path.parent)
     basis = Basis(
-        name=file.name or path.stem,
-        file=path.name,
+        name=file.name or printable(path.stem),
+        file=printable(path.name),
         fluid=fluid,
         currency=economics.currency,
         years=economics.years,
@@ -283,14 +299,16 @@ def problem_from(data: dict[str, Any], path: Path) -> line.Problem:
         viscosity_m2_s=mixture.water.viscosity,
         settings=used,
         constants=_constants(mixture) | (asdict(method.constants) if fluid == "slurry" else {}) if not gas else {},
-        understood=reading.understood,
-        warnings=reading.warnings + _price_warnings(file, used, pipes),
+        understood=list(map(printable, reading.understood)),
+        warnings=list(map(printable, reading.warnings + _price_warnings(file, used, pipes))),
         procurement=Procurement(joint_cost=economics.joint_cost, **dict(file.procurement)),
         fit=fit,
-        inputs=[str(source.resolve()) for source in reading.files],
+        inputs=list(inputs),
+        sha256=list(inputs.values()),
     )
     return line.Problem(
         source=path,
+        files=tuple(file.absolute() for file in reading.files),
         basis=basis,
         route=route,
         zones=_zones(reading, file.route.zones, route, [*pipes, *(stretch.pipe for stretch in existing)]),

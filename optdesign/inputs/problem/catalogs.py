@@ -13,6 +13,7 @@ from optdesign.inputs.problem import schema
 from optdesign.inputs.problem.reading import Reading
 from optdesign.inputs.tables import pipes, pumps
 from optdesign.inputs.tables.find_table import NoTableError, read_table
+from optdesign.inputs.tables.numerals import currency_in
 from optdesign.inputs.tables.price_list import lay_prices_over
 from optdesign.inputs.tables.table import Source
 from optdesign.line.pipe import Pipe
@@ -45,20 +46,31 @@ def _named_apart(items: list[Item]) -> tuple[Item, ...]:
     return tuple(named)
 
 
-def read_pipe_catalogs(reading: Reading, files: Sequence[schema.PipeFile]) -> tuple[Pipe, ...]:
+def read_pipe_catalogs(
+    reading: Reading, files: Sequence[schema.PipeFile], currency: str | None = None
+) -> tuple[Pipe, ...]:
     found: list[Pipe] = []
     for number, file in enumerate(files, 1):
         key = f"catalogs.pipes[{number}]"
         source = _source(reading, key, file, PIPE_CATALOGS)
         if file.base:
             base = pipes.read_pipes(_source(reading, f"{key}.base", schema.File(file=file.base), PIPE_CATALOGS))
-            catalogue = lay_prices_over(base.pipes, source, file.keep_unlisted)
+            catalogue = lay_prices_over(base.pipes, source, file.keep_unlisted, file.material)
         else:
             catalogue = pipes.read_pipes(source, file.material, file.price_per_kg)
         if file.file.casefold() not in PIPE_CATALOGS:
             reading.understood.append(catalogue.understood)
         reading.warnings += catalogue.warnings
         factor = file.price_factor
+        if (
+            factor == 1
+            and currency
+            and catalogue.currency not in (None, "$", currency_in(currency) or currency.upper())
+        ):
+            reading.warnings.append(
+                f"{source.path.name} is priced in {catalogue.currency}, but was read as {currency}. "
+                "Set economics.currency, or its price_factor."
+            )
         found += [replace(pipe, price=pipe.price * factor, install=pipe.install * factor) for pipe in catalogue.pipes]
     return _named_apart(found)
 

@@ -25,7 +25,7 @@ def _within(low: float, high: float, span: str) -> Callable[[float], float]:
 def _measured(kind: str, low: float, high: float, span: str) -> tuple[Any, ...]:
     example = units.KINDS[kind][1]
     return (
-        BeforeValidator(lambda value: units.quantity(value, kind)),
+        BeforeValidator(lambda value, info: units.quantity(value, kind, info.context)),
         AfterValidator(_within(low, high, span)),
         WithJsonSchema({"type": ["string", "number"], "description": f'A {kind} {span}, such as "{example}"'}),
     )
@@ -33,7 +33,8 @@ def _measured(kind: str, low: float, high: float, span: str) -> tuple[Any, ...]:
 
 def _chainage(low: float, span: str) -> tuple[Any, ...]:
     schema = {"type": ["string", "number"], "description": 'Metres, or a string such as "1.25 km" or "1+250"'}
-    return BeforeValidator(units.chainage), AfterValidator(_within(low, 1e8, span)), WithJsonSchema(schema)
+    read = BeforeValidator(lambda value, info: units.chainage(value, info.context))
+    return read, AfterValidator(_within(low, 1e8, span)), WithJsonSchema(schema)
 
 
 def _share(low: float, high: float) -> tuple[Any, ...]:

@@ -7,6 +7,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from optdesign.files import printable
 from optdesign.inputs import units
 from optdesign.inputs.problem import catalogs, schema
 from optdesign.inputs.problem import fields as f
@@ -104,7 +105,8 @@ def _assembled(
 
 def typed_layout(path: Path, problem: Problem) -> tuple[Layout, str, list[str]]:
     """The layout, its name, and warnings."""
-    file, reading, route = validated(LayoutFile, read_toml(path), path), Reading(path), problem.route
+    reading, route = Reading(path), problem.route
+    file = validated(LayoutFile, read_toml(path), path, units.Conventions(route.stationing))
     stretches: list[Stretch] = []
     for number, given in enumerate(file.sections, 1):
         key, start = f"sections[{number}]", stretches[-1].end if stretches else 0.0
@@ -142,7 +144,7 @@ def typed_layout(path: Path, problem: Problem) -> tuple[Layout, str, list[str]]:
     ]
     return (
         _assembled(reading, problem, stretches, stations, file.volume_fraction),
-        file.name or f"The line in {path.name}",
+        file.name or f"The line in {printable(path.name)}",
         reading.warnings,
     )
 
@@ -167,6 +169,8 @@ def _pipe_from(spec: PipeSpec) -> Pipe:
         code=spec.code,
         indicative=spec.indicative,
         antistatic=spec.antistatic,
+        lining=spec.lining_m,
+        liner=spec.liner,
     )
 
 

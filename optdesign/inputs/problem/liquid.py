@@ -102,7 +102,33 @@ def _further_case(reading: Reading, key: str, given: schema.Case, main: Case, so
     )
 
 
-def read_cases(reading: Reading, file: schema.ProblemFile, mixture: Mixture) -> tuple[Case, ...]:
+def _tonnes(cases: tuple[Case, ...]) -> float:
+    """In a year."""
+    slurries = [case for case in cases if case.mixture.is_slurry]
+    return sum(c.flow * c.mixture.concentration * c.mixture.solids.whole.density * c.hours * 3.6 for c in slurries)
+
+
+def read_cases(reading: Reading, file: schema.ProblemFile, mixture: Mixture, yearly: bool) -> tuple[Case, ...]:
+    """A `yearly` tonnage is what all the cases carry together, so the design case makes up for slower ones."""
+    cases, rate = _cases(reading, file, mixture, 1.0), file.flow.solids_rate
+    if not (yearly and rate and file.cases):
+        return cases
+    wanted, once, twice = (
+        rate * file.economics.hours_per_year * 3.6,
+        _tonnes(cases),
+        _tonnes(_cases(reading, file, mixture, 2.0)),
+    )
+    scale = 1 + (wanted - once) / (twice - once) if twice > once else 0.0
+    if scale <= 0:
+        raise reading.fault("flow.solids_rate", "the further cases alone carry more in a year. Lower their rates")
+    if abs(scale - 1) > 1e-9:
+        reading.understood.append(
+            f"With the further cases, the year's tonnes need {rate * scale * 3.6:,.1f} t/h in the design case"
+        )
+    return _cases(reading, file, mixture, scale)
+
+
+def _cases(reading: Reading, file: schema.ProblemFile, mixture: Mixture, scale: float) -> tuple[Case, ...]:
     """[flow] is the design case, and runs for the hours that the other cases leave."""
     flow = file.flow
     reading.one_of("flow", flow, "rate", "solids_rate")
@@ -111,7 +137,7 @@ def read_cases(reading: Reading, file: schema.ProblemFile, mixture: Mixture) -> 
         raise reading.fault(
             "cases", "their hours add up to more than economics.hours_per_year, which is the total. Lower them"
         )
-    rate = flow.rate or _rate_for(reading, "flow.solids_rate", flow.solids_rate or 0, mixture)
+    rate = flow.rate or _rate_for(reading, "flow.solids_rate", scale * (flow.solids_rate or 0), mixture)
     main = Case("design", rate, mixture, hours, flow.inlet_pressure, flow.outlet_pressure, fixed_solids=not flow.rate)
     cases = (
         main,

@@ -45,7 +45,10 @@ class Reading:
                 key, f'there is no file "{file.file}". Give its path from the problem file\'s folder{hint}'
             )
         self.files.append(path)
-        return Source(path, file.track if file.sheet is None else file.sheet, file.columns, file.units, file.decimal)
+        sheet = file.track if file.sheet is None else file.sheet
+        return Source(
+            path, sheet, file.columns, file.units, file.decimal, file.hidden_rows, file.sample, file.altitudes
+        )
 
     def along(self, route: Route, key: str, chainage: float, *, before_end: bool = False) -> float:
         first, last = route.chainage[0], route.chainage[-1]

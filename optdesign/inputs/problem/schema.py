@@ -26,6 +26,9 @@ class File(Section):
     columns: dict[str, str | f.Ordinal] = {}
     units: dict[str, str] = {}
     decimal: Literal[".", ","] | None = None
+    hidden_rows: Literal["read", "skip"] | None = None
+    sample: str | f.Ordinal | None = None
+    altitudes: Literal["absolute"] | None = None
 
     @model_validator(mode="before")
     @classmethod
@@ -240,6 +243,7 @@ class Economics(Section):
 class Wear(Section):
     steel: f.WearRate = _written("0.0614 mm/year")
     pe: f.WearRate | None = None
+    lining: f.WearRate | None = None
     exponent: Annotated[float, Field(ge=0, le=4)] = 2.0
     max_replacements: Annotated[int, Field(ge=0, le=10)] = 3
 
@@ -251,6 +255,7 @@ class ExistingPipe(Section):
     material: str = "steel"
     outer_diameter: f.Diameter
     wall: Annotated[f.Thickness, Field(gt=0)]
+    lining: f.Thickness = _written("0 mm")
     pressure_rating: f.Rise
     roughness: f.Thickness | None = None
     hazen_williams_c: Annotated[float, Field(ge=40, le=170)] = 100

@@ -12,12 +12,16 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, ValidationError
 
 from optdesign.errors import InputError
+from optdesign.files import printable
 from optdesign.inputs.files.text import decode, read_bytes
+from optdesign.inputs.units import Conventions
 from optdesign.line.result import Setting
 
 Model = TypeVar("Model", bound=BaseModel)
 MAX_TOML_BYTES = 10_000_000
-_PATH = re.compile(r'"[^"\n]{1,500}\.(?:csv|tsv|txt|xlsx|xlsm|xls|ods|gpx|kml|kmz|geojson|json)"', re.IGNORECASE)
+_PATH = re.compile(
+    r'"[^"\n]{1,500}\.(?:csv|tsv|txt|xlsx|xlsm|xls|ods|gpx|kml|kmz|geojson|json|xml|inp)"', re.IGNORECASE
+)
 
 
 def fault(path: Path, key: str, message: str) -> InputError:
@@ -64,11 +68,11 @@ def _suggestion(model: type[BaseModel], names: list[str]) -> str:
     return f'Write "{close[0]}" if that is what you mean' if close else f"The keys here are: {', '.join(beside)}"
 
 
-def validated(model: type[Model], data: dict[str, Any], path: Path) -> Model:
+def validated(model: type[Model], data: dict[str, Any], path: Path, conventions: Conventions | None = None) -> Model:
     if data.get("format", 1) != 1:
         raise fault(path, "format", "this release reads format 1. Correct the number, or upgrade optdesign")
     try:
-        return model.model_validate(data)
+        return model.model_validate(data, context=conventions)
     except ValidationError as failure:
         # A misspelt key explains a missing one, and of a union's branches the deepest says most.
         error = min(
@@ -93,8 +97,13 @@ def validated(model: type[Model], data: dict[str, Any], path: Path) -> Model:
 
 
 def _shown(value: object) -> str:
-    text = json.dumps(value, ensure_ascii=False, default=str)
+    text = _without_folders(json.dumps(value, ensure_ascii=False, default=str))
     return text if len(text) <= 160 else text[:157] + "..."
+
+
+def _without_folders(text: str) -> str:
+    """A full path tells of the user's machine, and a result goes to others."""
+    return re.sub(r'(?:^|(?<="))(?:[A-Za-z]:|~)?[/\\][^"]*[/\\](?=[^"/\\]+)', "", text)
 
 
 def settings(model: BaseModel, data: dict[str, Any], prefix: str = "") -> Iterator[Setting]:
@@ -106,6 +115,6 @@ def settings(model: BaseModel, data: dict[str, Any], prefix: str = "") -> Iterat
         elif name in data or written not in (None, []):
             yield Setting(
                 key=prefix + name,
-                value=written if isinstance(written, str) else _shown(written),
+                value=printable(_without_folders(written) if isinstance(written, str) else _shown(written)),
                 default=name not in data,
             )

@@ -11,6 +11,7 @@ from optdesign.inputs.tables.numerals import is_value
 from optdesign.inputs.tables.table import Form, Source, Table
 
 HEAD_ROWS = 100  # a header lies within these
+MOST_NOTES = 2000
 _TOTALS = frozenset(words("total totals sum summe suma soma somme gesamt итого всего разом усього всього"))
 
 
@@ -50,7 +51,7 @@ def _header_roles(source: Source, form: Form, row: Row) -> dict[str, int] | None
     for column in form.columns:
         rivals = sorted(claims.get(column.role, []), reverse=True)
         unclear = len(rivals) > 1 and (rivals[0][0] == rivals[1][0] or rivals[0][0] < 500)
-        if unclear and column.kind != "text" and not column.role.startswith("other"):
+        if unclear and column.kind != "text":
             first, second = (str(row[index]) for _, index in rivals[:2])
             raise InputError(
                 f'{source.path}: both "{first}" and "{second}" may be the {column.role}. '
@@ -75,17 +76,33 @@ class _Start:
     roles: dict[str, int]
     headers: dict[str, str]
     width: int
+    unused: list[str]
+
+
+def _is_second_header(source: Source, form: Form, row: Row, below: Row) -> bool:
+    """A row of units, or the lower half of a header. A heading inside the table has one cell, which is no unit."""
+    filled = [str(cell) for cell in below if str(cell).strip()]
+    if not filled or any(map(is_value, below)) or sum(bool(str(cell).strip()) for cell in row) < 2:
+        return False
+    is_merged = any(top == cell != "" for top, cell in zip(row, below, strict=False))
+    has_units = len(filled) > 1 or is_unit(filled[0]) or filled[0].startswith(("(", "["))
+    is_short = all(len(words(cell)) <= 3 for cell in filled)
+    return is_merged or (has_units and is_short and not _header_roles(source, form, below))
 
 
 def _start_under_header(source: Source, form: Form, sheet: Sheet) -> _Start | None:
     head = list(islice(sheet.rows(), HEAD_ROWS))
     for number, row in enumerate(head):
         below = head[number + 1] if number + 1 < len(head) else ()
-        has_units = any(is_unit(str(cell)) for cell in below) and not any(map(is_value, below))
-        if has_units and all(len(words(str(cell))) <= 2 for cell in below):
-            joined = [f"{top} {unit}".strip() for top, unit in zip_longest(row, below, fillvalue="")]
-            if (roles := _header_roles(source, form, row)) and not _header_roles(source, form, below):
-                roles = _header_roles(source, form, joined) or roles
+        if _is_second_header(source, form, row, below):
+            joined = [
+                str(top) if top == unit else f"{top} {unit}".strip()
+                for top, unit in zip_longest(row, below, fillvalue="")
+            ]
+            roles = _header_roles(source, form, joined) or (
+                _header_roles(source, form, row) if source.columns else None
+            )
+            if roles:
                 row, number = joined, number + 1
         else:
             roles = _header_roles(source, form, row)
@@ -93,7 +110,8 @@ def _start_under_header(source: Source, form: Form, sheet: Sheet) -> _Start | No
             following = [str(cell).removesuffix(".0") for cell in (head[number + 1 : number + 2] or [()])[0] if cell]
             numbering = len(following) > 2 and following == [str(count + 1) for count in range(len(following))]
             headers = {role: " ".join(str(row[index]).split()) for role, index in roles.items()}
-            return _Start(sheet, number + 1 + numbering, roles, headers, len(row))
+            unused = [" ".join(str(cell).split()) for at, cell in enumerate(row) if at not in roles.values()]
+            return _Start(sheet, number + 1 + numbering, roles, headers, len(row), list(filter(None, unused)))
     return None
 
 
@@ -105,7 +123,8 @@ def _start_without_header(source: Source, form: Form, sheet: Sheet) -> _Start | 
             worded = all(index < len(above) and str(above[index]).strip() for index in roles.values())
             if worded and not source.columns and (sheet.delimiter != " " or len(above) == len(row)):
                 return None
-            return _Start(sheet, number, roles, {role: str(index + 1) for role, index in roles.items()}, len(row))
+            headers = {role: str(index + 1) for role, index in roles.items()}
+            return _Start(sheet, number, roles, headers, len(row), [])
         if sum(map(is_value, row)) > 2:
             return None
         above = row if any(str(cell).strip() for cell in row) else above
@@ -119,11 +138,49 @@ def _sideways(sheet: Sheet) -> Sheet:
     return Sheet(sheet.name, columns, sheet.delimiter)
 
 
+def _text(row: Row) -> str:
+    return " ".join(str(cell) for cell in row if str(cell).strip())[:200]
+
+
+def _titles(start: _Start) -> list[tuple[int, str]]:
+    """The rows above the header."""
+    own = [word for header in start.headers.values() for word in words(header)]
+    rows = enumerate(map(_text, islice(start.sheet.rows(), start.first_row)), 1)
+    above = [(number, text) for number, text in rows if text]
+    if not all(header.isdigit() for header in start.headers.values()):
+        while (
+            above
+            and above[-1][0] >= start.first_row - 2
+            and _is_of_header(above[-1][1], [*own, *words(" ".join(start.unused))])
+        ):
+            above.pop()
+    return above
+
+
+def _is_of_header(text: str, header: list[str]) -> bool:
+    return all(word in header or word.isdigit() for word in words(text)[:-1] or words(text))
+
+
+def _is_skipped(table: Table, number: int) -> bool:
+    """A hidden row may be withdrawn, or only filtered out of sight, so the user must say."""
+    if number - 1 not in table.sheet.hidden_rows or table.source.hidden_rows == "read":
+        return False
+    if table.source.hidden_rows is None:
+        raise InputError(
+            f"{table.place}, row {number}: it is hidden. Show it or delete it; or write "
+            'hidden_rows = "skip" or hidden_rows = "read" beside the file\'s name in the problem file.'
+        )
+    table.passed_over = ["hidden rows were passed over"]
+    return True
+
+
 def _collect(source: Source, form: Form, start: _Start) -> Table:
-    table = Table(source, form, start.sheet, start.headers, {role: [] for role in start.roles}, [], [])
+    table = Table(
+        source, form, start.sheet, start.headers, {role: [] for role in start.roles}, [], _titles(start), start.unused
+    )
     numeric = [start.roles[c.role] for c in form.columns if c.role in start.roles and c.kind != "text"]
     targets = [(table.cells[role], index) for role, index in start.roles.items()]
-    reach, texts = max(start.roles.values()) + 1, []
+    reach = max(start.roles.values()) + 1
     for number, row in enumerate(islice(start.sheet.rows(), start.first_row, None), start.first_row + 1):
         if len(row) < reach:
             row = [*row, *[""] * (reach - len(row))]
@@ -137,8 +194,11 @@ def _collect(source: Source, form: Form, start: _Start) -> Table:
         if not is_value(row[numeric[0]]) or (numeric[0] and isinstance(row[0], str) and row[0][:1].isalpha()):
             filled = [str(cell) for cell in row if str(cell).strip()]
             if not any(is_value(row[index]) for index in numeric) or _TOTALS & set(words(filled[0])):
-                texts += [number] * bool(filled)
+                if filled and len(table.notes) < MOST_NOTES:
+                    table.notes.append((number, _text(row)))
                 continue
+        if _is_skipped(table, number):
+            continue
         if len(table.rows) == form.max_rows:
             raise too_many_rows(source.path, form.max_rows)
         table.rows.append(number)
@@ -146,14 +206,13 @@ def _collect(source: Source, form: Form, start: _Start) -> Table:
             cells.append(row[index])
     if not table.rows:
         raise InputError(f"{table.place}: no rows of numbers under the header. Add them.")
-    table.skipped = [number for number in texts if number < table.rows[-1]]
     table.take_units_from_cells()
     return table
 
 
 def _chosen_sheets(source: Source, sheets: Sequence[Sheet]) -> Sequence[Sheet]:
     if source.sheet is None:
-        return sheets
+        return [sheet for sheet in sheets if not sheet.hidden]
     wanted = str(source.sheet).casefold()
     chosen = [sheet for sheet in sheets if sheet.name.casefold() == wanted]
     chosen = chosen or [sheet for number, sheet in enumerate(sheets, 1) if str(number) == wanted]
@@ -164,11 +223,13 @@ def _chosen_sheets(source: Source, sheets: Sequence[Sheet]) -> Sequence[Sheet]:
 
 
 def read_table(source: Source, form: Form) -> Table:
-    sheets = _chosen_sheets(source, read_sheets(source.path, form.max_rows))
-    turned = [_sideways(sheet) for sheet in sheets] if form.in_rows_too else []
+    every = read_sheets(source.path, form.max_rows)
+    sheets = _chosen_sheets(source, every)
+    hidden = ", ".join(sheet.name for sheet in every if sheet.hidden and source.sheet is None)
     for find, candidates in (
         (_start_under_header, sheets),
-        (_start_under_header, turned),
+        (_start_under_header, map(_sideways, sheets if form.in_rows_too and source.sample is None else ())),
+        (_start_under_header, form.other_layout(source, form, sheets) if form.other_layout else ()),
         (_start_without_header, sheets),
     ):
         starts = [start for sheet in candidates if (start := find(source, form, sheet))]
@@ -179,9 +240,12 @@ def read_table(source: Source, form: Form) -> Table:
                 f'Choose in the problem file: {{ file = "{source.path.name}", sheet = "{starts[0].sheet.name}" }}.'
             )
         if starts:
-            return _collect(source, form, starts[0])
+            table = _collect(source, form, starts[0])
+            table.passed_over += [f"hidden sheets were passed over: {hidden}"] if hidden else []
+            return table
     first, second = (column.role for column in form.columns[:2])
     named = f" No row has the columns named in the problem file: {dict(source.columns)}." if source.columns else ""
+    named += f" Its hidden sheets ({hidden}) are read only if the problem file names one." if hidden else ""
     raise NoTableError(
         f"{source.path}: found no {form.name} in the first {HEAD_ROWS} rows.{named} It needs {form.needs}. Rename the "
         f'headers, or name or number the columns: {{ file = "...", columns = {{ {first} = 1, {second} = 2 }} }}.'

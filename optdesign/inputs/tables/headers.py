@@ -13,27 +13,27 @@ Words = tuple[str, ...]
 def words(text: str) -> Words:
     """Lower case without accents, split at everything that is no letter or digit."""
     spaced = re.sub(r"(?<=[a-z]{3})(?=[A-Z][a-z])", " ", text[:200]).replace("ß", "ss").replace("ø", " diameter ")
+    spaced = re.sub(r"^['′]$|(?<=[(\[])['′](?=[)\]])", "ft", spaced).replace("″", '"').replace("”", '"')
     plain = unicodedata.normalize("NFKD", spaced.replace("Ø", " diameter ").casefold())
     return tuple(re.findall(r'[^\W_]+|[%"]', "".join(char for char in plain if not unicodedata.combining(char))))
 
 
 _GALLON, _POUND, _FOOT = 3.785411784e-3, 0.45359237, 0.3048
 _LENGTHS = {
-    1.0: "m,м,metres,meters,metre,meter,metros,msnm,masl,метры,метров,метри",
+    1.0: "m,м,maod,mahd,mamsl,metres,meters,metre,meter,metros,msnm,masl,метры,метров,метри",
     1e3: "km,км,kilometres,kilometers,kilometer,kilometros",
     1e-2: "cm,см",
     1e-3: "mm,мм,millimetres,millimeters",
     1e-6: "µm,um,мкм,micron,microns,micras,micrones",
-    _FOOT: "ft,feet,foot,pies,pes,pieds,фут",
+    _FOOT: "ft,feet,foot,usft,us ft,pies,pes,pieds,фут",
     0.0254: 'in,inch,inches,",pulg,pulgadas,pol,polegadas,pouces,zoll,дюйм',
     3 * _FOOT: "yd,yards",
     5280 * _FOOT: "mi,mile,miles",
 }
-_PER_MASS = {1.0: "kg,кг", 1e-3: "t,т,tonne,ton,тн,тонну,тонна,tonelada", 1 / _POUND: "lb"}
 UNITS: dict[str, Mapping[float, str]] = {
     "length": _LENGTHS,
     "pressure": {
-        1e5: "bar,бар,bars",
+        1e5: "bar,бар,bars,barg",
         1e6: "mpa,мпа",
         1e3: "kpa,кпа",
         1.0: "pa,па",
@@ -43,25 +43,46 @@ UNITS: dict[str, Mapping[float, str]] = {
         9806.65: "mca,mh2o,mwc,m,м",
     },
     "flow": {
-        1.0: "m3 s,м3 с",
+        1.0: "m3 s,m3 sec,м3 с",
         1 / 60: "m3 min,м3 мин,м3 хв",
-        1 / 3600: "m3 h,m3h,m3 hr,м3 ч,м3 час,м3 год",
-        1e-3: "l s,lps,л с",
+        1 / 3600: "m3 h,m3h,m3 hr,cmh,м3 ч,м3 час,м3 год",
+        1e-3: "l s,l sec,lps,л с",
         1e-3 / 60: "l min,lpm,л мин,л хв",
-        _GALLON / 60: "gpm,usgpm",
+        _GALLON / 60: "gpm,usgpm,us gpm",
+        4.54609e-3 / 60: "igpm,imp gpm,uk gpm,imperial gpm",
+        1 / 86_400: "m3 d,m3 day,м3 сут",
+        1e3 / 86_400: "mld",
+        1e6 * _GALLON / 86_400: "mgd",
+        _FOOT**3: "cfs,ft3 s",
     },
     "power": {1e3: "kw,квт", 1.0: "w,вт", 745.69987: "hp,bhp", 735.49875: "cv,ps,л с"},
     "velocity": {1.0: "m s,м с", _FOOT: "ft s,fps"},
     "share": {0.01: "%,percent,pct"},
-    "mass per length": {1.0: "kg m,кг м", _POUND / _FOOT: "lb ft"},
+    "mass per length": {
+        1.0: "kg m,кг м,kg per m,kg ml,кг пм,кг п м",
+        _POUND / _FOOT: "lb ft,lbs ft,lb per ft,lbs per ft",
+    },
     "per length": {1.0: "m,м,metre,meter,metro,метр,пм,ml", 1 / _FOOT: "ft,foot", 1e-3: "km,км", 0.01: "100 m,100 м"},
-    "per mass": _PER_MASS,
+    "per mass": {1.0: "kg,кг", 1e-3: "t,т,tonne,тн,тонну,тонна,tonelada", 1 / _POUND: "lb"},
+    "gradient": {
+        1.0: "m m,м м,ft ft,mh2o m",
+        0.01: "%,m 100 m,m 100m,ft 100 ft,cm m",
+        1e-3: "m km,mm m,м км,мм м",
+        1 / 9806.65: "pa m,па м,kpa km",
+        1 / 9.80665: "kpa m,кпа м,mpa km",
+        1 / 98.0665: "bar km,mbar m",
+    },
 }
 
 
 @cache
 def _spellings(kind: str) -> list[tuple[Words, float]]:
     return [(words(name), factor) for factor, names in UNITS.get(kind, {}).items() for name in names.split(",")]
+
+
+@cache
+def unit_words(kind: str) -> frozenset[str]:
+    return frozenset(word for spelling, _ in _spellings(kind) for word in spelling)
 
 
 def _find(needle: Words, haystack: Words) -> int:
@@ -89,7 +110,8 @@ def is_unit(text: str) -> bool:
     return len(words(text)) <= 3 and any(unit_in(text, kind) for kind in UNITS)
 
 
-_FILLERS = frozenset(words("in en em per por par pro за в на de"))
+FILLERS = frozenset(words("in en em per por par pro за в на de"))
+US_FACTORS = (_FOOT, 0.0254, 6894.757, _GALLON / 60, _POUND / _FOOT)
 
 
 @dataclass(frozen=True)
@@ -98,7 +120,14 @@ class Column:
     names: str  # parted by commas, the likeliest first
     kind: str = "number"  # "text", "number", or a key of UNITS
     unit: str = ""  # taken where the header gives none
-    needs_unit: bool = False  # only a header with a unit of this kind has this role
+    harmless: str = ""  # further words that its header may have
+    needs: str = ""  # a pattern of words that its header must have
+    unless: str = ""  # and one of words that make it another column
+    whole: bool = False  # only one of the names alone is its header
+
+    @cached_property
+    def vocabulary(self) -> frozenset[str]:
+        return frozenset(word for text in (*self.names.split(","), *self.harmless.split()) for word in words(text))
 
     @cached_property
     def phrases(self) -> list[Words]:
@@ -107,18 +136,22 @@ class Column:
     def score(self, header: str) -> int:
         """0 for no match. A whole match beats a part, and a long part a short one."""
         header_words = bare = words(header)
-        unit = unit_in(header, self.kind)
+        unit, plain = unit_in(header, self.kind), f" {' '.join(header_words)} "
+        if self.needs and not re.search(f" (?:{self.needs}) ", plain):
+            return 0
+        if self.unless and re.search(f" (?:{self.unless}) ", plain):
+            return 0
+        if self.whole:
+            return 1001 if header_words in self.phrases else 0
         if unit and unit[1] != header_words:
             place = _find(unit[1], header_words)
             bare = header_words[:place] + header_words[place + len(unit[1]) :]
-        elif self.needs_unit:
-            return 0
-        bare = tuple(word for word in bare if word not in _FILLERS)
+        bare = tuple(word for word in bare if word not in FILLERS)
         best = 0
         for rank, phrase in enumerate(self.phrases):
             letters = sum(map(len, phrase))
-            if bare == tuple(word for word in phrase if word not in _FILLERS):
+            if bare == tuple(word for word in phrase if word not in FILLERS):
                 best = max(best, 1000 - rank)
             elif (letters > 2 and _find(phrase, header_words) >= 0) or (letters == 2 and header_words[:1] == phrase):
                 best = max(best, 10 * letters)
-        return best + self.needs_unit if best else 0
+        return best

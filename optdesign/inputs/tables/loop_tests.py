@@ -10,18 +10,30 @@ from optdesign.hydraulics.friction import Bore
 from optdesign.hydraulics.mixture import Mixture
 from optdesign.inputs.tables.find_table import read_table
 from optdesign.inputs.tables.headers import Column, words
-from optdesign.inputs.tables.pipes import default_roughness, material_in
+from optdesign.inputs.tables.material_names import material_in
 from optdesign.inputs.tables.table import Form, Source
-from optdesign.line.pipe import is_pe
+from optdesign.inputs.units import METRE_OF_WATER
+from optdesign.line.materials import material
 
 FORM = Form(
     "table of loop tests",
     (
-        Column("bore", "bore,inner diameter,diameter,d,диаметр,діаметр,diametro,diamètre,durchmesser", "length"),
+        Column(
+            "bore",
+            "bore,inner diameter,diameter,d,диаметр,діаметр,diametro,diamètre,durchmesser",
+            "length",
+            unless=r"outer|outside|наружн\w*|exterior",
+        ),
         Column(
             "velocity", "velocity,v,скорость,швидкість,velocidad,velocidade,vitesse,geschwindigkeit", "velocity", "m/s"
         ),
-        Column("gradient", "gradient,i,гидравлический уклон,уклон,ухил,gradiente,gefälle"),
+        Column(
+            "gradient",
+            "gradient,i,гидравлический уклон,уклон,ухил,gradiente,gefälle",
+            "gradient",
+            "m/m",
+            "hydraulic pressure friction loss water measured",
+        ),
         Column(
             "deposit_velocity",
             "deposit velocity,critical velocity,критическая скорость,критична швидкість,velocidad critica,"
@@ -29,7 +41,13 @@ FORM = Form(
             "velocity",
             "m/s",
         ),
-        Column("volume_fraction", "volume fraction,cv,s,объемная концентрация,об'ємна концентрація", "share"),
+        Column(
+            "volume_fraction",
+            "volume fraction,cv,s,объемная концентрация,об'ємна концентрація",
+            "share",
+            harmless="solids delivered",
+            unless="mass|weight|cw",
+        ),
         Column("roughness", "roughness,шероховатость,шорсткість,rugosidad,rugosidade,rugosité,rauheit", "length", "mm"),
         Column("material", "material,материал,матеріал,matériau,werkstoff", "text"),
     ),
@@ -45,9 +63,10 @@ def read_loop_tests(source: Source, mixture: Mixture) -> tuple[list[LoopPoint], 
     bore, velocity, gradient, deposit = (
         table.positive(role, required=role == "bore") for role in ("bore", "velocity", "gradient", "deposit_velocity")
     )
-    header = words(table.headers.get("gradient", ""))
-    pascals = 1e3 if {"kpa", "кпа"} & set(header) else 1 if {"pa", "па"} & set(header) else mixture.water.weight
-    gradient = gradient * pascals / mixture.water.weight / (1000 if "km" in header else 100 if "%" in header else 1)
+    if {"pa", "па", "kpa", "кпа", "mpa", "bar", "mbar"} & set(
+        words(source.units.get("gradient") or table.headers.get("gradient", ""))
+    ):
+        gradient = gradient * METRE_OF_WATER / mixture.water.weight
     share, roughness = table.positive("volume_fraction"), table.positive("roughness", zero=True)
     if (share < 0.007).all():  # a spreadsheet's percent cells hold fractions
         share = table.plain("volume_fraction")
@@ -68,12 +87,12 @@ def read_loop_tests(source: Source, mixture: Mixture) -> tuple[list[LoopPoint], 
 
     points = []
     for index, text in enumerate(table.texts("material")):
-        material = material_in(text) or "steel"
+        kind = material(named.material if (named := material_in(text)) else text or "steel")
         rough = known(roughness[index])
         points.append(
             LoopPoint(
                 replace(mixture, concentration=known(share[index]) or mixture.concentration),
-                Bore(float(bore[index]), default_roughness(material) if rough is None else rough, is_pe(material)),
+                Bore(float(bore[index]), kind.roughness if rough is None else rough, kind.plastic),
                 known(velocity[index]),
                 known(gradient[index]),
                 known(deposit[index]),

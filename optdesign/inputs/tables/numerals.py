@@ -5,18 +5,39 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from optdesign.inputs.tables.headers import is_only_unit
+from optdesign.inputs.tables.headers import is_only_unit, words
 from optdesign.inputs.units import STATION, tidy
 
-_CURRENCY = re.compile(r"[$€£₽₴]|\b(?:usd|eur|руб|грн|r\$)\.?", re.IGNORECASE)
+# Each currency's code, and the words and signs for it.
+_MONEY = {
+    "BRL": r"brl|r\$",
+    "USD": r"usd|us\$",
+    "EUR": r"eur|euros?|€",
+    "GBP": r"gbp|£",
+    "RUB": r"rub|руб|₽",
+    "UAH": r"uah|грн|₴",
+    **{
+        code: code.lower()
+        for code in ["AUD", "CAD", "CHF", "CLP", "CNY", "COP", "INR", "KZT", "MXN", "ARS", "PEN", "PLN", "ZAR"]
+    },
+    "$": r"\$",
+}
+CURRENCIES = frozenset(words(f"{' '.join(_MONEY)} us r euro euros руб грн р"))
+_CURRENCY = re.compile(rf"(?<![^\W\d_])(?:{'|'.join(_MONEY.values())})(?![^\W\d_])\.?", re.IGNORECASE)
 _TWO_WAYS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _NUMERIC = re.compile(r"[-+]?(?:\d[\d.,]*|[.,]\d+)(?:[eE][-+]?\d+)?")
-_BROKEN = re.compile(r"[-+]?(?:nan|inf|infinity)|#[\w/]+[!?]?", re.IGNORECASE)
-_WITH_UNIT = re.compile(r"([-+]?[\d.,\s]*\d)\s*([^\W\d].*)")
+_BROKEN = re.compile(r"[-+]?(?:nan|inf|infinity)|#[^\W\d][\w/]*[!?]?|Err:\d+", re.IGNORECASE)
+_WITH_UNIT = re.compile(r"([-+]?[\d.,\s]*\d)\s*([^\W\d].*|['′\"″”])")
 _GROUPED = {
     ".": re.compile(r"[-+]?\d{1,3}(?:,\d{3})+(?:\.\d*)?"),
     ",": re.compile(r"[-+]?\d{1,3}(?:\.\d{3})+(?:,\d*)?"),
 }
+
+
+def currency_in(text: str) -> str | None:
+    """Its code, or "$", which many countries write."""
+    found = _CURRENCY.search(text)
+    return next((code for code, signs in _MONEY.items() if found and re.match(signs, found[0], re.IGNORECASE)), None)
 
 
 def bare(cell: str) -> str:

@@ -6,10 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from optdesign.errors import InputError
+from optdesign.inputs.tables import pipes, prices
 from optdesign.inputs.tables.find_table import read_table
 from optdesign.inputs.tables.headers import words
-from optdesign.inputs.tables.pipes import FORM, Catalogue, dimensions_in, listed_rows, prices_in, unpriced_rows
-from optdesign.inputs.tables.table import Source
+from optdesign.inputs.tables.material_names import Named, material_in
+from optdesign.inputs.tables.pipe_form import FORM
+from optdesign.inputs.tables.table import Source, Table
+from optdesign.line.materials import material
 from optdesign.line.pipe import Pipe
 
 PRICE_LIST = replace(
@@ -20,51 +23,81 @@ PRICE_LIST = replace(
 )
 
 
-def lay_prices_over(base: list[Pipe], source: Source, keep_unlisted: bool) -> Catalogue:
-    """The base's pipes at a supplier's prices. Rows are matched by size, or else by name."""
-    table = read_table(source, PRICE_LIST)
-    if FORM.complete(set(table.cells)):
-        by_size: dict[int, list[Pipe]] = {}
-        for pipe in base:
-            by_size.setdefault(round(pipe.size), []).append(pipe)
+def _nearest(base: list[Pipe], wall: float, named: Named | None) -> Pipe | None:
+    kin = [pipe for pipe in base if not named or pipe.kind.family == material(named.material).family]
+    pipe = min(kin, key=lambda pipe: abs(pipe.wall - wall), default=None)
+    return pipe if pipe and abs(pipe.wall / wall - 1) < (0.04 if pipe.kind.plastic else 0.01) else None
 
-        def nearest(outer: float, wall: float) -> Pipe | None:
-            pipe = min(
-                by_size.get(round(round(outer * 1e3, 1)), []), key=lambda pipe: abs(pipe.wall - wall), default=None
-            )
-            return pipe if pipe and abs(pipe.wall / wall - 1) < (0.04 if pipe.is_pe else 0.01) else None
 
-        matches = list(map(nearest, *dimensions_in(table)[:2]))
-    else:
+def _as_listed(
+    table: Table, index: int, pipe: Pipe, named: Named | None, rating: float, liner: str, lining: float
+) -> Pipe:
+    """The base's pipe, with the material, rating and lining that the list states."""
+    sdr, own = pipe.outer / pipe.wall, pipe
+    if named and named.graded and named.material != pipe.material:
+        name = pipes.default_name(named.material, pipe.outer, pipe.wall, sdr)
+        own = replace(own, name=name, material=named.material, standard="")
+    if own.material != pipe.material or not math.isnan(rating):
+        rating = pipes.rating_of(table, index, own.material, rating, sdr)
+        own = replace(own, rating=rating, wall_rating=pipe.wall_rating if math.isclose(rating, pipe.rating) else 0.0)
+    liner = liner or (named.liner if named else "")
+    if lining > 0 or liner not in ("", pipe.liner):
+        own = replace(own, liner=liner or pipe.liner, lining=pipes.lining_of(table, index, liner, lining))
+    return own
+
+
+def _matches(base: list[Pipe], table: Table, materials: list[Named | None]) -> tuple[list[Pipe | None], np.ndarray]:
+    """Each row's pipe in the base, by size or else by name; and its lining."""
+    if not FORM.complete(set(table.cells)):
         by_name = {words(pipe.name): pipe for pipe in base}
-        matches = [by_name.get(words(name)) for name in table.texts("name")]
-    prices = prices_in(table, np.array([pipe.mass if pipe else 1.0 for pipe in matches]))
-    warnings = unpriced_rows(table, prices)
-    install, suppliers, codes = table.positive("install", zero=True), table.texts("supplier"), table.texts("code")
-    priced: dict[str, Pipe] = {}
-    for index in np.argsort(-np.nan_to_num(prices), kind="stable"):  # of two prices for a pipe, the lower is kept
-        if (match := matches[index]) and prices[index] > 0:
-            laying = match.install if math.isnan(install[index]) else float(install[index])
-            priced[match.name] = replace(
-                match,
-                price=float(prices[index]),
-                install=laying,
+        return [by_name.get(words(name)) for name in table.texts("name")], table.positive("lining", zero=True)
+    by_size: dict[int, list[Pipe]] = {}
+    for pipe in base:
+        by_size.setdefault(round(pipe.size), []).append(pipe)
+    sizes = pipes.dimensions_in(table)
+    rows = zip(sizes.outer, sizes.wall, materials, strict=True)
+    return [
+        _nearest(by_size.get(round(round(outer * 1e3, 1)), []), wall, named) for outer, wall, named in rows
+    ], sizes.lining
+
+
+def lay_prices_over(base: list[Pipe], source: Source, keep_unlisted: bool, given: str | None = None) -> pipes.Catalogue:
+    """The base's pipes at a supplier's prices. `given` is the material of rows that name none."""
+    table = read_table(source, PRICE_LIST)
+    of_file = material_in(table.sheet.name) or material_in(source.path.stem)
+    materials = [named or of_file for named in pipes.stated_materials(table, given)]
+    matches, linings = _matches(base, table, materials)
+    ratings, liners, currency = pipes.ratings_in(table), pipes.liners_in(table), prices.currency_of(table)
+    mass, stock = table.positive("mass"), table.positive("stock_length")
+    mass = np.where(np.isnan(mass), [pipe.mass or np.nan if pipe else 1.0 for pipe in matches], mass)
+    price, install = prices.prices_in(table, mass, stock), prices.per_metre(table, "install", mass, stock)
+    warnings, suppliers, codes = prices.unpriced_rows(table, price), table.texts("supplier"), table.texts("code")
+    priced: dict[str, dict[object, Pipe]] = {}
+    for index in np.argsort(-np.nan_to_num(price), kind="stable").tolist():  # of two prices, the lower is kept
+        if (match := matches[index]) and price[index] > 0:
+            own = _as_listed(table, index, match, materials[index], ratings[index], liners[index], linings[index])
+            priced.setdefault(match.name, {})[own.material, own.rating, own.lining] = replace(
+                own,
+                price=float(price[index]),
+                install=match.install if math.isnan(install[index]) else float(install[index]),
+                stock_length=match.stock_length if math.isnan(stock[index]) else float(stock[index]),
                 supplier=suppliers[index],
                 code=codes[index],
                 indicative=False,
             )
     if not priced:
         raise InputError(
-            f"{table.place}: no priced row matches a pipe of the base catalogue. Check the sizes and the base."
+            f"{table.place}: no priced row matches a pipe of the base catalogue. "
+            "Check the sizes, the material and the base."
         )
     if unmatched := [row for row, pipe in zip(table.rows, matches, strict=True) if pipe is None]:
         warnings.append(
-            f"{source.path.name}: left out, as the base catalogue has no such pipe: {listed_rows(unmatched)}."
+            f"{source.path.name}: left out, as the base catalogue has no such pipe: {prices.listed_rows(unmatched)}."
         )
-    if "install" not in table and any(pipe.install for pipe in priced.values()):
+    if "install" not in table and any(pipe.install for pipe in base if pipe.name in priced):
         warnings.append(f"{source.path.name} has no laying costs, so those of the base catalogue are used.")
-    pipes = [priced.get(pipe.name, pipe) for pipe in base if keep_unlisted or pipe.name in priced]
-    origin = table.origin("price", "price_by_mass")
-    return Catalogue(
-        pipes, f"{source.path.name}: prices for {len(priced):,} of {len(base):,} pipes, {origin}", warnings
-    )
+    kept = [pipe for pipe in base if keep_unlisted or pipe.name in priced]
+    offered = [each for pipe in kept for each in priced.get(pipe.name, {0: pipe}).values()]
+    origin = table.origin("price", "price_by_mass", "price_unit", "material", "pressure_rating")
+    understood = f"{source.path.name}: prices for {len(priced):,} of {len(base):,} pipes, {origin}"
+    return pipes.Catalogue(offered, understood, warnings, currency)

@@ -6,14 +6,17 @@ from collections.abc import Mapping
 import numpy as np
 
 from optdesign.errors import InputError
+from optdesign.files import printable
 from optdesign.hydraulics.water import water_at
 from optdesign.inputs.tables.find_table import read_table
 from optdesign.inputs.tables.headers import Column, words
-from optdesign.inputs.tables.pipes import MAX_ROWS, PRICE, YES
+from optdesign.inputs.tables.pipe_form import MAX_ROWS, PRICE, PRICE_WORDS
+from optdesign.inputs.tables.pipes import YES
 from optdesign.inputs.tables.table import Form, Source, Table
 from optdesign.line.pump import Pump
 
 SLOWEST = 0.7  # of the rated speed, where the catalogue gives no range
+_PER_MINUTE = "rpm r rev 1 min min1 u tr об мин хв rated nominal pump"
 FORM = Form(
     "pump catalogue",
     (
@@ -21,25 +24,52 @@ FORM = Form(
             "flow",
             "flow,flow rate,capacity,q,подача,расход,витрата,caudal,vazão,débit,förderstrom,volumenstrom",
             "flow",
+            harmless="volume volumetric",
         ),
-        Column("head", "head,total head,tdh,h,напор,напір,altura,carga,hauteur,hmt,förderhöhe", "length", "m"),
+        Column(
+            "head",
+            "head,total head,tdh,h,напор,напір,altura,carga,hauteur,hmt,förderhöhe",
+            "length",
+            "m",
+            "dynamic water h2o c a wc ce вод ст manometrica полный",
+            unless="suction|npsh\\w*",
+        ),
         Column("model", "model,pump,name,модель,насос,modelo,bomba,modèle,pompe,modell,pumpe", "text"),
         Column(
             "efficiency",
             "efficiency,pump efficiency,eff,eta,η,кпд,ккд,eficiencia,rendimiento,rendimento,rendement,wirkungsgrad",
             "share",
+            harmless="hydraulic насоса bomba",
+            unless=r"overall|motor|total|wire|drive|двигат\w*|агрегат\w*",
         ),
-        Column("power", "shaft power,power,p2,p,мощность,потужність,potencia,puissance,leistung", "power"),
-        Column("npsh", "npshr,npsh,npsh3,кавитационный запас,кавітаційний запас,anpa", "length", "m"),
-        Column("speed", "speed rpm,speed,rpm,n,частота вращения,обороты,оберти,velocidad,rotação,vitesse,drehzahl"),
-        Column("min_speed", "min speed rpm,min speed,min rpm"),
-        Column("max_speed", "max speed rpm,max speed,max rpm"),
+        Column(
+            "power",
+            "shaft power,power,p2,p,мощность,потужність,potencia,puissance,leistung",
+            "power",
+            "brake absorbed",
+            unless=r"input|p1|motor|electric\w*|двигат\w*",
+        ),
+        Column(
+            "npsh",
+            "npshr,npsh,npsh3,кавитационный запас,кавітаційний запас,anpa",
+            "length",
+            "m",
+            "required req r values 3 % requerido допускаемый",
+            unless="npsha|available",
+        ),
+        Column(
+            "speed",
+            "speed rpm,speed,rpm,n,частота вращения,обороты,оберти,velocidad,rotação,vitesse,drehzahl",
+            harmless=_PER_MINUTE,
+            unless="specific|tip",
+        ),
+        Column("min_speed", "min speed rpm,min speed,min rpm", harmless=_PER_MINUTE),
+        Column("max_speed", "max speed rpm,max speed,max rpm", harmless=_PER_MINUTE),
         Column("impeller", "impeller,рабочее колесо,колесо,impulsor,rodete,rotor,roue,laufrad", "length"),
         Column("casing_rating", "casing rating,casing,корпус,carcasa,gehäuse", "pressure", "bar"),
-        Column("price", PRICE),
+        Column("price", PRICE, harmless=f"{PRICE_WORDS} each pump шт"),
         Column("service", "service", "text"),
         Column("generic", "generic", "text"),
-        Column("other", "overall efficiency,motor efficiency,power input,input power,p1", "text"),
     ),
     lambda roles: {"flow", "head"} <= roles and bool(roles & {"efficiency", "power"}),
     "columns for flow, head, and efficiency or shaft power",
@@ -71,7 +101,7 @@ def read_pumps(source: Source, given: Mapping[str, float | None]) -> tuple[list[
     facts = {role: table.positive(role, zero=role == "price") for role in _OF_THE_MODEL}
     services, generic = table.texts("service"), table.texts("generic")
     rows_of: dict[str, list[int]] = {}
-    name = source.path.stem
+    name = printable(source.path.stem)
     for index, text in enumerate(table.texts("model")):
         name = text or name
         rows_of.setdefault(name, []).append(index)

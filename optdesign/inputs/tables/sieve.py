@@ -8,8 +8,18 @@ import numpy as np
 from optdesign.errors import InputError
 from optdesign.hydraulics.solids import LUMPS_ABOVE, THIN_BELOW, Fraction, Solids
 from optdesign.inputs.tables.find_table import read_table
-from optdesign.inputs.tables.headers import Column, words
+from optdesign.inputs.tables.headers import Column
+from optdesign.inputs.tables.samples import sample_sheets
+from optdesign.inputs.tables.sieve_sizes import sizes_in
 from optdesign.inputs.tables.table import Form, Source, Table
+
+_MESH = r"mesh|меш|tyler|astm|us|no|nr|number|numero|№"
+_IN_GRAMS = r"g|gr|grams?|г|kg|кг|lb|mass|weight|wt|peso|masa|massa|masse|poids|масса|маса|вес"
+_SHARE = (
+    "percent percentage share fraction by mass weight wt volume vol cum cumulative total sample sieve on individual "
+    "acumulado acum cumulé que масс массе доля"
+)
+_RETAINED = "retained,частный остаток,остаток,выход,залишок,вихід,retenido,retido,refus,rückstand,siebrückstand"
 
 FORM = Form(
     "sieve analysis",
@@ -18,56 +28,71 @@ FORM = Form(
             "size",
             "size,sieve size,particle size,opening,aperture,sieve,diameter,d,размер,сито,крупность,диаметр,розмір,"
             "крупність,діаметр,abertura,tamiz,tamaño,malla,diametro,peneira,tamanho,tamis,ouverture,taille,diamètre,"
-            "korngröße,korngroesse,siebweite,maschenweite,sieb",
+            "korngröße,korngroesse,siebweite,maschenweite,sieb,screen,mesh size,класс,клас",
             "length",
+            harmless="grain nominal upper class classes square sq сита ячейки частиц отверстий класс particula x",
+            unless=rf"(?:{_MESH})(?!.* (?:mm|мм|[uμ]m|мкм|microns?) )|{_RETAINED.replace(',', '|')}|passing",
         ),
         Column(
             "passing",
-            "passing,finer,undersize,cumulative passing,проход,прохід,pasante,pasa,passante,passa,passant,tamisat,"
-            "durchgang,siebdurchgang",
+            "passing,finer,undersize,cumulative passing,volume under,vol under,under,less than,q3,проход,прохід,"
+            "pasante,"
+            "pasa,passante,passa,passant,tamisat,durchgang,siebdurchgang",
             "share",
+            harmless=_SHARE + " than size through",
+            unless=r"g|grams?|г",
         ),
         Column(
             "cumulative",
-            "cumulative retained,retained cumulative,cum retained,oversize,полный остаток,повний залишок,"
+            "cumulative retained,retained cumulative,cum retained,cumulative % retained,cum % retained,oversize,"
+            "volume over,coarser,полный остаток,повний залишок,"
             "retenido acumulado,retido acumulado,refus cumulé,refus cumulés,summenrückstand",
             "share",
+            harmless=_SHARE,
+            unless=r"g|grams?|г",
         ),
         Column(
             "retained",
-            "retained,частный остаток,остаток,выход,залишок,вихід,retenido,retido,refus,rückstand,siebrückstand",
+            _RETAINED,
             "share",
+            harmless=_SHARE,
+            unless=rf"(?<=^.)(?!.*(?:%|percent|fraction)).*\b(?:{_IN_GRAMS})|cum\w*|acum\w*",
         ),
-        Column("other mass", "mass retained,weight retained,retained g,peso retenido,масса", "text"),
+        Column(
+            "mass",
+            f"{_RETAINED},mass,weight,peso,масса,вес",
+            harmless=f"{_IN_GRAMS.replace('|', ' ')} grams dry net soil of on",
+            needs=_IN_GRAMS,
+            unless=r"%|percent|fraction|cum\w*|acum\w*|passing|sieve|tare|empty",
+        ),
+        Column(
+            "mesh",
+            "mesh,sieve no,sieve number,sieve,tyler,astm,malla,tamiz,peneira,меш",
+            "text",
+            needs=_MESH,
+            unless=r"mm|мм|[uμ]m|мкм|microns?",
+        ),
     ),
-    lambda roles: "size" in roles and bool(roles & {"passing", "cumulative", "retained"}),
-    "a column of sizes, and one of shares passing or retained",
+    lambda roles: bool(roles & {"size", "mesh"}) and bool(roles & {"passing", "cumulative", "retained", "mass"}),
+    "a column of sizes, and one of shares passing or retained, or of masses retained",
     10_000,
     bare_pair=("size", "passing"),
     in_rows_too=True,
+    other_layout=sample_sheets,
 )
-_PAN = frozenset(words("pan bottom поддон дно піддон fondo fundo fond boden schale rest"))
 
 
-def _sizes(table: Table) -> np.ndarray:
-    """0 stands for the pan."""
-    for index, text in enumerate(table.texts("size")):
-        if text.startswith("<") or _PAN & set(words(text)):
-            table.cells["size"][index] = 0.0
-    sizes = table.plain("size", required=True)
-    table.require(sizes >= 0, "size", "is negative. Write 0 or pan for what passed the finest sieve")
-    sieves = sizes[sizes > 0]
-    if len(sieves) < 2:
-        raise InputError(f"{table.place}: fewer than two sieves. Add more, or give solids.d50.")
-    # No grain in a pipe is over 150 mm, and no sieve set stays below 1 µm.
-    obvious = 1e-6 if sieves.max() > 150 else 1e-3 if sieves.min() < 1 and sieves.max() <= 20 else None
-    sizes = sizes * (table.stated_unit("size") or obvious or table.unit("size"))
-    table.require((sizes == 0) | ((sizes >= 1e-8) & (sizes <= 0.3)), "size", "is no grain size. Check the unit")
-    return sizes
+def _passing_by_mass(table: Table, order: np.ndarray, sizes: np.ndarray) -> np.ndarray:
+    masses = table.positive("mass", required=True, zero=True)[order]
+    if sizes.min() > 0 or not masses.sum():
+        raise InputError(f"{table.place}: masses give shares only with all of the sample. Add a row for the pan.")
+    return (np.cumsum(masses) - masses) / masses.sum()
 
 
 def _passing(table: Table, role: str, order: np.ndarray, sizes: np.ndarray) -> np.ndarray:
     """Shares passing each size, from the finest up."""
+    if role == "mass":
+        return _passing_by_mass(table, order, sizes)
     if role != "retained":
         table.cells[role] = [cell if size else 0.0 for cell, size in zip(table.cells[role], sizes, strict=True)]
     values = table.plain(role, required=True)
@@ -104,9 +129,12 @@ def _fractions(sizes: np.ndarray, passing: np.ndarray, density: float) -> tuple[
 
 def read_sieve(source: Source, density: float) -> tuple[Solids, str]:
     table = read_table(source, FORM)
-    roles = [role for role in ("passing", "cumulative", "retained") if role in table]
+    roles = [role for role in ("passing", "cumulative", "retained", "mass") if role in table]
     role = next((role for role in roles if role in source.columns), roles[0])
-    all_sizes = _sizes(table)
+    all_sizes = sizes_in(table, retained=role in ("retained", "mass"))
+    for other in roles:
+        if other != role:
+            table.leave_unused(other)
     order = np.argsort(all_sizes, kind="stable")
     passing = np.clip(_passing(table, role, order, all_sizes), 0, 1)
     sieved = all_sizes[order] > 0
@@ -123,5 +151,6 @@ def read_sieve(source: Source, density: float) -> tuple[Solids, str]:
     d50, d85 = solids.d50 * 1e3, solids.size_passing(0.85) * 1e3
     return (
         solids,
-        f"{source.path.name}: {len(sizes)} sieves, d50 {d50:.3g} mm, d85 {d85:.3g} mm, {table.origin('size', role)}",
+        f"{source.path.name}: {len(sizes)} sieves, d50 {d50:.3g} mm, d85 {d85:.3g} mm, "
+        f"{table.origin('size', 'mesh', role)}",
     )

@@ -1,18 +1,24 @@
 """A table that was found in a file: its cells, their numbers in SI, and messages that name their place."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from itertools import product
 from pathlib import Path
 
 import numpy as np
 
 from optdesign.errors import InputError
+from optdesign.inputs.files.sheet_marks import UNCALCULATED
 from optdesign.inputs.files.sheets import Sheet
 from optdesign.inputs.tables import numerals
-from optdesign.inputs.tables.headers import UNITS, Column, unit_in, words
+from optdesign.inputs.tables.headers import UNITS, US_FACTORS, Column, unit_in, words
+from optdesign.inputs.tables.qualifiers import strange_words
 
+_UNIT_NOTE = re.compile(
+    r"(?i)(?:\b(?:in|en|em|в|per|por|за|units?|unidad\w*|einheit\w*)\b:? ?|[(\[/])((?:100 ?)?[^\W\d]+)"
+)
 _BLANKS = frozenset(("", "-", "—", "–"))
 
 
@@ -25,6 +31,9 @@ class Source:
     columns: Mapping[str, str | int] = field(default_factory=dict)
     units: Mapping[str, str] = field(default_factory=dict)
     decimal: str | None = None
+    hidden_rows: str | None = None  # "read" or "skip"
+    sample: str | int | None = None
+    altitudes: str | None = None
 
 
 @dataclass(frozen=True)
@@ -38,6 +47,9 @@ class Form:
     max_rows: int
     bare_pair: tuple[str, str] | None = None  # the roles of two columns with no header
     in_rows_too: bool = False  # may be laid out sideways
+    other_layout: Callable[[Source, "Form", Sequence[Sheet]], Iterable[Sheet]] | None = (
+        None  # turns it into the usual one
+    )
 
 
 @dataclass
@@ -48,7 +60,9 @@ class Table:
     headers: dict[str, str]
     cells: dict[str, list[object]]
     rows: list[int]
-    skipped: list[int]  # rows of text inside the table
+    notes: list[tuple[int, str]]  # rows of text above, inside and below the table
+    unused: list[str]  # headers
+    passed_over: list[str] = field(default_factory=list)  # what was hidden
     scales: dict[str, np.ndarray] = field(default_factory=dict)  # from each cell's own unit to its column's
 
     def __contains__(self, role: str) -> bool:
@@ -73,9 +87,48 @@ class Table:
         cells = self.cells.get(role, [""] * len(self))
         return [f"{cell:.12g}" if isinstance(cell, float) else " ".join(str(cell).split()) for cell in cells]
 
+    def column(self, role: str) -> Column:
+        return next(column for column in self.form.columns if column.role == role)
+
+    def leave_unused(self, role: str) -> None:
+        del self.cells[role]
+        self.unused.append(self.headers.pop(role))
+
+    def require_understood(self, role: str) -> None:
+        """Refuse a header that says more than is understood, unless the problem file says what the column is."""
+        column, header = self.column(role), self.headers[role]
+        has_unit = column.kind in UNITS and column.kind != "share"
+        if role in self.source.units or header.isdigit() or (role in self.source.columns and not has_unit):
+            return
+        unit = unit_in(header, column.kind)
+        if strange := strange_words(header, column, unit[1] if unit else None):
+            example = column.unit or next(iter(UNITS.get(column.kind, {0: ""}).values())).split(",")[0].replace(
+                " ", "/"
+            )
+            key = f'units = {{ {role} = "{example}" }}' if has_unit else f'columns = {{ {role} = "{header}" }}'
+            raise InputError(
+                f'{self.place}: in the column "{header}", "{strange[0]}" is not understood, and may change what its '
+                f"numbers mean. Reword the header; or if it changes nothing, write {key} in the problem file."
+            )
+
+    def require_no_hint(self, role: str, default: float | None = None) -> None:
+        """A default unit applies only where the rest of the file says nothing against it."""
+        kind, cure = self.column(role).kind, "Add the unit to its header"
+        for other in self.cells:
+            if self.column(other).kind in ("length", "flow", "pressure") and self.stated_unit(other) in US_FACTORS:
+                raise self.error(0, role, f"it has no unit, while another column is in feet or other US units. {cure}")
+        kinds = ("per length", "per mass") if kind == "per length" else (kind,)
+        for row, text in self.notes:
+            for said, each in product(_UNIT_NOTE.findall(text), kinds):
+                unit = unit_in(said, each)
+                is_other = unit and (each != kind or unit[0] != (default or 1.0)) and unit[1] == words(said)
+                # Pipe sizes in millimetres say nothing of prices or of lengths in metres.
+                if unit and is_other and not (self.form.name != "route" and {unit[0], default} == {1.0, 1e-3}):
+                    raise self.error(0, role, f'it has no unit, while row {row} speaks of "{said}". {cure}')
+
     def stated_unit(self, role: str) -> float | None:
         """The factor to SI, if the problem file or the header states a unit."""
-        kind = next(column.kind for column in self.form.columns if column.role == role)
+        kind = self.column(role).kind
         stated = self.source.units.get(role)
         unit = unit_in(stated or self.headers.get(role, ""), kind)
         if stated and not unit:
@@ -84,10 +137,12 @@ class Table:
         return unit[0] if unit else None
 
     def unit(self, role: str) -> float:
-        column = next(column for column in self.form.columns if column.role == role)
+        column = self.column(role)
         foreign = any(unit_in(self.headers[role], kind) for kind in ("pressure", "flow", "power"))
         default = None if foreign and column.kind == "length" else unit_in(column.unit, column.kind)
-        factor = self.stated_unit(role) or (default[0] if default else None)
+        factor = self.stated_unit(role)
+        if factor is None and default:
+            self.require_no_hint(role, factor := default[0])
         if factor is None and column.kind in UNITS and column.kind != "share":
             example = next(iter(UNITS[column.kind].values())).split(",")[0].replace(" ", "/")
             raise InputError(
@@ -100,6 +155,11 @@ class Table:
         """The numbers as written, with NaN for empty cells, and if `lenient` for words too."""
         if role not in self:
             return np.full(len(self), np.nan)
+        self.require_understood(role)
+        return self.unchecked(role, required=required, lenient=lenient)
+
+    def unchecked(self, role: str, *, required: bool = False, lenient: bool = False) -> np.ndarray:
+        """The same, for a caller that has read the header itself."""
         cells, mark = self.cells[role], self._mark(role)
         values = None
         if mark != ",":
@@ -113,20 +173,25 @@ class Table:
 
     def take_units_from_cells(self) -> None:
         """Cells such as "75 µm" keep their own unit. The first of them gives a column without one its unit."""
-        for column in (column for column in self.form.columns if column.role in self and column.kind in UNITS):
+        for column in (
+            column
+            for column in self.form.columns
+            if column.role in self and column.kind in UNITS and not column.kind.startswith("per ")
+        ):
             role, cells = column.role, self.cells[column.role]
             if not any(isinstance(cell, str) and numerals.split_unit(cell) for cell in cells[:200]):
                 continue
-            self.scales[role] = np.ones(len(cells))
+            self.scales.setdefault(role, np.ones(len(cells)))
             for index, cell in enumerate(cells):
                 parts = numerals.split_unit(cell) if isinstance(cell, str) else None
                 if parts and (unit := unit_in(parts[1], column.kind)) and unit[1] == words(parts[1]):
-                    self.headers[role] += f" ({parts[1]})" * (self.stated_unit(role) is None)
+                    if self.stated_unit(role) is None:
+                        self.headers[role] += f" ({parts[1]})"
                     cells[index], self.scales[role][index] = parts[0], unit[0] / self.unit(role)
 
     def numbers(self, role: str, *, required: bool = False, lenient: bool = False) -> np.ndarray:
-        values = self.plain(role, required=required, lenient=lenient)
-        return values * self.unit(role) if role in self else values
+        unit = self.unit(role) if role in self else 1.0
+        return self.plain(role, required=required, lenient=lenient) * unit
 
     def positive(self, role: str, *, required: bool = False, zero: bool = False) -> np.ndarray:
         values = self.numbers(role, required=required)
@@ -142,6 +207,9 @@ class Table:
                 lenient and not re.search(r"\d", str(cell)) and not numerals.is_value(cell)
             ):
                 return np.nan
+            if cell == UNCALCULATED:
+                cure = "Open the workbook in a spreadsheet program, recalculate it and save it"
+                raise self.error(index, role, f"its formula has no stored value. {cure}") from None
             raise self.error(index, role, f'"{str(cell)[:40]}" is not a finite number. Correct it') from None
 
     def _mark(self, role: str) -> str | None:
@@ -159,5 +227,13 @@ class Table:
         names = [self.headers[role] for role in roles if role in self]
         listed = " and ".join(filter(None, (", ".join(names[:-1]), names[-1])))
         sheet = f" of sheet {self.sheet.name}" if self.sheet.name else ""
-        rows = ", ".join(map(str, self.skipped[:5])) + (" and more" if len(self.skipped) > 5 else "")
-        return f"from columns {listed}{sheet}" + (f"; text in row {rows} was passed over" if rows else "")
+        parts = [f"from columns {listed}{sheet}"]
+        if inside := [str(row) for row, _ in self.notes if self.rows[0] < row < self.rows[-1]]:
+            parts.append(f"text in row {_some(inside)} was passed over")
+        if self.unused:
+            parts.append(f"not used: {_some(self.unused, 12)}")
+        return "; ".join([*parts, *self.passed_over])
+
+
+def _some(items: list[str], most: int = 5) -> str:
+    return ", ".join(item[:40] for item in items[:most]) + (" and more" if len(items) > most else "")

@@ -3,6 +3,7 @@
 import json
 from array import array
 from collections.abc import Iterator
+from dataclasses import dataclass, field
 from io import StringIO
 from pathlib import Path
 from typing import Any
@@ -14,11 +15,26 @@ from defusedxml.ElementTree import iterparse
 
 from optdesign.errors import InputError
 from optdesign.inputs.files.text import decode, open_archive, read_bytes
+from optdesign.inputs.tables import survey
+from optdesign.inputs.tables.headers import unit_in
+from optdesign.inputs.tables.survey import MAX_POINTS, Survey
 from optdesign.inputs.tables.table import Source
 
 SUFFIXES = (".gpx", ".kml", ".kmz", ".geojson", ".json")
-MAX_POINTS = 2_000_000
-Line = tuple[str, array]  # its name, and three numbers for each point
+WIDEST_GAP = 30.0  # m between two parts of a line, unless its own points are further apart
+
+
+@dataclass
+class Line:
+    points: array = field(default_factory=lambda: array("d"))  # three numbers for each
+    parts: list[int] = field(default_factory=list)  # the points at which a part ends
+    altitude_mode: str = ""
+
+    def end_part(self) -> None:
+        self.parts.append(len(self.points) // 3)
+
+
+Lines = list[tuple[str, Line]]  # with their names
 
 
 def _too_many(path: Path) -> InputError:
@@ -36,10 +52,10 @@ def _add(points: array, values: Any, path: Path) -> None:
         raise InputError(f"{path}, point {number}: its coordinates are not numbers. Correct it.") from None
 
 
-def _xml_lines(text: str, path: Path) -> list[Line]:
-    lines: list[Line] = []
-    routes: list[Line] = []
-    points, name = array("d"), ""
+def _xml_lines(text: str, path: Path) -> Lines:
+    lines: Lines = []
+    routes: Lines = []
+    line, name = Line(), ""
     parents: list[Any] = []
     for event, element in iterparse(StringIO(text.lstrip()), events=("start", "end"), forbid_dtd=True):
         if event == "start":
@@ -49,20 +65,22 @@ def _xml_lines(text: str, path: Path) -> list[Line]:
         tag, parent = element.tag.rpartition("}")[2], parents[-1].tag.rpartition("}")[2] if parents else ""
         content = (element.text or "").strip()
         if tag in ("trkpt", "rtept"):
-            _add(points, (element.get("lon"), element.get("lat"), element.findtext("{*}ele")), path)
+            _add(line.points, (element.get("lon"), element.get("lat"), element.findtext("{*}ele")), path)
         elif tag == "coordinates" and parent == "LineString":
             for triple in content.replace(", ", ",").split():
-                _add(points, triple.split(","), path)
+                _add(line.points, triple.split(","), path)
         elif tag == "coord":
-            _add(points, content.split(), path)
-        elif tag == "altitudeMode" and parent in ("LineString", "Track") and content.startswith("relative"):
-            raise InputError(f"{path}: its altitudes are heights above the ground. Export it with absolute altitudes.")
+            _add(line.points, content.split(), path)
+        elif tag == "altitudeMode" and parent in ("LineString", "Track", "MultiTrack") and content != "absolute":
+            line.altitude_mode = content
+        elif tag in ("trkseg", "LineString", "Track"):
+            line.end_part()
         elif tag == "name" and parent in ("trk", "rte", "Placemark"):
             name = content
         elif tag in ("trk", "rte", "Placemark"):
-            if points:
-                (routes if tag == "rte" else lines).append((name, points))
-            points, name = array("d"), ""
+            if line.points:
+                (routes if tag == "rte" else lines).append((name, line))
+            line, name = Line(), ""
         if parents and tag != "ele":
             parents[-1].remove(element)
     return lines or routes
@@ -80,19 +98,20 @@ def _geometries(node: Any, name: str = "") -> Iterator[tuple[str, dict[str, Any]
                 yield from _geometries(child, name)
 
 
-def _geojson_lines(text: str, path: Path) -> list[Line]:
-    lines, loose = [], array("d")
+def _geojson_lines(text: str, path: Path) -> Lines:
+    lines, loose = [], Line()
     for name, geometry in _geometries(json.loads(text)):
         kind, coordinates = geometry.get("type"), geometry["coordinates"]
         if kind == "Point":
-            _add(loose, coordinates, path)
+            _add(loose.points, coordinates, path)
         elif kind in ("LineString", "MultiLineString"):
-            points = array("d")
+            line = Line()
             for part in [coordinates] if kind == "LineString" else coordinates:
                 for values in part if isinstance(part, list) else [part]:
-                    _add(points, values, path)
-            lines.append((name, points))
-    return lines or [("", loose)]
+                    _add(line.points, values, path)
+                line.end_part()
+            lines.append((name, line))
+    return [each for each in lines or [("", loose)] if each[1].points]
 
 
 def _text(path: Path) -> str:
@@ -104,8 +123,36 @@ def _text(path: Path) -> str:
     return decode(data, path)
 
 
-def read_track(source: Source) -> np.ndarray:
-    """Rows of longitude, latitude and altitude. `source.sheet` chooses among several lines."""
+def _refuse_gaps(line: Line, chainage: np.ndarray, fault: survey.Fault) -> None:
+    steps = np.diff(chainage)
+    joins = [end - 1 for end in line.parts if 0 < end < len(chainage)]
+    widest = max(WIDEST_GAP, 1.5 * np.delete(steps, joins).max(initial=0.0))
+    for join in joins:
+        if steps[join] > widest:
+            cure = "Join the parts in their order and direction, or delete those that are not the route"
+            raise fault(
+                join + 1, f"a part of the line begins {steps[join]:,.0f} m from where the last one ended. {cure}"
+            )
+
+
+def _altitudes(source: Source, line: Line, altitudes: np.ndarray) -> np.ndarray:
+    if line.altitude_mode and source.altitudes != "absolute" and np.nan_to_num(altitudes).any():
+        what = (
+            "heights above the ground"
+            if line.altitude_mode.startswith("relative")
+            else "clamped to the ground, so maps ignore them"
+        )
+        raise InputError(
+            f"{source.path}: its altitudes are {what}. Export it with absolute altitudes; or if they are true "
+            'elevations, write altitudes = "absolute" beside its name in the problem file.'
+        )
+    survey.require_altitudes(altitudes, source.path, survey.by_point(source.path))
+    if not (unit := unit_in(source.units.get("elevation", "m"), "length")):
+        raise InputError(f'{source.path}: "{source.units["elevation"]}" is no unit of length. Write "m" or "ft".')
+    return altitudes * unit[0]
+
+
+def read_track(source: Source) -> Survey:
     path = source.path
     text = _text(path)
     if text.count("<trkpt") > MAX_POINTS:  # parsing that far would take a while
@@ -118,11 +165,10 @@ def read_track(source: Source) -> np.ndarray:
         raise
     except (ParseError, ValueError, RecursionError) as error:
         raise InputError(f"{path}: damaged ({error}). Export it again.") from None
-    names = [name or str(number) for number, (name, _) in enumerate(lines, 1)]
-    if source.sheet is not None:
-        lines = [line for number, line in enumerate(lines, 1) if source.sheet in (number, line[0])]
-    if len(lines) != 1 or not lines[0][1]:
-        cure = f'Choose one in the problem file: {{ file = "{path.name}", track = 1 }}' if len(names) > 1 else ""
-        found = f"it holds {len(names)} lines ({', '.join(names[:8])})" if cure else "no such line was found in it"
-        raise InputError(f"{path}: {found}. {cure or 'Export the route as one path or track'}.")
-    return np.frombuffer(lines[0][1]).reshape(-1, 3)
+    line, fault = survey.chosen_line(source, lines)[1], survey.by_point(path)
+    points = np.frombuffer(line.points).reshape(-1, 3)
+    elevation = _altitudes(source, line, points[:, 2])
+    chainage = survey.geodetic_chainage(points[:, 0], points[:, 1], fault)
+    _refuse_gaps(line, chainage, fault)
+    origin = "from latitude, longitude and altitude"
+    return Survey(chainage, elevation, fault, origin, degrees=points[:, :2], measured_along=False)

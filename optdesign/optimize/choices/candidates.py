@@ -32,7 +32,16 @@ def cheapest_of_equals(pipes: Sequence[Pipe]) -> list[Pipe]:
     """Of pipes that differ only in name and price, as two suppliers' do, only the cheapest can be chosen."""
     best: dict[object, Pipe] = {}
     for pipe in pipes:
-        key = pipe.material, pipe.bore, pipe.wall, pipe.rating, pipe.wall_rating, pipe.allowance, pipe.antistatic
+        key = (
+            pipe.material,
+            pipe.bore,
+            pipe.wall,
+            pipe.rating,
+            pipe.wall_rating,
+            pipe.allowance,
+            pipe.antistatic,
+            pipe.liner,
+        )
         if key not in best or pipe.laid_price < best[key].laid_price:
             best[key] = pipe
     return list(best.values())

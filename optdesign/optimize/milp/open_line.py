@@ -11,7 +11,7 @@ from pyomo.core import ConcreteModel, Expression, quicksum
 
 from optdesign.errors import InfeasibleError, InputError, NotFoundError
 from optdesign.evaluate.line import complete
-from optdesign.inputs.tables.pipes import canonical_material
+from optdesign.inputs.tables.material_names import canonical_material
 from optdesign.line.pipe import Pipe
 from optdesign.line.problem import NEAR, Problem
 from optdesign.line.result import Design
