@@ -1,4 +1,4 @@
-"""Write the steel ASME and generic pump catalogues, and work out the derived columns of the others.
+"""Write the built-in catalogues.
 
 Dimensions in pe100.csv and steel-gost10704.csv are the standards' and are read back from those files.
 catalogs/README.md gives the basis of every figure. Run: python scripts/make_catalogs.py
@@ -6,6 +6,7 @@ catalogs/README.md gives the basis of every figure. Run: python scripts/make_cat
 
 import csv
 import math
+from itertools import product
 from pathlib import Path
 
 from fluids.piping import schedule_lookup
@@ -17,6 +18,23 @@ FOLDER = Path(__file__).resolve().parent.parent / "catalogs"
 PRICE_PER_KG = 2.5
 ALLOWANCE_MM = 2.0
 CLASS_300_BAR = 51.1
+FLANGE_CLASSES = {600: 102.1, 900: 153.2, 1500: 255.3}  # bar, ASME B16.5 group 1.1
+API_GRADES = {"X52": (360e6, 2.5), "X60": (415e6, 2.6), "X65": (450e6, 2.7), "X70": (485e6, 2.8)}  # yield, USD/kg
+INCH, PSI_BAR = 25.4, 0.06894757
+# fmt: off
+SMALL_PE = {20: (3.0, 2.3, 2.0), 25: (3.5, 3.0, 2.3, 2.0), 32: (4.4, 3.6, 3.0, 2.4, 2.0),
+            40: (5.5, 4.5, 3.7, 3.0, 2.4, 2.0), 50: (6.9, 5.6, 4.6, 3.7, 3.0, 2.4, 2.0)}  # walls from SDR 7.4 on
+PVC_PN = {41: 6, 33: 8, 26: 10, 21: 12.5, 17: 16, 13.6: 20}  # above 90 mm; up to it, that of the next thinner wall
+# AWWA C151. By size: the outer diameter, and the walls of pressure classes 350, 300, 250, 200 and 150 psi, in inches.
+DUCTILE_IRON = {
+    3: (3.96, 0.25), 4: (4.8, 0.25), 6: (6.9, 0.25), 8: (9.05, 0.25), 10: (11.1, 0.26), 12: (13.2, 0.28),
+    14: (15.3, 0.31, 0.30, 0.28), 16: (17.4, 0.34, 0.32, 0.30), 18: (19.5, 0.36, 0.34, 0.31),
+    20: (21.6, 0.38, 0.36, 0.33), 24: (25.8, 0.43, 0.40, 0.37, 0.33), 30: (32.0, 0.49, 0.45, 0.42, 0.38, 0.34),
+    36: (38.3, 0.56, 0.51, 0.47, 0.42, 0.38), 42: (44.5, 0.63, 0.57, 0.52, 0.47, 0.41),
+    48: (50.8, 0.70, 0.64, 0.58, 0.52, 0.46), 54: (57.56, 0.79, 0.72, 0.65, 0.58, 0.51),
+    60: (61.61, 0.83, 0.76, 0.68, 0.61, 0.54), 64: (65.67, 0.87, 0.80, 0.72, 0.64, 0.56),
+}
+# fmt: on
 Rows = list[dict[str, object]]
 
 
@@ -36,10 +54,10 @@ def mass(name: str, outer: float, wall: float) -> float:
     return walls.wall_area(outer / 1e3, wall / 1e3) * (material(name).density or 0)
 
 
-def priced(mass: float, laying: float) -> dict[str, object]:
+def priced(mass: float, laying: float, per_kg: float = PRICE_PER_KG) -> dict[str, object]:
     return {
         "mass_kg_m": round(mass, 2),
-        "price_per_m": round(mass * PRICE_PER_KG, 2),
+        "price_per_m": round(mass * per_kg, 2),
         "install_per_m": round(laying, 1),
         "price_basis": "indicative",
     }
@@ -87,6 +105,89 @@ def asme() -> Rows:
     return [rows[key] for key in sorted(rows)]
 
 
+def sized(name: str, kind: str, standard: str, outer: float, wall: float, rating: float) -> dict[str, object]:
+    sizes = {"outer_diameter_mm": round(outer, 2), "wall_mm": round(wall, 2), "pressure_rating_bar": round(rating, 2)}
+    return {
+        "name": name,
+        "material": kind,
+        "standard": standard,
+        **sizes,
+        "roughness_mm": material(kind).roughness * 1e3,
+    }
+
+
+def pe4710() -> Rows:
+    rows = []
+    for ratio in (32.5, 26, 21, 17, 13.5, 11, 9, 7):
+        for size, _, outer, wall in zip(*schedule_lookup[f"DR{ratio:g}F2619IPS".replace(".", "")], strict=True):
+            rating = round(2000 / (ratio - 1)) * PSI_BAR
+            row = sized(f"PE4710 IPS {size:g} DR{ratio:g}", "PE4710", "ASTM F714; AWWA C906", outer, wall, rating)
+            rows.append(row | priced(mass("PE4710", outer, wall), 10 + 0.08 * outer))
+    return sorted(rows, key=lambda row: (row["outer_diameter_mm"], row["wall_mm"]))
+
+
+def pvc(dimensions: list[list[float]]) -> Rows:
+    """ISO 4065 gives every plastic the same wall for a diameter and an SDR."""
+    rows, ratios = [], list(PVC_PN)
+    for outer, wall, sdr in dimensions:
+        if sdr in PVC_PN and 63 <= outer <= (630 if sdr >= 21 else 400) and (outer > 90 or sdr != 41):
+            rating = PVC_PN[sdr if outer > 90 else ratios[ratios.index(sdr) - 1]]
+            row = sized(f"PVC-U {outer:g} PN{rating:g}", "PVC-U", "ISO 1452-2", outer, wall, rating)
+            rows.append(row | priced(mass("PVC-U", outer, wall), 9 + 0.075 * outer, 2.2))
+    return rows
+
+
+def ductile_iron() -> Rows:
+    rows = []
+    for size, (outer, *walls_) in DUCTILE_IRON.items():
+        lining = INCH / 32 * (2 if size <= 12 else 3 if size <= 24 else 4)  # AWWA C104
+        for wall, psi in reversed(list(zip(walls_, (350, 300, 250, 200, 150), strict=False))):
+            row = sized(
+                f"DI {size} PC{psi}", "ductile iron", "AWWA C151; C104", outer * INCH, wall * INCH, psi * PSI_BAR
+            )
+            kilograms = 1.06 * mass("ductile iron", outer * INCH, wall * INCH)  # with the bell
+            kilograms += 2200 * walls.wall_area((outer - 2 * wall) * INCH / 1e3, lining / 1e3)
+            facts = {"lining_mm": round(lining, 2), "lining_material": "cement", "stock_length_m": 5.49}
+            rows.append(row | facts | priced(kilograms, 15 + 0.11 * outer * INCH, 2.0))
+    return rows
+
+
+def api_5l() -> Rows:
+    """Each wall has the lightest flanges that hold what it does, and they add to its laying."""
+    schedules = (
+        zip(*schedule_lookup[name], strict=True)
+        for name in ("STD", "XS", "10", "20", "30", "40", "60", "80", "100", "120")
+    )
+    sizes = sorted(
+        {(size, outer, wall) for rows in schedules for size, _, outer, wall in rows if 4 <= size <= 36 and size != 5}
+    )
+    rows = []
+    for (size, outer, wall), (grade, (stress, per_kg)) in product(sizes, API_GRADES.items()):
+        holds = math.floor(walls.steel_rating(outer, wall, stress, ALLOWANCE_MM) / 1e4) / 10
+        flanges = next((each for each, bar in FLANGE_CLASSES.items() if bar >= holds), 1500)
+        if wall >= 4.5 and holds < 1.4 * FLANGE_CLASSES[1500]:
+            name, standard = f"{grade} NPS {size:g} x {wall:g}", f"API 5L {grade}; class {flanges} flanges"
+            row = sized(name, "steel", standard, outer, wall, min(holds, FLANGE_CLASSES[flanges]))
+            row |= {"wall_rating_bar": holds, "allowance_mm": ALLOWANCE_MM}
+            rows.append(row | priced(mass("steel", outer, wall), (20 + 0.14 * outer) * (1 + flanges / 6000), per_kg))
+    return rows
+
+
+def piston(flow: float, bar: float) -> dict[str, object]:
+    return {
+        "model": f"Generic piston {flow}-{bar}",
+        "type": "piston-diaphragm",
+        "generic": "yes",
+        "speed_rpm": 50,
+        "min_speed_rpm": 5,
+        "rated_pressure_bar": bar,
+        "max_particle_mm": 6,
+        "price": round(14_000 * (flow * bar / 36 / 0.9) ** 0.65, -3),
+        "flow_m3_h": flow,
+        "efficiency": 0.9,
+    }
+
+
 def pump(name: str, service: str, flow: float, head: float, rpm: float, slowest: float) -> Rows:
     """A textbook curve through a best point of `flow` m³/h and `head` m."""
     slurry = service == "slurry"
@@ -115,7 +216,18 @@ def pump(name: str, service: str, flow: float, head: float, rpm: float, slowest:
 
 
 def main() -> None:
-    write("pe100", [pe(*row) for row in read("pe100", "outer_diameter_mm", "wall_mm", "sdr")])
+    small = [
+        [outer, wall, sdr]
+        for outer, walls_ in SMALL_PE.items()
+        for wall, sdr in zip(walls_, list(PE100_PN)[1:], strict=False)
+    ]
+    dimensions = sorted(small) + [row for row in read("pe100", "outer_diameter_mm", "wall_mm", "sdr") if row[0] >= 63]
+    write("pe100", [pe(*row) for row in dimensions])
+    write("pvc", pvc(dimensions))
+    write("pe4710-ips", pe4710())
+    write("ductile-iron", ductile_iron())
+    write("steel-api5l", api_5l())
+    write("pumps-piston-generic", [piston(*each) for each in product((50, 100, 200, 350, 500), (60, 100, 160, 250))])
     gost = read("steel-gost10704", "outer_diameter_mm", "wall_mm")
     write("steel-gost10704", [steel(f"Steel {d:g}x{e:g}", "GOST 10704; steel 20", d, e, 245e6) for d, e in gost])
     write("steel-asme-b36.10", asme())

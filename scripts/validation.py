@@ -11,11 +11,12 @@ from pathlib import Path
 import fluids
 
 from optdesign.evaluate.line import evaluate
-from optdesign.hydraulics import floors, gas, kril, pumping, velikanov, walls, wilson
+from optdesign.hydraulics import gas, pumping, walls
 from optdesign.hydraulics.friction import Bore, Friction
 from optdesign.hydraulics.method import Method
 from optdesign.hydraulics.mixture import Constants, Mixture
-from optdesign.hydraulics.solids import Fraction, Solids, volume_fraction
+from optdesign.hydraulics.slurry import floors, kril, velikanov, wilson
+from optdesign.hydraulics.slurry.solids import Fraction, Solids, volume_fraction
 from optdesign.hydraulics.water import Water, bore_area, water_at
 from optdesign.inputs.problem.build import problem_from
 from optdesign.line.layout import Layout, Placement

@@ -51,7 +51,11 @@ def _kinds(problem, node):
         barred = any(not zone.stations and zone.start - 1e-6 <= node <= zone.end + 1e-6 for zone in problem.zones)
         return not barred and (sites is None or any(abs(site - node) < 0.01 for site in sites))
 
-    return [None] + ["pump"] * permitted(problem.stations.sites) + ["choke"] * permitted(problem.stations.choke_sites)
+    stations = problem.stations
+    sites = {"choke": stations.choke_sites, "tank": stations.tank_sites if node else ()}
+    sites["pump"] = () if node and stations.suction == "inline" else stations.sites
+    sites["booster"] = stations.sites if node and stations.suction != "sump" else ()
+    return [None, *(kind for kind in sites if permitted(sites[kind]))]
 
 
 def _station_cost(problem, blocks, stations):
@@ -73,6 +77,10 @@ def _station_cost(problem, blocks, stations):
             if rise > prices.max_rise or suction + rise > high + 1e-4:
                 return math.inf
             cost, low, high = cost + prices.fixed_cost + per_pascal * rise, 0.0, math.inf
+        elif stations[index] == "tank":
+            if not low - 1e-4 <= max(0.0, problem.limits.min_pressure) <= high + 1e-4:
+                return math.inf
+            cost, low, high = cost + prices.tank_cost, 0.0, math.inf
         elif stations[index] == "choke":
             cost, high = cost + prices.choke_cost, math.inf
     return cost if stations[0] == "pump" or low - 1e-4 <= case.inlet_pressure <= high + 1e-4 else math.inf
@@ -112,7 +120,7 @@ def cheapest_plain_line(problem):
 def _placements(problem, node):
     rules, found = problem.pump_rules, []
     for kind in [None] if problem.gas else _kinds(problem, node):
-        if kind == "pump" and problem.pumps:
+        if kind in ("pump", "booster") and problem.pumps:
             counts = product(problem.pumps, range(1, rules.max_series + 1), range(1, rules.max_parallel + 1))
             found += [Placement(node, kind, PumpSet(*count, 0.0, rules.standby)) for count in counts]
         else:

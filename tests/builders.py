@@ -120,6 +120,7 @@ def random_line(folder, seed, blocks, pipe_count):
             "outlet_pressure": rng.choice(["0 bar", "1 bar"]),
         },
         solids=SAND if slurry else None,
+        hydraulics={"slurry": "smoldyrev"},
         limits=limits,
         stations={
             "sites": rng.choice(["anywhere"] * 4 + [[0], [0, site], []]),
@@ -127,6 +128,7 @@ def random_line(folder, seed, blocks, pipe_count):
             "max_pressure_rise": rng.choice(["9 bar", "20 bar", "40 bar"]),
             "fixed_cost": rng.choice([5000, 40_000, 250_000]),
             "choke_cost": rng.choice([1000, 15_000, 60_000]),
+            "tank_cost": [2000, 20_000, 90_000][seed % 3],
         },
         economics={"joint_cost": rng.choice([0, 3000, 15_000]), "energy_price": rng.choice([0.02, 0.08])},
         search={"gap": 0, "blocks": blocks, "refine": False},

@@ -4,11 +4,12 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 from pytest import approx
 
-from optdesign.hydraulics import diameters, kril, velikanov
+from optdesign.hydraulics import diameters
 from optdesign.hydraulics.friction import LAWS, Bore, Friction
 from optdesign.hydraulics.method import SLURRY_METHODS, Method
 from optdesign.hydraulics.mixture import Constants, Mixture
-from optdesign.hydraulics.solids import Fraction, Solids
+from optdesign.hydraulics.slurry import kril, velikanov
+from optdesign.hydraulics.slurry.solids import Fraction, Solids
 from optdesign.hydraulics.water import bore_area, water_at
 
 WATER = water_at(20)

@@ -8,11 +8,12 @@ from pytest import approx
 from validation import PAPERS_WATER as WATER
 from validation import sand
 
-from optdesign.hydraulics import calibration, diameters, floors, kril, mixed_line, smoldyrev, velikanov
+from optdesign.hydraulics import diameters, mixed_line
 from optdesign.hydraulics.friction import Bore, Friction
 from optdesign.hydraulics.method import Method
 from optdesign.hydraulics.mixture import Constants, Mixture
-from optdesign.hydraulics.solids import Fraction, Solids, free_settling, hindered_settling, is_thin, loads
+from optdesign.hydraulics.slurry import calibration, floors, kril, smoldyrev, velikanov
+from optdesign.hydraulics.slurry.solids import Fraction, Solids, free_settling, hindered_settling, is_thin, loads
 from optdesign.hydraulics.water import water_at
 from optdesign.line.pipe import Pipe
 

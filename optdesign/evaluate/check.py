@@ -3,9 +3,11 @@
 from dataclasses import replace
 
 from optdesign.evaluate.line import complete, evaluate, settled
-from optdesign.evaluate.margins import amount, at_least, worth_showing
+from optdesign.evaluate.margins import at_least, worth_showing
 from optdesign.evaluate.operating_point import at_flow, operating_flow
+from optdesign.line.figures import Figure
 from optdesign.line.layout import Layout
+from optdesign.line.message import Message
 from optdesign.line.problem import Problem
 from optdesign.line.result import Design
 
@@ -20,9 +22,10 @@ def check_line(problem: Problem, layout: Layout) -> Design:
     problem = at_flow(problem, flow)
     design = evaluate(problem, layout)
     delivery = at_least("flow", problem.route.chainage_at(0), flow, duty * (1 - FLOW_TOLERANCE), "m3/s")
-    note = (
-        f"At the held speeds the pumps give {amount(flow, 'm3/s')}, for a duty of {amount(duty, 'm3/s')}. "
-        "Costs are at that flow."
+    note = Message(
+        "At the held speeds the pumps give {flow}, for a duty of {duty}. Costs are at that flow.",
+        flow=Figure(flow, "flow"),
+        duty=Figure(duty, "flow"),
     )
     return complete(
         problem, layout, replace(design, margins=worth_showing([*design.margins, delivery]), warnings=[note])

@@ -44,9 +44,10 @@ def price(problem: Problem, layout: Layout, stations: Sequence[Station]) -> Cost
         "pipe": sum(stretch.pipe.price * length for stretch, length in new),
         "laying": sum(stretch.pipe.install * length for stretch, length in new),
         "joints": economics.joint_cost * sum(is_joint(*pair) for pair in pairwise(layout.stretches)),
-        "stations": sum(station.capital for station in stations if station.kind == "pump"),
+        "stations": sum(station.capital for station in stations if station.kind in ("pump", "booster")),
         "pumps": sum(s.pumps.units * (s.pumps.pump_price + s.pumps.motor_price) for s in stations if s.pumps),
         "chokes": sum(station.capital for station in stations if station.kind == "choke"),
+        "tanks": sum(station.capital for station in stations if station.kind == "tank"),
     }
     capital, annuity = sum(parts.values()), economics.annuity
     kwh = sum(kwh_per_year(problem, case, stations) for case in range(len(problem.cases)))

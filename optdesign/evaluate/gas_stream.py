@@ -7,7 +7,9 @@ from fluids.friction import friction_factor
 
 from optdesign.hydraulics import fouling, gas
 from optdesign.hydraulics.water import GRAVITY
+from optdesign.line.figures import Figure
 from optdesign.line.gas import Bend, GasDuty, Pocket
+from optdesign.line.message import Message
 from optdesign.line.pipe import Pipe
 from optdesign.line.problem import Problem
 from optdesign.line.route import Route
@@ -115,6 +117,10 @@ def collapse_vacuum(pipe: Pipe, *, lasting: bool = True) -> float:
 
 def barred_from_gas(pipe: Pipe, duty: GasDuty) -> str | None:
     if pipe.material != "steel" and not pipe.antistatic:
-        return f"{pipe.material} that is not marked antistatic"
+        return Message("{material} that is not marked antistatic", material=pipe.material)
     hottest = pipe.kind.hottest
-    return f"{pipe.kind.family} above {hottest:g} °C" if duty.temperature > 273.15 + hottest else None
+    return (
+        Message("{material} above {hottest}", material=pipe.kind.family, hottest=Figure(hottest, "temperature"))
+        if duty.temperature > 273.15 + hottest
+        else None
+    )

@@ -5,9 +5,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from optdesign.evaluate import windows
-from optdesign.hydraulics import diameters, mixed_line, smoldyrev, velikanov
+from optdesign.hydraulics import diameters, mixed_line
 from optdesign.hydraulics.friction import Bore, Friction
-from optdesign.hydraulics.solids import archimedes, hindered_settling
+from optdesign.hydraulics.slurry import smoldyrev, velikanov
+from optdesign.hydraulics.slurry.solids import archimedes, hindered_settling
 from optdesign.hydraulics.water import GRAVITY, bore_area
 from optdesign.line.pipe import Pipe
 from optdesign.line.problem import Problem

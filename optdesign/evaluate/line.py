@@ -7,14 +7,14 @@ from optdesign.evaluate import windows
 from optdesign.evaluate.gas import evaluate_gas
 from optdesign.evaluate.liquid import evaluate_liquid
 from optdesign.evaluate.operating_point import system_curves
+from optdesign.evaluate.opinions import method_checks, opinions
+from optdesign.evaluate.valves import valves
 from optdesign.evaluate.warnings import warnings
-from optdesign.hydraulics import ranges
-from optdesign.hydraulics.method import SLURRY_METHODS
 from optdesign.hydraulics.water import GRAVITY
 from optdesign.line.layout import Layout
 from optdesign.line.pipe import Pipe
 from optdesign.line.problem import Problem
-from optdesign.line.result import Design, Fitting, MethodCheck, PipeSpec, Station, Window
+from optdesign.line.result import Design, Fitting, PipeSpec, Station, Window
 from optdesign.line.terrain import turning_points
 
 PROMINENCE = 2.0  # m; a lesser summit or dip gets no valve
@@ -75,32 +75,18 @@ def _fittings(problem: Problem) -> Iterator[Fitting]:
         yield Fitting(kind="offtake", chainage_m=chainage(offtake.along), along_m=offtake.along, flow_m3_s=offtake.rate)
 
 
-def _method_checks(problem: Problem, pipes: list[Pipe]) -> Iterator[MethodCheck]:
-    """Each pipe of the line, clean, by every method."""
-    case = problem.cases[0]
-    for pipe in pipes if case.mixture.is_slurry else ():
-        for name in SLURRY_METHODS:
-            flow = replace(problem.method, slurry=name).flow(case.mixture, pipe.bore, case.flow)
-            yield MethodCheck(
-                pipe=pipe.name,
-                method=name,
-                velocity_m_s=flow.velocity,
-                deposit_velocity_m_s=flow.deposit_velocity,
-                gradient_pa_m=flow.gradient * problem.local_loss_factor * case.mixture.water.weight,
-                outside=ranges.outside(name, case.mixture, pipe.bore, flow.velocity),
-            )
-
-
 def _windows(problem: Problem, pipes: list[Pipe], design: Design) -> Iterator[Window]:
     """For each material, at the strongest pipe of it that the line uses. They belong to Smoldyrev's method."""
-    if problem.gas or (problem.cases[0].mixture.is_slurry and problem.method.slurry != "smoldyrev"):
+    if (
+        problem.gas
+        or not design.pump_stations
+        or (problem.cases[0].mixture.is_slurry and problem.method.slurry != "smoldyrev")
+    ):
         return
-    stages = max(1, len(design.pump_stations))
+    stages = len(design.pump_stations)
     strongest = {s.material: s for s in sorted(design.sections, key=lambda section: section.allowed_pressure_pa)}
     for material, section in sorted(strongest.items()):
         bore, allowed = next(pipe.bore for pipe in pipes if pipe.name == section.pipe), section.allowed_pressure_pa
-        if not design.pump_stations:  # a gravity line has only the source's pressure to spend
-            allowed = problem.cases[0].inlet_pressure
         yield windows.window(
             problem, material, windows.terms(problem, problem.method.friction, bore, allowed, stages), allowed, stages
         )
@@ -121,12 +107,15 @@ def complete(problem: Problem, layout: Layout, design: Design) -> Design:
     """Add what reports and orders need: pipe data, fittings, the other methods' views, and warnings."""
     problem = settled(problem, layout)
     used = {stretch.pipe: stretch.existing for stretch in layout.stretches}
+    checks = list(method_checks(problem, list(used)))
     design = replace(
         design,
         pipes=[_spec(pipe, existing) for pipe, existing in used.items()],
         stations=list(_with_system_curves(problem, layout, design.stations)),
         fittings=sorted(_fittings(problem), key=lambda fitting: fitting.along_m),
-        methods=list(_method_checks(problem, list(used))),
+        methods=checks,
+        opinions=list(opinions(problem, layout, checks)),
+        valves=valves(problem, design),
         windows=list(_windows(problem, list(used), design)),
     )
-    return replace(design, warnings=[*design.warnings, *warnings(problem, layout, design)])
+    return replace(design, warnings=warnings(problem, layout, design))

@@ -1,11 +1,13 @@
 """Evaluate a water or slurry line."""
 
+import math
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import groupby
 
 import numpy as np
 
-from optdesign.evaluate import cost, pressures
+from optdesign.evaluate import at_rest, cost, pressures
 from optdesign.evaluate.margins import at_least, at_most, worth_showing
 from optdesign.evaluate.pressures import Grade, Piece
 from optdesign.evaluate.rules import layout_margins
@@ -29,6 +31,17 @@ def _pressure_margins(problem: Problem, route: Route, pieces: list[Piece], grade
             low, low_at = float(pressure.min()), float(chainage[pressure.argmin()])
             yield at_most("pressure", top_at, top, service.allowed(renewals), "Pa", case.name)
             yield at_least("least pressure", low_at, low, problem.limits.min_pressure, "Pa", case.name)
+            boils = problem.vapour_floor(route.elevation[piece.points])
+            worst = int((pressure - boils).argmin())
+            if pressure[worst] < boils[worst] or boils.max() > problem.limits.min_pressure:
+                yield at_least(
+                    "vapour pressure",
+                    float(chainage[worst]),
+                    float(pressure[worst]),
+                    float(boils[worst]),
+                    "Pa",
+                    case.name,
+                )
             floor = pressures.arrival_floor(problem, number, route.along[piece.points.stop - 1], beyond)
             if floor > problem.limits.min_pressure:
                 yield at_least("delivered pressure", float(chainage[-1]), float(pressure[-1]), floor, "Pa", case.name)
@@ -37,11 +50,22 @@ def _pressure_margins(problem: Problem, route: Route, pieces: list[Piece], grade
                 yield at_most("pressure with surge", top_at, peak, service.surge_allowed(renewals), "Pa", case.name)
 
 
+def _steepest_climb(problem: Problem, route: Route, first: int, last: int) -> tuple[float, float]:
+    """Between two points: its place, and its angle. Where slope does not count, it is the first point and level."""
+    start, end = float(route.along[first]), float(route.along[last])
+    if not problem.method.slope or problem.basis.fluid != "slurry":
+        return start, 0.0
+    angle = float(problem.slopes.climbs(np.array([start, end]))[0])
+    return (min(problem.slopes.steepest(start, end, uphill=True)[0], end), angle) if angle > 0 else (start, 0.0)
+
+
 def _section(
-    problem: Problem, route: Route, run: list[tuple[int, Piece]], grades: list[Grade], at_rest: float
+    problem: Problem, route: Route, run: list[tuple[int, Piece]], grades: list[Grade], shut_in: float
 ) -> Section:
     first, last, piece = run[0][1].points.start, run[-1][1].points.stop - 1, run[0][1]
     service, stretch, pipe, flow = piece.service, piece.stretch, piece.stretch.pipe, piece.service.flows[0]
+    climb = _steepest_climb(problem, route, first, last)[1]
+    deposit = flow.deposit_on(climb)
     spans = [grade.pressures(index, part) for grade in grades for index, part in run]
     return Section(
         start_m=round(float(route.chainage[first]), 6),
@@ -55,7 +79,10 @@ def _section(
         bore_m=pipe.bore.diameter,
         flow_m3_s=problem.flows_after(route.along[first])[0],
         velocity_m_s=flow.velocity,
-        deposit_velocity_m_s=flow.deposit_velocity or None,
+        deposit_velocity_m_s=deposit.value or None,
+        deposit_method=deposit.method,
+        gradient_method=flow.gradient_method,
+        steepest_climb=min(math.tan(climb), 1e3),
         gradient_pa_m=service.gradients[0],
         max_pressure_pa=max(float(span.max()) for span in spans),
         min_pressure_pa=min(float(span.min()) for span in spans),
@@ -66,7 +93,7 @@ def _section(
         replacements=stretch.replacements,
         surge_pa=max(service.surges),
         surge_allowed_pa=service.surge_allowed(stretch.replacements),
-        shut_in_pressure_pa=at_rest,
+        shut_in_pressure_pa=shut_in,
         collapse_pressure_pa=service.collapse(stretch.replacements),
     )
 
@@ -93,6 +120,8 @@ def _profile(
         kept.append(piece.points.start + extremes(grades[0].loss[piece.points], groups))
     points, counts = np.concatenate(kept), [len(indices) for indices in kept]
 
+    climbs = [_steepest_climb(problem, route, piece.points.start, piece.points.stop - 1)[1] for piece in pieces]
+
     def by_piece(values: list[float], digits: int) -> list[float]:
         return np.repeat(values, counts).round(digits).tolist()
 
@@ -107,7 +136,13 @@ def _profile(
             outlet_pressure_pa=float(grade.levels[-1] - grade.loss[-1]),
             pressure_pa=(np.repeat(grade.levels, counts) - grade.loss[points]).round().tolist(),
             velocity_m_s=by_piece([piece.service.flows[number].velocity for piece in pieces], 3),
-            deposit_velocity_m_s=by_piece([piece.service.flows[number].deposit_velocity for piece in pieces], 3),
+            deposit_velocity_m_s=by_piece(
+                [
+                    piece.service.flows[number].deposit_on(climb).value
+                    for piece, climb in zip(pieces, climbs, strict=True)
+                ],
+                3,
+            ),
         )
         for number, (case, grade) in enumerate(zip(problem.cases, grades, strict=True))
     ]
@@ -124,9 +159,9 @@ def _profile(
 def evaluate_liquid(problem: Problem, layout: Layout) -> Design:
     route, pieces = pressures.cut(problem, layout)
     grades = [pressures.grade(problem, case, route, pieces) for case in range(len(problem.cases))]
-    at_rest = pressures.shut_in(problem, route, pieces)
-    margins = list(_pressure_margins(problem, route, pieces, grades))
-    for piece, (pressure, chainage) in zip(pieces, at_rest, strict=True):
+    shut_in = at_rest.shut_in(problem, route, pieces)
+    margins = [*_pressure_margins(problem, route, pieces, grades), *at_rest.start_margins(problem, route, pieces)]
+    for piece, (pressure, chainage) in zip(pieces, shut_in, strict=True):
         if problem.limits.standstill:
             margins.append(
                 at_most("shut-in pressure", chainage, pressure, piece.service.allowed(piece.stretch.replacements), "Pa")
@@ -134,12 +169,16 @@ def evaluate_liquid(problem: Problem, layout: Layout) -> Design:
     sections = []
     for _, group in groupby(enumerate(pieces), key=lambda item: (item[1].stretch, item[1].service.flows)):
         run = list(group)
-        sections.append(_section(problem, route, run, grades, max(at_rest[index][0] for index, _ in run)))
+        sections.append(_section(problem, route, run, grades, max(shut_in[index][0] for index, _ in run)))
         piece, start = run[0][1], sections[-1].start_m
-        margins += [*piece.service.flow_margins(start), *piece.service.wall_margins(piece.stretch.replacements, start)]
-    stations = []
+        place, climb = _steepest_climb(problem, route, run[0][1].points.start, run[-1][1].points.stop - 1)
+        margins += [
+            *piece.service.flow_margins(route.chainage_at(place), climb),
+            *piece.service.wall_margins(piece.stretch.replacements, start),
+        ]
+    stations, restarts = [], at_rest.restart_pressures(problem, route, pieces)
     for station, station_margins in _stations(problem, pieces, grades):
-        stations.append(station)
+        stations.append(replace(station, restart_pressure_pa=restarts.get(station.along_m)))
         margins += station_margins
     priced = cost.price(problem, layout, stations)
     return Design(

@@ -2,7 +2,9 @@
 
 from collections.abc import Iterable
 
+from optdesign.hydraulics.ranges import Range
 from optdesign.hydraulics.water import BAR
+from optdesign.line.message import Message
 from optdesign.line.result import Margin
 
 ROUNDING = 1e-7  # a margin this far below 0 is arithmetic, not engineering
@@ -25,6 +27,13 @@ def at_least(limit: str, chainage: float, value: float, allowed: float, unit: st
 
 def forbidden(limit: str, chainage: float) -> Margin:
     return Margin(limit=limit, chainage_m=chainage, value=1, allowed=0, unit="rule", margin=-1.0)
+
+
+def outside_range(span: Range, value: float) -> Message:
+    name = Message(span.quantity)
+    if value < span.low:
+        return Message("{quantity} is {value}, below {end}", quantity=name, value=float(value), end=float(span.low))
+    return Message("{quantity} is {value}, above {end}", quantity=name, value=float(value), end=float(span.high))
 
 
 def worth_showing(margins: Iterable[Margin]) -> list[Margin]:

@@ -9,6 +9,7 @@ from optdesign.errors import InfeasibleError
 from optdesign.evaluate import pressures, stations
 from optdesign.line.layout import Layout
 from optdesign.line.problem import Problem
+from optdesign.line.pump import PumpSet
 from optdesign.line.route import Route, km
 from optdesign.line.terrain import extremes
 
@@ -21,12 +22,30 @@ def at_flow(problem: Problem, flow: float) -> Problem:
 def rises_needed(problem: Problem, layout: Layout) -> dict[float, float]:
     """What the line asks of each pump station in the design case, by the station's place."""
     route, pieces = pressures.cut(problem, layout)
-    _, needed = pressures.losses_and_needs(problem, 0, route, pieces)
-    return {
-        piece.station.along: need - stations.suction_pressure(problem, 0, piece.station.along)
-        for piece, need in zip(pieces, needed, strict=True)
-        if piece.station and piece.station.kind == "pump"
-    }
+    loss, needed = pressures.losses_and_needs(problem, 0, route, pieces)
+    level, rises = problem.cases[0].inlet_pressure, {}
+    for piece, need in zip(pieces, needed, strict=True):
+        station, here = piece.station, float(loss[piece.points.start])
+        if station and station.is_pump:
+            suction = (
+                level - here if station.kind == "booster" else stations.suction_pressure(problem, 0, station.along)
+            )
+            rises[station.along] = need - suction
+            level = max(need, suction) + here
+        elif station:
+            level = (problem.stations.tank_pressure if station.kind == "tank" else min(level - here, need)) + here
+    return rises
+
+
+def _setting_the_flow(layout: Layout) -> list[tuple[float, PumpSet, float]]:
+    """The stations at held speeds, but for boosters behind a station that makes up whatever they lack."""
+    held, made_up = [], False
+    for station in layout.stations:
+        made_up = made_up and not station.is_open
+        if station.pumps and station.speed and (station.pumps.pump.is_piston or not made_up):
+            held.append((station.along, station.pumps, station.speed))
+        made_up = made_up or (station.is_pump and not station.speed)
+    return held
 
 
 def system_curves(problem: Problem, layout: Layout) -> dict[float, tuple[list[float], list[float]]]:
@@ -35,6 +54,7 @@ def system_curves(problem: Problem, layout: Layout) -> dict[float, tuple[list[fl
     problem = replace(
         problem, route=Route(route.chainage[kept], route.elevation[kept], route.along[kept]), cases=problem.cases[:1]
     )
+    layout = replace(layout, stations=tuple(replace(station, speed=None) for station in layout.stations))
     through = problem.flows_after(route.length)[0]
     curves: dict[float, tuple[list[float], list[float]]] = {}
     for step in np.linspace(-0.5, 0.4, 10):
@@ -51,7 +71,7 @@ def operating_flow(problem: Problem, layout: Layout) -> float | None:
 
     Sumps part the reaches, so the weakest station sets the flow and the others work against back-pressure.
     """
-    held = [(s.along, s.pumps, s.speed) for s in layout.stations if s.pumps and s.speed]
+    held = _setting_the_flow(layout)
     if not held:
         return None
     inlet = problem.cases[0].flow
@@ -60,12 +80,14 @@ def operating_flow(problem: Problem, layout: Layout) -> float | None:
         drawn = inlet - problem.flows_after(along)[0]
         lows.append(drawn + pumps.pump.flows[0] * speed * pumps.parallel)
         highs.append(drawn + pumps.pump.flows[-1] * speed * pumps.parallel)
+    if strokes := [high for high, (_, pumps, _) in zip(highs, held, strict=True) if pumps.pump.is_piston]:
+        return min(strokes)
 
     def surpluses(flow: float) -> list[float]:
         changed = at_flow(problem, flow)
         needed = rises_needed(changed, layout)
         return [
-            pumps.series * float(stations.running(changed, 0, along, pumps.pump, pumps.parallel).rise(speed))
+            pumps.series * float(stations.running(changed, 0, along, pumps.pump, pumps.parallel, 0.0).rise(speed))
             - needed[along]
             for along, pumps, speed in held
         ]

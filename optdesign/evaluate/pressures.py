@@ -51,13 +51,15 @@ def cut(problem: Problem, layout: Layout) -> tuple[Route, list[Piece]]:
 
 
 def arrival_floor(problem: Problem, case: int, along: float, beyond: Piece | None) -> float:
-    """The least pressure at a piece's end: that of the outlet, an offtake or an open sump."""
+    """The least pressure at a piece's end: that of the outlet, an offtake, a booster or a free surface."""
     floors = [problem.limits.min_pressure]
     floors += [o.min_pressure for o in problem.offtakes if o.along == along and o.min_pressure is not None]
     if beyond is None:
         floors.append(problem.cases[case].outlet_pressure)
-    elif beyond.station and beyond.station.kind == "pump":
+    elif beyond.station and beyond.station.is_open:
         floors.append(0.0)
+    elif beyond.station and beyond.station.kind == "booster":
+        floors.append(problem.stations.min_suction)
     return max(floors)
 
 
@@ -69,13 +71,16 @@ def losses_and_needs(problem: Problem, case: int, route: Route, pieces: list[Pie
     loss = friction + problem.cases[case].mixture.density * GRAVITY * (route.elevation - route.elevation[0])
     needed, level = [], -np.inf
     for piece, beyond in reversed(list(zip(pieces, [*pieces[1:], None], strict=True))):
-        if beyond and beyond.station and beyond.station.kind == "pump":
+        station = beyond.station if beyond else None
+        if station and station.is_open:
             level = -np.inf
-        elif beyond and beyond.station and beyond.station.outlet_pressure is not None and case == 0:
-            level = max(level, beyond.station.outlet_pressure + loss[beyond.points.start])
+        elif station and station.outlet_pressure is not None and case == 0:
+            level = max(level, station.outlet_pressure + loss[piece.points.stop - 1])
+        if station and station.kind == "booster":
+            level -= stations.most_rise(problem, case, station)
         last = piece.points.stop - 1
         at_end = arrival_floor(problem, case, route.along[last], beyond) + loss[last]
-        level = max(level, at_end, problem.limits.min_pressure + loss[piece.points].max())
+        level = max(level, at_end, (problem.least_pressure(route.elevation[piece.points]) + loss[piece.points]).max())
         needed.append(float(level - loss[piece.points.start]))
     return loss, needed[::-1]
 
@@ -86,28 +91,16 @@ def grade(problem: Problem, case: int, route: Route, pieces: list[Piece]) -> Gra
     level, levels, pumping = problem.cases[case].inlet_pressure, [], {}
     for index, piece in enumerate(pieces):
         station, here = piece.station, float(loss[piece.points.start])
-        if station and station.kind == "pump":
-            pumping[index] = stations.pump(problem, case, station, needed[index])
-            level = stations.suction_pressure(problem, case, station.along) + pumping[index].rise + here
+        if station and station.is_pump:
+            suction = (
+                level - here if station.kind == "booster" else stations.suction_pressure(problem, case, station.along)
+            )
+            pumping[index] = stations.pump(problem, case, station, needed[index], suction)
+            level = suction + pumping[index].rise + here
+        elif station and station.kind == "tank":
+            level = problem.stations.tank_pressure + here
         elif station:
             held = station.outlet_pressure if case == 0 else None
             level = min(level, (needed[index] if held is None else held) + here)
         levels.append(level)
     return Grade(loss, levels, needed, pumping)
-
-
-def shut_in(problem: Problem, route: Route, pieces: list[Piece]) -> list[tuple[float, float]]:
-    """For each piece, the greatest pressure at rest and its chainage. Sumps break the column; chokes do not."""
-    weight = max(case.mixture.density for case in problem.cases) * GRAVITY
-    firsts = [0] + [i for i, piece in enumerate(pieces) if i and piece.station and piece.station.kind == "pump"]
-    found = []
-    for first, stop in pairwise([*firsts, len(pieces)]):
-        heights = route.elevation[pieces[first].points.start : pieces[stop - 1].points.stop]
-        feed = max(case.inlet_pressure for case in problem.cases) if first == 0 else 0.0
-        level = max(weight * heights.max() + min(0.0, problem.limits.min_pressure), weight * heights[0] + feed)
-        if stop < len(pieces):
-            level = max(level, weight * heights[-1])
-        for piece in pieces[first:stop]:
-            lowest = piece.points.start + int(route.elevation[piece.points].argmin())
-            found.append((float(level - weight * route.elevation[lowest]), float(route.chainage[lowest])))
-    return found

@@ -17,6 +17,7 @@ from optdesign.line.pump import Pump
 from optdesign.line.result import Margin
 
 Speed = float | np.ndarray
+SAMPLES = 200
 
 
 @dataclass(frozen=True)
@@ -66,10 +67,11 @@ class Running:
         )
 
     def permitted_speeds(self) -> tuple[float, float] | None:
-        """The speeds that also keep to the efficiency window, the tip speed and the NPSH."""
+        """The speeds that also keep to the falling curve, the efficiency window, the tip speed and the NPSH."""
         low, high = self.on_curve
         at_best = self.flow / max(self.pump.best_flow, 1e-12)
         low, high = max(low, at_best / self.rules.window[1]), min(high, at_best / self.rules.window[0])
+        high = min(high, self.flow / self.pump.peak_flow) if self.pump.peak_flow else high
         high = min(high, self.max_tip_speed / self.rated_tip_speed) if self.rated_tip_speed else high
         if low > high:
             return None
@@ -81,6 +83,16 @@ class Running:
             return None
         unbroken = max(np.split(safe, np.flatnonzero(np.diff(safe) > 1) + 1), key=len)
         return float(speeds[unbroken[0]]), float(speeds[unbroken[-1]])
+
+    def curve(self) -> tuple[np.ndarray, np.ndarray] | None:
+        """Rise and shaft power over the permitted speeds, as far as the rise keeps growing."""
+        if (span := self.permitted_speeds()) is None:
+            return None
+        speeds = np.linspace(*span, SAMPLES)
+        rise, power = self.rise(speeds), self.shaft_power(speeds)
+        turns = np.flatnonzero(np.diff(rise) < 0)
+        stop = turns[0] + 1 if len(turns) else SAMPLES
+        return rise[:stop], power[:stop]
 
     def speed_for(self, rise: float) -> float:
         """The least speed that gives this rise, or else the greatest on the curve."""
@@ -97,12 +109,20 @@ class Running:
         yield at_least("least pump speed", chainage, speed, pump.min_speed, "share", case)
         yield at_most("flow over best efficiency", chainage, ratio, rules.window[1], "share", case)
         yield at_least("flow under best efficiency", chainage, ratio, rules.window[0], "share", case)
+        if pump.peak_flow > pump.flows[0]:
+            yield at_least("flow on the falling curve", chainage, self.flow, pump.peak_flow * speed, "m3/s", case)
         if self.rated_tip_speed and math.isfinite(self.max_tip_speed):
             yield at_most("tip speed", chainage, self.rated_tip_speed * speed, self.max_tip_speed, "m/s", case)
         if pump.npsh:
             yield at_least(
                 "NPSH", chainage, self.npsh_available, float(self.npsh(speed)) + rules.npsh_margin, "m", case
             )
+
+
+def rise_with_motor(curve: tuple[np.ndarray, np.ndarray], motor: float, rules: PumpRules) -> float:
+    """The most that a motor drives one pump to. It is a hair less, as the limit is found between samples."""
+    rise, power = curve
+    return float(np.interp(motor / rules.motor_margin * (1 - 2e-5), np.maximum.accumulate(power), rise))
 
 
 def standard_motor(power: float) -> float:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 
 from optdesign.evaluate.margins import at_least, at_most, forbidden
 from optdesign.line.layout import Layout, is_joint
+from optdesign.line.message import Message
 from optdesign.line.problem import NEAR, Problem, Stretch
 from optdesign.line.result import Cost, Margin
 
@@ -44,7 +45,10 @@ def _sizes(problem: Problem, layout: Layout) -> Iterator[Margin]:
     for material, starts in sizes.items():
         if allowed and len(starts) > allowed:
             yield at_most(
-                f"sizes of {material}", problem.route.chainage_at(list(starts.values())[allowed]), len(starts), allowed
+                Message("sizes of {material}", material=material),
+                problem.route.chainage_at(list(starts.values())[allowed]),
+                len(starts),
+                allowed,
             )
 
 
@@ -54,18 +58,39 @@ def _places(problem: Problem, layout: Layout) -> Iterator[Margin]:
         for stretch in layout.stretches:
             start = max(zone.start, stretch.start)
             if min(zone.end, stretch.end) - start > NEAR and not stretch.existing and not zone.allows(stretch.pipe):
-                yield forbidden(f"{stretch.pipe.material} is not allowed in {zone.name}", route.chainage_at(start))
+                yield forbidden(
+                    Message("{material} is not allowed in {zone}", material=stretch.pipe.material, zone=zone.name),
+                    route.chainage_at(start),
+                )
     for station in layout.stations:
         if not station.existing and not problem.permits_station(station.along, station.kind):
-            yield forbidden(f"no {station.kind} station is allowed here", route.chainage_at(station.along))
+            yield forbidden(
+                Message("no {kind} station is allowed here", kind=Message(station.kind)),
+                route.chainage_at(station.along),
+            )
+
+
+def site_margins(problem: Problem) -> Iterator[Margin]:
+    """The limits that no choice of pipes or stations can mend."""
+    route = problem.route
+    if problem.limits.max_slope is not None:
+        place, slope = problem.slopes.steepest()
+        yield at_most("slope", route.chainage_at(place), slope, problem.limits.max_slope, "share")
+    boils = float(problem.vapour_floor(route.elevation[0]))
+    for case in problem.cases:
+        if case.inlet_pressure < boils:
+            yield at_least("vapour pressure", route.chainage_at(0), case.inlet_pressure, boils, "Pa", case.name)
 
 
 def layout_margins(problem: Problem, layout: Layout, cost: Cost) -> Iterator[Margin]:
+    yield from site_margins(problem)
     yield from _lengths(problem, layout)
     yield from _sizes(problem, layout)
     yield from _places(problem, layout)
     limits, start = problem.limits, problem.route.chainage_at(0)
     if math.isfinite(limits.budget):
         yield at_most("capital", start, cost.capital, limits.budget, problem.economics.currency)
-    if limits.pump_count not in (None, pumps := sum(station.kind == "pump" for station in layout.stations)):
-        yield forbidden(f"{pumps} pump stations where {limits.pump_count} are required", start)
+    if limits.pump_count not in (None, pumps := sum(station.is_pump for station in layout.stations)):
+        yield forbidden(
+            Message("{built} pump stations where {wanted} are required", built=pumps, wanted=limits.pump_count), start
+        )

@@ -3,10 +3,12 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+import numpy as np
+
 from optdesign.evaluate.margins import at_least, at_most
-from optdesign.hydraulics import floors
-from optdesign.hydraulics.kril import DEEPEST_VALID_BED
 from optdesign.hydraulics.method import Flow
+from optdesign.hydraulics.slurry.deposit import climb_excess
+from optdesign.hydraulics.slurry.kril import DEEPEST_VALID_BED
 from optdesign.hydraulics.water import ATMOSPHERE
 from optdesign.line.pipe import Pipe
 from optdesign.line.problem import Problem
@@ -75,8 +77,14 @@ class Service:
     def collapse(self, replacements: int, *, lasting: bool = False) -> float:
         return self.pipe.collapse_pressure(self._wall_lost(replacements), lasting=lasting)
 
-    def flow_margins(self, chainage: float = 0.0) -> Iterator[Margin]:
-        """V ≤ [V], and D ≤ D_kp or the depth of the bed, in every case."""
+    def stays_clean(self, climbs: np.ndarray) -> np.ndarray:
+        """On which of these angles uphill the flow keeps its margin over the deposit velocity."""
+        margin, felt = self.problem.limits.deposit_margin, [flow for flow in self.flows if flow.climb_scale]
+        room = min(((flow.velocity / margin - flow.settling_velocity) / flow.climb_scale for flow in felt), default=1.0)
+        return climb_excess(climbs) <= max(room, 0.0)
+
+    def flow_margins(self, chainage: float = 0.0, climb: float = 0.0) -> Iterator[Margin]:
+        """V ≤ [V], and D ≤ D_kp or the depth of the bed, in every case. `climb` is the steepest angle uphill."""
         limits = self.problem.limits
         bed_allowed = min(DEEPEST_VALID_BED, limits.max_bed + limits.max_bed_metres / self.pipe.bore.diameter)
         for case, flow in zip(self.problem.cases, self.flows, strict=True):
@@ -84,12 +92,12 @@ class Service:
             if limits.min_velocity:
                 yield at_least("least velocity", chainage, flow.velocity, limits.min_velocity, "m/s", case.name)
             if case.mixture.is_slurry and not bed_allowed:
-                least = limits.deposit_margin * flow.deposit_velocity
+                least = limits.deposit_margin * flow.deposit_on(climb).value
                 yield at_least("deposit velocity", chainage, flow.velocity, least, "m/s", case.name)
             elif case.mixture.is_slurry:
                 yield at_most("bed depth", chainage, flow.bed, bed_allowed, "share", case.name)
                 if case.mixture.yield_stress:
-                    least = limits.deposit_margin * floors.turbulent_velocity(case.mixture)
+                    least = limits.deposit_margin * flow.laminar_velocity
                     yield at_least("turbulent velocity", chainage, flow.velocity, least, "m/s", case.name)
 
     def wall_margins(self, replacements: int, chainage: float = 0.0) -> Iterator[Margin]:

@@ -1,17 +1,24 @@
 """What a pump station does when the line asks it for a rise."""
 
-from dataclasses import dataclass, field
+import math
+from dataclasses import dataclass, field, replace
+
+import numpy as np
 
 from optdesign.errors import InfeasibleError
-from optdesign.evaluate.margins import at_most
-from optdesign.evaluate.pumps import Running, standard_motor
+from optdesign.evaluate import pistons
+from optdesign.evaluate.margins import at_least, at_most
+from optdesign.evaluate.pumps import SAMPLES, Running, rise_with_motor, standard_motor
 from optdesign.hydraulics import pumping
 from optdesign.hydraulics.water import GRAVITY
 from optdesign.line.layout import Placement
-from optdesign.line.problem import Problem
+from optdesign.line.problem import ExistingStation, Problem
 from optdesign.line.pump import Pump, PumpSet
 from optdesign.line.result import Duty, Margin, Pumps, Station
 from optdesign.line.route import km
+
+ANY_RISE = 1e9  # Pa
+NO_RISE = 100.0  # Pa; a station that never gives more is a tank
 
 
 @dataclass
@@ -25,21 +32,94 @@ class Pumping:
     details: dict[str, float | None] = field(default_factory=dict)
 
 
-def suction_pressure(problem: Problem, case: int, along: float) -> float:
-    """The source feeds a station at the start. A later one draws from an open sump."""
+def suction_pressure(problem: Problem, case: int, along: float, kind: str = "pump") -> float:
+    """The source feeds a station at the start. A later one draws from an open sump; a booster gets at least this."""
+    if kind == "booster":
+        return max(
+            problem.stations.min_suction, float(problem.least_pressure(np.array(problem.route.elevation_at(along))))
+        )
     return problem.cases[case].inlet_pressure if along == 0 else 0.0
 
 
-def running(problem: Problem, case: int, along: float, pump: Pump, parallel: int) -> Running:
+def running(problem: Problem, case: int, along: float, pump: Pump, parallel: int, suction: float) -> Running:
     mixture, rules = problem.cases[case].mixture, problem.pump_rules
-    altitude = problem.route.elevation_at(along)
-    npsh = pumping.npsh_available(mixture, altitude, suction_pressure(problem, case, along), rules.sump_level)
+    npsh = pumping.npsh_available(mixture, problem.route.elevation_at(along), suction, rules.sump_level)
     return Running(pump, rules, mixture, problem.flows_after(along)[case] / parallel, npsh)
 
 
-def _catalogue_pumping(problem: Problem, case: int, placement: Placement, pumps: PumpSet, wanted: float) -> Pumping:
+def rise_limit(problem: Problem, pump: Pump | None, old: ExistingStation | None) -> float:
+    if old:
+        return old.max_rise
+    return problem.stations.piston_rise if pump and pump.is_piston else problem.stations.max_rise
+
+
+def least_motor(pump: Pump) -> float:
+    """A piston pump is not built with less than a tenth of the power that it can take."""
+    return 0.1 * pump.best_flow * (pump.casing or 0.0) if pump.is_piston else 0.0
+
+
+def starting_rise(problem: Problem, pumps: PumpSet | None) -> float:
+    """Against a shut valve, at full speed, in the design case. Only a humped curve limits it."""
+    if pumps is None or not pumps.pump.is_humped:
+        return ANY_RISE
+    model, mixture = pumps.pump, problem.cases[0].mixture
+    head = pumps.series * model.heads[0] * model.max_speed**2 * pumping.derating(model.impeller, mixture)
+    return head * mixture.density * GRAVITY
+
+
+def most_rise(problem: Problem, case: int, placement: Placement) -> float:
+    """Of a booster at its least suction. The station before it must give whatever more the line needs."""
+    pumps, suction = placement.pumps, suction_pressure(problem, case, placement.along, "booster")
+    most, flow = (
+        rise_limit(problem, pumps.pump if pumps else None, placement.existing),
+        problem.flows_after(placement.along)[case],
+    )
+    if pumps is None:
+        return min(most, placement.rated_power * problem.stations.efficiency / flow) if placement.rated_power else most
+    each = running(problem, case, placement.along, pumps.pump, pumps.parallel, suction)
+    if placement.speed and case == 0 and not pumps.pump.is_piston:
+        return pumps.series * float(each.rise(placement.speed))
+    if curve := pump_curve(each, suction):
+        most = min(most, pumps.series * rise_with_motor(curve, pumps.motor or math.inf, problem.pump_rules))
+    return min(most, (pumps.pump.casing or math.inf) - suction)
+
+
+def pump_curve(each: Running, suction: float) -> tuple[np.ndarray, np.ndarray] | None:
+    """One pump's rise and shaft power, over all that it may give at this flow."""
+    if not each.pump.is_piston:
+        return each.curve()
+    if any(
+        m.margin < 0
+        for m in pistons.margins(each.pump, each.rules, each.mixture, each.flow, each.npsh_available, 0, "")
+    ):
+        return None
+    rise = np.linspace(0.0, max(0.0, (each.pump.casing or 0.0) - suction), SAMPLES)
+    return rise, rise * each.flow / each.pump.efficiencies[0]
+
+
+def _piston_pumping(
+    each: Running, pumps: PumpSet, wanted: float, suction: float, chainage: float, name: str
+) -> Pumping:
+    model = pumps.pump
+    margins = list(pistons.margins(model, each.rules, each.mixture, each.flow, each.npsh_available, chainage, name))
+    margins.append(at_most("rated pressure", chainage, suction + wanted, model.casing or 0.0, "Pa", name))
+    shaft = wanted * each.flow / model.efficiencies[0] / pumps.series
+    details: dict[str, float | None] = {
+        "speed_ratio": pistons.speed(model, each.flow),
+        "efficiency": model.efficiencies[0],
+    }
+    if model.npsh:
+        details |= {"npsh_required_m": model.npsh[0], "npsh_available_m": each.npsh_available}
+    return Pumping(wanted, shaft * pumps.series * pumps.parallel / each.rules.drive_efficiency, margins, shaft, details)
+
+
+def _catalogue_pumping(
+    problem: Problem, case: int, placement: Placement, pumps: PumpSet, wanted: float, suction: float
+) -> Pumping:
     chainage, name = problem.route.chainage_at(placement.along), problem.cases[case].name
-    each = running(problem, case, placement.along, pumps.pump, pumps.parallel)
+    each = running(problem, case, placement.along, pumps.pump, pumps.parallel, suction)
+    if pumps.pump.is_piston:
+        return _piston_pumping(each, pumps, wanted, suction, chainage, name)
     low, high = each.on_curve
     if low > high * (1 + 1e-9):
         raise InfeasibleError(
@@ -53,8 +133,7 @@ def _catalogue_pumping(problem: Problem, case: int, placement: Placement, pumps:
     if wanted > rise * (1 + 1e-6):
         margins.append(at_most("rise asked of the pumps", chainage, wanted, rise, "Pa", name))
     if pumps.pump.casing:
-        outlet = suction_pressure(problem, case, placement.along) + rise
-        margins.append(at_most("casing pressure", chainage, outlet, pumps.pump.casing, "Pa", name))
+        margins.append(at_most("casing pressure", chainage, suction + rise, pumps.pump.casing, "Pa", name))
     details = {
         "surplus_pa": max(0.0, rise - wanted),
         "speed_ratio": speed,
@@ -69,20 +148,29 @@ def _catalogue_pumping(problem: Problem, case: int, placement: Placement, pumps:
     )
 
 
-def pump(problem: Problem, case: int, placement: Placement, needed: float) -> Pumping:
+def pump(problem: Problem, case: int, placement: Placement, needed: float, suction: float) -> Pumping:
     """`needed` is the least outlet pressure that the line beyond can do with."""
     along, old = placement.along, placement.existing
     held = placement.outlet_pressure if case == 0 else None
-    wanted = max(0.0, (needed if held is None else held) - suction_pressure(problem, case, along))
+    wanted = max(0.0, (needed if held is None else held) - suction)
     if placement.pumps:
-        result = _catalogue_pumping(problem, case, placement, placement.pumps, wanted)
+        result = _catalogue_pumping(problem, case, placement, placement.pumps, wanted, suction)
     else:
         efficiency = old.efficiency if old else problem.stations.efficiency
         result = Pumping(wanted, wanted * problem.flows_after(along)[case] / efficiency, [])
     chainage, name = problem.route.chainage_at(along), problem.cases[case].name
     result.margins.append(
-        at_most("station rise", chainage, result.rise, old.max_rise if old else problem.stations.max_rise, "Pa", name)
+        at_most(
+            "station rise",
+            chainage,
+            result.rise,
+            rise_limit(problem, placement.pumps.pump if placement.pumps else None, old),
+            "Pa",
+            name,
+        )
     )
+    if placement.kind == "booster":
+        result.margins.append(at_least("suction pressure", chainage, suction, problem.stations.min_suction, "Pa", name))
     if placement.rated_power:
         result.margins.append(at_most("station power", chainage, result.power, placement.rated_power, "W", name))
     return result
@@ -91,8 +179,11 @@ def pump(problem: Problem, case: int, placement: Placement, needed: float) -> Pu
 def _pump_record(problem: Problem, placement: Placement, pumps: PumpSet, runs: list[Pumping]) -> tuple[Pumps, Margin]:
     rules, model = problem.pump_rules, pumps.pump
     needed = rules.motor_margin * max(run.shaft_power for run in runs)
-    motor, speed = pumps.motor or standard_motor(needed), runs[0].details["speed_ratio"] or 1.0
+    motor, speed = pumps.motor or standard_motor(max(needed, least_motor(model))), runs[0].details["speed_ratio"] or 1.0
     derating = pumping.derating(model.impeller, problem.cases[0].mixture)
+    if model.is_piston:  # its curve is upright
+        top = (model.casing or 0.0) / (problem.cases[0].mixture.density * GRAVITY * speed**2)
+        model, derating = replace(model, flows=model.flows * 2, heads=(0.0, top)), 1.0
     record = Pumps(
         model=model.name,
         generic=model.generic,
@@ -107,6 +198,8 @@ def _pump_record(problem: Problem, placement: Placement, pumps: PumpSet, runs: l
         motor_price=0.0 if placement.existing else motor * rules.motor_price,
         curve_flow_m3_s=[flow * speed * pumps.parallel for flow in model.flows],
         curve_head_m=[head * speed**2 * derating * pumps.series for head in model.heads],
+        piston=model.is_piston,
+        rated_pressure_pa=model.casing,
         system_flow_m3_s=[],
         system_head_m=[],
     )
@@ -116,12 +209,14 @@ def _pump_record(problem: Problem, placement: Placement, pumps: PumpSet, runs: l
 def station_record(
     problem: Problem, placement: Placement, inlets: list[float], outlets: list[float], runs: list[Pumping]
 ) -> tuple[Station, list[Margin]]:
-    """The lists have an entry for each case. A choke has no `runs`."""
+    """The lists have an entry for each case. A choke and a tank have no `runs`."""
     along, prices = placement.along, problem.stations
     margins = [margin for run in runs for margin in run.margins]
     runs = runs or [Pumping(outlet - inlet, 0.0, []) for inlet, outlet in zip(inlets, outlets, strict=True)]
     installed = max(placement.rated_power or 0.0, *(run.power for run in runs))
-    capital = prices.choke_cost if placement.kind == "choke" else prices.fixed_cost + prices.cost_per_watt * installed
+    of_pumps = prices.fixed_cost + prices.cost_per_watt * installed
+    capital = {"choke": prices.choke_cost, "tank": prices.tank_cost}.get(placement.kind, of_pumps)
+    is_idle = placement.kind == "pump" and along > 0 and max(run.rise for run in runs) < NO_RISE
     pumps = None
     if placement.pumps:
         pumps, motor = _pump_record(problem, placement, placement.pumps, runs)
@@ -145,7 +240,8 @@ def station_record(
         chainage_m=problem.route.chainage_at(along),
         along_m=along,
         elevation_m=problem.route.elevation_at(along),
-        kind="choke" if placement.kind == "choke" else "pump",
+        kind="tank" if is_idle else placement.kind,  # type: ignore[arg-type]
+        priced_as_pump=is_idle,
         inlet_pressure_pa=inlets[0],
         outlet_pressure_pa=outlets[0],
         power_w=runs[0].power,

@@ -3,8 +3,9 @@
 import math
 from dataclasses import dataclass
 
-from optdesign.hydraulics import diameters, smoldyrev
+from optdesign.hydraulics import diameters
 from optdesign.hydraulics.friction import Bore, Friction
+from optdesign.hydraulics.slurry import smoldyrev
 from optdesign.hydraulics.water import bore_area
 from optdesign.line.problem import Problem
 from optdesign.line.result import Window

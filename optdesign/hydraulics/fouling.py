@@ -8,7 +8,7 @@ import math
 
 from fluids.fittings import bend_rounded
 
-from optdesign.hydraulics.kril import open_section
+from optdesign.hydraulics.slurry.kril import open_section
 
 GENTLE_BEND = 3.0  # r/D from which a bend is only friction
 

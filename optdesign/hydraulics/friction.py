@@ -8,6 +8,7 @@ from fluids.friction import friction_factor
 
 from optdesign.hydraulics.water import GRAVITY, bore_area
 
+LAMINAR_BELOW = 2300  # Re
 PAPER_M, PAPER_N = 0.000543, 0.25  # i₀ = m·V^(2−n)/D^(1+n) in polyethylene
 
 
@@ -35,7 +36,7 @@ class Friction:
     def factor(self, bore: Bore, velocity: float, viscosity: float) -> float:
         """λ. Below Re 2300 every law gives way to 64/Re."""
         reynolds = velocity * bore.diameter / viscosity
-        return 64 / reynolds if reynolds < 2300 else LAWS[self.law](self, bore, velocity, reynolds)
+        return 64 / reynolds if reynolds < LAMINAR_BELOW else LAWS[self.law](self, bore, velocity, reynolds)
 
     def gradient(self, bore: Bore, velocity: float, viscosity: float) -> float:
         """i₀ = λV²/(2gD), in metres of the flowing liquid per metre."""

@@ -1,62 +1,123 @@
 """One entry to the friction laws and slurry methods: what a flow does in a bore."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
-from optdesign.hydraulics import floors, kril, smoldyrev, velikanov, wilson
 from optdesign.hydraulics.friction import Bore, Friction
 from optdesign.hydraulics.mixture import Constants, Mixture
-from optdesign.hydraulics.solids import LUMPS_ABOVE, free_settling
+from optdesign.hydraulics.slurry import (
+    envelope,
+    floors,
+    four_component,
+    homogeneous,
+    kril,
+    smoldyrev,
+    velikanov,
+    wilson,
+)
+from optdesign.hydraulics.slurry.deposit import climb_excess, durand_scale
+from optdesign.hydraulics.slurry.envelope import Governing
+from optdesign.hydraulics.slurry.solids import LUMPS_ABOVE, free_settling
 from optdesign.hydraulics.water import bore_area
 
-SLURRY_METHODS = {"smoldyrev": smoldyrev, "velikanov": velikanov, "wilson": wilson}
+PAPERS_METHODS = {"smoldyrev": smoldyrev, "velikanov": velikanov, "wilson": wilson}
+SLURRY_METHODS = ("envelope", *PAPERS_METHODS, "four-component")
+# A slurry that deposits under this share of Durand's scale is finer than those tested on climbs, and feels them less.
+SETTLING_FROUDE = 0.7
 
 
 @dataclass(frozen=True)
 class Flow:
     velocity: float  # over the bed, if there is one
     gradient: float  # m of water per m, without local losses
-    deposit_velocity: float = 0.0  # of the clean pipe
+    settling_velocity: float = 0.0  # at which grains deposit in the clean and level pipe
+    laminar_velocity: float = 0.0
+    climb_scale: float = 0.0  # times Δ_D, it adds to the settling velocity
     bed: float = 0.0  # share of the bore's height
+    gradient_method: str = ""
+    settling_method: str = ""
+
+    def deposit_on(self, angle: float) -> Governing:
+        """The least velocity on a climb."""
+        settling = self.settling_velocity + self.climb_scale * float(climb_excess(angle))
+        if self.laminar_velocity > settling:
+            return Governing(self.laminar_velocity, "laminar transition")
+        return Governing(settling, self.settling_method)
+
+    @property
+    def deposit_velocity(self) -> float:
+        return max(self.settling_velocity, self.laminar_velocity)
 
 
 @dataclass(frozen=True)
 class Method:
     friction: Friction = field(default_factory=Friction)
-    slurry: str = "smoldyrev"
+    slurry: str = "envelope"
     constants: Constants = field(default_factory=Constants)
     deposit_floor: bool = True
     carrier_floor: bool = True
     bed: kril.Settings = field(default_factory=kril.Settings)
+    slope: bool = False  # whether a climb raises the deposit velocity
 
-    def gradient(self, mixture: Mixture, bore: Bore, velocity: float) -> float:
-        """The gradient of a clean pipe."""
+    def _gradient(self, mixture: Mixture, bore: Bore, velocity: float) -> Governing:
         base = self.friction.gradient(bore, velocity, mixture.water.viscosity)
         if not mixture.is_slurry:
-            return base
+            return Governing(base, "")
+        given = mixture, bore, velocity, self.friction, self.constants
+        if self.slurry == "envelope":
+            return envelope.gradient(*given)
+        if self.slurry == "four-component":
+            liquid = homogeneous.gradient(*given[:4]) if mixture.yield_stress else base
+            return Governing(max(four_component.gradient(*given), liquid), self.slurry)
         if self.slurry != "wilson":
             base *= 1 + mixture.loads.thin
         if self.carrier_floor:
             base = max(base, floors.carrier_gradient(mixture, bore, velocity, self.friction))
-        module = SLURRY_METHODS[self.slurry]
-        return base + module.settling_gradient(mixture, bore, velocity, self.friction, self.constants)
+        return Governing(base + PAPERS_METHODS[self.slurry].settling_gradient(*given), self.slurry)
+
+    def gradient(self, mixture: Mixture, bore: Bore, velocity: float) -> float:
+        """The gradient of a clean pipe."""
+        return self._gradient(mixture, bore, velocity).value
+
+    def _settling(self, mixture: Mixture, bore: Bore) -> Governing:
+        given = mixture, bore, self.friction, self.constants
+        if self.slurry == "envelope":
+            return envelope.deposit_velocity(*given, self.deposit_floor)
+        own = Governing(PAPERS_METHODS.get(self.slurry, four_component).deposit_velocity(*given), self.slurry)
+        return (
+            max(own, Governing(floors.durand_velocity(mixture, bore.diameter), "durand")) if self.deposit_floor else own
+        )
+
+    def laminar_velocity(self, mixture: Mixture, bore: Bore) -> float:
+        if self.slurry in PAPERS_METHODS or not mixture.is_slurry:
+            return floors.turbulent_velocity(mixture)
+        return homogeneous.transition_velocity(mixture, bore.diameter)
 
     def deposit_velocity(self, mixture: Mixture, bore: Bore) -> float:
-        if not mixture.is_slurry:
-            return 0.0
-        own = SLURRY_METHODS[self.slurry].deposit_velocity(mixture, bore, self.friction, self.constants)
-        floor = floors.durand_velocity(mixture, bore.diameter) if self.deposit_floor else 0.0
-        return max(own, floor, floors.turbulent_velocity(mixture))
+        """In a level pipe."""
+        return (
+            max(self._settling(mixture, bore).value, self.laminar_velocity(mixture, bore)) if mixture.is_slurry else 0.0
+        )
 
     def flow(self, mixture: Mixture, bore: Bore, rate: float, *, silting: bool = False) -> Flow:
         """With `silting`, a pipe that is too wide to stay clean runs on the bed that makes its flow critical."""
         velocity = rate / bore_area(bore.diameter)
-        deposit = self.deposit_velocity(mixture, bore)
-        if silting and velocity < deposit:
-            return self._over_bed(mixture, bore, rate, deposit)
-        return Flow(velocity, self.gradient(mixture, bore, velocity), deposit)
+        gradient = self._gradient(mixture, bore, velocity)
+        if not mixture.is_slurry:
+            return Flow(velocity, gradient.value)
+        settling, scale = self._settling(mixture, bore), durand_scale(bore.diameter, mixture.ar)
+        clean = Flow(
+            velocity,
+            gradient.value,
+            settling_velocity=settling.value,
+            laminar_velocity=self.laminar_velocity(mixture, bore),
+            climb_scale=min(scale, settling.value / SETTLING_FROUDE) if self.slope and not silting else 0.0,
+            gradient_method=gradient.method,
+            settling_method=settling.method,
+        )
+        return self._over_bed(mixture, bore, rate, clean) if silting and velocity < clean.deposit_velocity else clean
 
-    def _over_bed(self, mixture: Mixture, bore: Bore, rate: float, deposit: float) -> Flow:
-        settings, diameter = self.bed, bore.diameter
+    def _over_bed(self, mixture: Mixture, bore: Bore, rate: float, level: Flow) -> Flow:
+        settings, diameter, deposit = self.bed, bore.diameter, level.deposit_velocity
         size = min(mixture.solids.whole.size, LUMPS_ABOVE)
         settling = free_settling(size, mixture.ar, mixture.water)
         sand = kril.Sand(size, settling, 1 + mixture.ar, mixture.concentration, mixture.solids.share_finer(1e-4))
@@ -73,4 +134,4 @@ class Method:
 
         share = kril.bed_depth(rate, diameter, critical)
         velocity = rate / kril.open_section(diameter, share * diameter)[0]
-        return Flow(velocity, kril.gradient_over_bed(clean, share), deposit, share)
+        return replace(level, velocity=velocity, gradient=kril.gradient_over_bed(clean, share), bed=share)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from optdesign.hydraulics.friction import Bore
-from optdesign.hydraulics.solids import Loads, Solids, archimedes, loads
+from optdesign.hydraulics.slurry.solids import Loads, Solids, archimedes, loads
 from optdesign.hydraulics.water import Water
 
 NO_SOLIDS = Solids(())
@@ -17,6 +17,7 @@ class Mixture:
     concentration: float = 0.0  # by volume
     viscosity: float | None = None  # measured, Pa·s
     yield_stress: float = 0.0  # measured, Pa
+    gel_strength: float = 0.0  # after standing, Pa
 
     @property
     def is_slurry(self) -> bool:
@@ -50,6 +51,8 @@ class Constants:
     drag_reduction: float = 1.0  # ε
     wilson_friction: float = 0.4  # μ
     wilson_gradient: float = 0.22
+    envelope_gradient: float = 1.0  # times what the solids add
+    envelope_deposit: float = 1.0
 
     def q(self, bore: Bore) -> float:
         return self.pe_q if bore.plastic else 1.0

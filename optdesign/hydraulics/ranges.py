@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 from optdesign.hydraulics.friction import Bore
 from optdesign.hydraulics.mixture import Mixture
+from optdesign.hydraulics.slurry.grading import grading_of
+from optdesign.hydraulics.water import GRAVITY
 
 
 @dataclass(frozen=True)
@@ -12,10 +14,16 @@ class Range:
     quantity: str
     low: float
     high: float
+    reach: float = 2.0  # this many times beyond an end, the method is far outside its range
+
+    def distance(self, value: float) -> float:
+        """0 inside, and 1 where it is far outside."""
+        return math.log(max(1.0, self.low / max(value, 1e-300), value / self.high), self.reach)
 
 
 BORE, GRAIN, SHARE, RELATIVE = "bore (m)", "d50 (mm)", "volume fraction", "d50/bore"
 DENSITY, REYNOLDS, VELOCITY, CELSIUS = "solids density (kg/m³)", "Reynolds number", "velocity (m/s)", "temperature (°C)"
+SPREAD, PLASTICITY = "d85/d50", "yield stress over the coarse grains' weight"
 
 _TURBULENT = Range(REYNOLDS, 4e3, 1e8)
 VALID: dict[str, tuple[Range, ...]] = {
@@ -27,29 +35,39 @@ VALID: dict[str, tuple[Range, ...]] = {
     "hazen-williams": (_TURBULENT, Range(VELOCITY, 0, 3), Range(BORE, 0.05, 2), Range(CELSIUS, 4, 25)),
     "power": (_TURBULENT,),
     "logarithmic": (_TURBULENT,),
-    "smoldyrev": (Range(BORE, 0.1, 0.8), Range(GRAIN, 0.2, 10), Range(SHARE, 0.03, 0.3)),
+    "smoldyrev": (Range(BORE, 0.1, 0.8), Range(GRAIN, 0.2, 10, 2.5), Range(SHARE, 0.03, 0.3)),
     "velikanov": (Range(BORE, 0.2, 0.41), Range(GRAIN, 0.4, 25), Range(SHARE, 0.12, 0.2)),
-    "wilson": (Range(GRAIN, 0.15, math.inf), Range(RELATIVE, 0, 0.018), Range(SHARE, 0, 0.35)),
+    "wilson": (Range(GRAIN, 0.15, math.inf, 2.5), Range(RELATIVE, 0, 0.018, 3), Range(SHARE, 0, 0.35)),
+    "four-component": (Range(SPREAD, 2, math.inf, 1.5), Range(SHARE, 0, 0.4), Range(PLASTICITY, 0, 0.1, 4)),
+    "oroskar-turian": (Range(GRAIN, 0.1, 2, 2.5), Range(BORE, 0, 0.3, 3)),
+    "homogeneous": (Range(GRAIN, 0, 0.06, 2.5),),
+    "envelope": (Range(BORE, 0.05, 1.2), Range(GRAIN, 0.005, 25), Range(SHARE, 0, 0.45)),
     "kril": (Range(BORE, 0.024, 1), Range(GRAIN, 0.05, 2), Range(SHARE, 0.03, 0.36), Range(DENSITY, 1530, 5400)),
 }
 PUMP_DERATING = Range("impeller (m)", 0.2, 1.14)
 
 
-def outside(method: str, mixture: Mixture, bore: Bore, velocity: float) -> list[str]:
-    """One phrase for each quantity that lies outside the method's range."""
-    values = {
-        BORE: bore.diameter,
-        VELOCITY: velocity,
-        CELSIUS: mixture.water.temperature,
-        REYNOLDS: velocity * bore.diameter / mixture.water.viscosity,
-    }
+def _values(mixture: Mixture, bore: Bore) -> dict[str, float]:
+    values = {BORE: bore.diameter, CELSIUS: mixture.water.temperature}
     if mixture.is_slurry:
-        d50 = mixture.solids.d50
-        values |= {GRAIN: d50 * 1e3, RELATIVE: d50 / bore.diameter, SHARE: mixture.concentration}
-        values[DENSITY] = mixture.solids.whole.density
+        grading, density = grading_of(mixture.solids), mixture.solids.whole.density
+        weight = (density - mixture.density) * GRAVITY * grading.d85
+        values |= {GRAIN: grading.d50 * 1e3, RELATIVE: grading.d50 / bore.diameter, SHARE: mixture.concentration}
+        values |= {DENSITY: density, SPREAD: grading.spread, PLASTICITY: mixture.yield_stress / weight}
+    return values
+
+
+def distance(spans: tuple[Range, ...], mixture: Mixture, bore: Bore) -> float:
+    """Of a slurry from a method's range: 0 inside, and 1 or more far outside."""
+    values = _values(mixture, bore)
+    return math.hypot(*(span.distance(values[span.quantity]) for span in spans))
+
+
+def outside(method: str, mixture: Mixture, bore: Bore, velocity: float) -> list[tuple[Range, float]]:
+    """Each range of the method that does not hold its quantity, and that quantity's value."""
+    values = _values(mixture, bore) | {VELOCITY: velocity, REYNOLDS: velocity * bore.diameter / mixture.water.viscosity}
     return [
-        f"{span.quantity} is {values[span.quantity]:.3g}, "
-        + (f"below {span.low:g}" if values[span.quantity] < span.low else f"above {span.high:g}")
+        (span, values[span.quantity])
         for span in VALID[method]
         if not span.low * (1 - 1e-9) <= values[span.quantity] <= span.high * (1 + 1e-9)
     ]

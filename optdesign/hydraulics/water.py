@@ -2,7 +2,11 @@
 
 import math
 from dataclasses import dataclass
+from typing import TypeVar
 
+import numpy as np
+
+Height = TypeVar("Height", float, np.ndarray)
 GRAVITY = 9.80665
 BAR = 1e5
 ATMOSPHERE = 101_325.0
@@ -39,7 +43,7 @@ def water_at(temperature: float) -> Water:
     return Water(density, 1.002e-3 * 10**exponent / density, t)
 
 
-def air_pressure(altitude: float) -> float:
+def air_pressure(altitude: Height) -> Height:
     """The standard atmosphere, in Pa absolute."""
     return ATMOSPHERE * (1 - 2.25577e-5 * altitude) ** 5.25588
 

@@ -11,12 +11,21 @@ class Placement:
     """A station. Left to itself it gives the least pressure that keeps the line full."""
 
     along: float
-    kind: str  # "pump" or "choke"
+    kind: str  # "pump", "booster", "tank" or "choke"
     pumps: PumpSet | None = None
     existing: ExistingStation | None = None
     outlet_pressure: float | None = None  # held in the design case
     speed: float | None = None  # likewise
     rated_power: float | None = None  # of an ideal pump that is already bought
+
+    @property
+    def is_pump(self) -> bool:
+        return self.kind in ("pump", "booster")
+
+    @property
+    def is_open(self) -> bool:
+        """Whether the line ends in a free surface here. At the inlet that is the source's own."""
+        return self.kind in ("pump", "tank")
 
 
 @dataclass(frozen=True)

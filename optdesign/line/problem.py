@@ -3,15 +3,20 @@
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+import numpy as np
+
 from optdesign.hydraulics.method import Method
 from optdesign.hydraulics.mixture import Mixture
+from optdesign.hydraulics.water import air_pressure
 from optdesign.line.gas import GasDuty
 from optdesign.line.pipe import Pipe
 from optdesign.line.pump import Pump, PumpSet
 from optdesign.line.result import Basis
 from optdesign.line.route import Route
+from optdesign.line.slopes import Slopes, slopes_of
 
 NEAR = 1e-6  # m; places closer than this are one place
+_BARRED_SUCTIONS = (("pump", "inline"), ("booster", "sump"))
 
 
 @dataclass(frozen=True)
@@ -67,6 +72,8 @@ class Limits:
     standstill: bool
     budget: float
     pump_count: int | None
+    max_slope: float | None
+    slope_length: float
 
 
 @dataclass(frozen=True)
@@ -78,12 +85,19 @@ class Stations:
     fixed_cost: float
     cost_per_watt: float
     choke_cost: float
+    piston_rise: float  # `max_rise` for piston pumps
+    suction: str  # of stations after the first: "sump", "inline" or "any"
+    min_suction: float
+    tank_sites: tuple[float, ...] | None
+    tank_cost: float
+    tank_pressure: float  # of the water that stands in it
 
 
 @dataclass(frozen=True)
 class PumpRules:
     max_series: int
     max_parallel: int
+    max_pistons: int  # in parallel
     standby: int
     window: tuple[float, float]  # flow over best-efficiency flow
     max_tip_speed: float | None
@@ -175,8 +189,28 @@ class Problem:
         drawn = sum(offtake.rate for offtake in self.offtakes if offtake.along <= along + NEAR)
         return tuple(case.flow - case.offtake_factor * drawn for case in self.cases)
 
+    @property
+    def starts_matter(self) -> bool:
+        """Whether a pump may be able to run a line that it cannot start."""
+        return any(pump.is_humped for pump in self.pumps)
+
+    @property
+    def slopes(self) -> Slopes:
+        return slopes_of(self.route, self.limits.slope_length)
+
+    def vapour_floor(self, elevation: np.ndarray) -> np.ndarray:
+        """The gauge pressure at which the liquid boils."""
+        return self.cases[0].mixture.water.vapour_pressure - np.asarray(air_pressure(elevation))
+
+    def least_pressure(self, elevation: np.ndarray, *, at_rest: bool = False) -> np.ndarray:
+        least = min(0.0, self.limits.min_pressure) if at_rest else self.limits.min_pressure
+        return np.maximum(least, self.vapour_floor(elevation))
+
     def permits_station(self, along: float, kind: str) -> bool:
-        sites = self.stations.sites if kind == "pump" else self.stations.choke_sites
+        stations = self.stations
+        if (kind in ("booster", "tank") and not along) or (along and (kind, stations.suction) in _BARRED_SUCTIONS):
+            return False
+        sites = {"choke": stations.choke_sites, "tank": stations.tank_sites}.get(kind, stations.sites)
         barred = any(not zone.stations and zone.start - NEAR <= along <= zone.end + NEAR for zone in self.zones)
         return not barred and (sites is None or any(abs(site - along) < 0.01 for site in sites))
 

@@ -20,6 +20,18 @@ class Pump:
     casing: float | None = None
     service: str = ""  # "water" keeps it from slurry lines
     generic: bool = False
+    is_piston: bool = False  # then it has one point, at full speed, and `casing` is its rated pressure
+    max_particle: float | None = None
+
+    @property
+    def peak_flow(self) -> float:
+        """The flow from which the curve no longer rises."""
+        rising = [index + 1 for index in range(len(self.heads) - 1) if self.heads[index + 1] > self.heads[index]]
+        return self.flows[max(rising, default=0)]
+
+    @property
+    def is_humped(self) -> bool:
+        return max(self.heads) > self.heads[0]
 
     @property
     def best_flow(self) -> float:

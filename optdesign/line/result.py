@@ -6,6 +6,8 @@ Released files must keep opening: give every new field a default, and never rena
 from dataclasses import dataclass, field
 from typing import Literal
 
+from optdesign.line.message import Message, Phrase
+
 FORMAT = 1
 
 
@@ -41,6 +43,9 @@ class Section:
     surge_allowed_pa: float | None = None
     shut_in_pressure_pa: float | None = None
     collapse_pressure_pa: float
+    deposit_method: str = ""  # those that govern, for a slurry
+    gradient_method: str = ""
+    steepest_climb: float = 0.0  # rise over run
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -82,6 +87,8 @@ class Pumps:
     curve_head_m: list[float]
     system_flow_m3_s: list[float]
     system_head_m: list[float]
+    piston: bool = False
+    rated_pressure_pa: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -91,7 +98,7 @@ class Station:
     chainage_m: float
     along_m: float
     elevation_m: float
-    kind: Literal["pump", "choke"]
+    kind: Literal["pump", "booster", "tank", "choke"]
     inlet_pressure_pa: float
     outlet_pressure_pa: float
     power_w: float
@@ -100,6 +107,24 @@ class Station:
     existing: bool = False
     duties: list[Duty]
     pumps: Pumps | None = None
+    restart_pressure_pa: float | None = None  # of a slurry that gels
+    priced_as_pump: bool = False  # a tank that takes the place and the price of a pump station
+
+
+@dataclass(frozen=True, kw_only=True)
+class Valve:
+    """A throttling valve's duty is that of its hardest case."""
+
+    kind: Literal["choke", "back-pressure", "isolating", "check"]
+    chainage_m: float
+    along_m: float
+    bore_m: float
+    flow_m3_s: float
+    inlet_pressure_pa: float
+    outlet_pressure_pa: float
+    design_pressure_pa: float
+    cavitation_index: float | None = None  # (p₂ − p_v)/(p₁ − p₂)
+    stages: int | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -115,6 +140,8 @@ class Cost:
     stations: float
     pumps: float
     chokes: float
+    tanks: float = 0.0
+    protection: float = 0.0
     upkeep: float
     replacement: float
     water: float
@@ -185,6 +212,28 @@ class MethodCheck:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Opinion:
+    """The whole line by one slurry method."""
+
+    method: str
+    in_range: bool
+    max_pressure_pa: float
+    pressure_margin: float
+    deposit_margin: float | None  # the least velocity over the deposit velocity, less 1
+    power_w: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class PapersDesign:
+    """The cheapest line by the papers' method alone, on level ground's deposit velocity."""
+
+    method: str
+    total: float
+    saving: float
+    breaks: list[str]  # the limits that it breaks by the problem's own method
+
+
+@dataclass(frozen=True, kw_only=True)
 class Deposit:
     kind: Literal["water", "dust"]
     chainage_m: float
@@ -239,7 +288,7 @@ class Window:
 @dataclass(frozen=True, kw_only=True)
 class Design:
     id: str = "A"
-    label: str = "Least cost"
+    label: str = Message("Least cost")
     problem: int = 0  # which of the result's problems
     objective: Literal["total", "capital", "energy"] = "total"
     gap: float | None = None
@@ -259,6 +308,9 @@ class Design:
     windows: list[Window] = field(default_factory=list)
     deposits: list[Deposit] = field(default_factory=list)
     profile: Profile | None = None
+    valves: list[Valve] = field(default_factory=list)
+    opinions: list[Opinion] = field(default_factory=list)
+    transients: list[str] = field(default_factory=list)
 
     @property
     def broken(self) -> list[Margin]:
@@ -275,7 +327,10 @@ class Design:
 
     @property
     def pump_stations(self) -> list[Station]:
-        return [station for station in self.stations if station.kind == "pump"]
+        return [station for station in self.stations if station.kind in ("pump", "booster")]
+
+    def section_at(self, along: float) -> Section:
+        return next((s for s in reversed(self.sections) if s.start_along_m <= along + 1e-6), self.sections[0])
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -302,6 +357,7 @@ class Procurement:
     drain_price: float | None
     trap_price: float | None
     weld_price: float | None
+    valve_price: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -380,3 +436,5 @@ class Record:
     rejected: list[Rejected] = field(default_factory=list)
     sizes: list[SizePoint] = field(default_factory=list)
     sensitivity: list[Influence] = field(default_factory=list)
+    papers_design: PapersDesign | None = None
+    phrases: dict[str, Phrase] = field(default_factory=dict)  # how its texts were made, to say them in other ways

@@ -42,11 +42,15 @@ def _zoomed(line: Line, layout: Layout, marks: list[float], step: float, deadlin
                 any(s.kind == kind and abs(s.along - node) < reach for s in layout.stations)
                 for node in nodes[:-1].tolist()
             ]
-            for kind in ("pump", "choke")
+            for kind in ("pump", "booster", "tank", "choke")
         }
-        pumps = tuple(options if keep else None for options, keep in zip(choices.pumps, close["pump"], strict=True))
+        pumps, boosters = (
+            tuple(options if keep else None for options, keep in zip(tables, close[kind], strict=True))
+            for kind, tables in (("pump", choices.pumps), ("booster", choices.boosters))
+        )
+        chokes, tanks = choices.chokes & close["choke"], choices.tanks & close["tank"]
         choices = replace(
-            choices, usable=choices.usable & near[:, used], pumps=pumps, chokes=choices.chokes & close["choke"]
+            choices, usable=choices.usable & near[:, used], pumps=pumps, boosters=boosters, chokes=chokes, tanks=tanks
         )
     search = Search(0.0, deadline, NEAR_A_PLAN)
     search.add(choices)

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from optdesign.line.layout import Layout
+from optdesign.line.message import Message
 from optdesign.line.pipe import Pipe
 from optdesign.line.problem import Problem
 from optdesign.optimize.choices.arrays import Weights
@@ -49,4 +50,4 @@ def shortlisted(problem: Problem, scout: Callable[[Problem], Layout | None]) -> 
             break
         kept.append(size)
     chosen = only(kept)
-    return chosen, f"{len(chosen.pipes):,} of the {len(serving):,} pipes that suit the flow"
+    return chosen, Message("{some} of the {all} pipes that suit the flow", some=len(chosen.pipes), all=len(serving))

@@ -1,6 +1,7 @@
 """From a problem to an evaluated design with its proven gap."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -9,7 +10,9 @@ import numpy as np
 from optdesign.errors import InfeasibleError, NotFoundError
 from optdesign.evaluate.line import complete, evaluate
 from optdesign.evaluate.margins import in_words
+from optdesign.line.figures import Figure
 from optdesign.line.layout import Layout
+from optdesign.line.message import Message
 from optdesign.line.problem import Problem
 from optdesign.line.result import Design
 from optdesign.optimize.choices.arrays import Choices, Weights
@@ -25,7 +28,6 @@ from optdesign.optimize.shortlist import shortlisted
 Objective = Literal["total", "capital", "energy"]
 # With no weight on capital, nothing would keep a least-energy line from a joint at every block.
 WEIGHTS = {"total": Weights(), "capital": Weights(1, 0, 0), "energy": Weights(0.02, 1, 0)}
-OF_WHAT = {"total": "", "capital": "of capital alone ", "energy": "of energy plus 2 % of capital "}
 CONCENTRATIONS = 13  # tried across a range, before a finer look around the best
 SEARCH_SHARE = 0.9  # of the time; the rest is kept for refining
 
@@ -36,6 +38,7 @@ class Solution:
     design: Design
     work: float = 0.0  # that the search did
     timed_out: bool = False
+    grounds: str = ""  # of its proof
 
 
 class NoLineOnGrid(InfeasibleError):
@@ -111,15 +114,34 @@ def gap_between(value: float, bound: float) -> float:
     return max(0.0, 1 - max(bound, 0.0) / value) if value > 0 else 0.0
 
 
-def _proof(attempt: _Attempt, objective: Objective, shortlist: str, saved: float) -> str:
-    proof = f"{OF_WHAT[objective]}on a grid of {len(attempt.nodes) - 1} blocks"
+def _grounds(attempt: _Attempt, objective: Objective, shortlist: str) -> Message:
+    """What the gap is proven over."""
+    grounds = Message("on a grid of {blocks} blocks", blocks=len(attempt.nodes) - 1)
     if len(attempt.tried) > 1:
-        proof += f" and {len(attempt.tried)} concentrations"
+        grounds = Message("{grid} and {number} concentrations", grid=grounds, number=len(attempt.tried))
     if shortlist:
-        proof += f" and {shortlist}"
-    if saved > 5e-5:
-        proof += f"; moving joints and stations off the grid then saved {saved:.2%}"
-    return proof
+        grounds = Message("{grid} and {pipes}", grid=grounds, pipes=shortlist)
+    if objective == "capital":
+        return Message("of capital alone {grid}", grid=grounds)
+    return Message("of energy plus 2 % of capital {grid}", grid=grounds) if objective == "energy" else grounds
+
+
+def _shortfalls(problem: Problem, search: Search, gap: float, shortlist: str) -> Iterator[str]:
+    settings = problem.search
+    if shortlist:
+        yield Message("Only {pipes} were searched. Raise search.max_pipes to search them all.", pipes=shortlist)
+    if gap <= settings.gap + 1e-5:
+        return
+    gaps = {"gap": Figure(gap, "gap"), "wanted": Figure(settings.gap, "gap")}
+    if search.timed_out:
+        limit = Figure(settings.time_limit, "time")
+        yield Message(
+            "The time limit of {limit} ended the search at a gap of {gap}, short of the {wanted} asked for.",
+            limit=limit,
+            **gaps,
+        )
+    else:
+        yield Message("The search ended at a gap of {gap}, short of the {wanted} asked for.", **gaps)
 
 
 def _refined(
@@ -154,7 +176,9 @@ def _searched(
 ) -> _Attempt:
     """An attempt that has found a line. One that cannot be built from long blocks may yet be from short ones."""
     aim = 0.8 if problem.pumps or problem.gas else 1.0  # the search understates their power a little
-    late = NotFoundError("the time limit ended the search before it had a design, though one may exist. Raise it.")
+    late = NotFoundError(
+        Message("the time limit ended the search before it had a design, though one may exist. Raise it.")
+    )
     for fineness in (1,) if problem.search.blocks else (1, 3):
         if deadline.passed and not deadline.soft:
             raise late
@@ -192,17 +216,15 @@ def solve(
     gap = gap_between(on_grid, search.bound)
     if settings.refine:
         best = _refined(line, problem, best, objective, float(np.diff(attempt.nodes).max()), deadline.hard())
-    warnings = []
-    if shortlist:
-        warnings.append(f"Only {shortlist} were searched. Raise search.max_pipes to search them all.")
-    if gap > settings.gap + 1e-5:
-        cause = (
-            f"The time limit of {settings.time_limit:g} s ended the search" if search.timed_out else "The search ended"
+    warnings, value = list(_shortfalls(problem, search, gap, shortlist)), objective_value(best.design, objective)
+    proof = grounds = _grounds(attempt, objective, shortlist)
+    if on_grid and (saved := 1 - value / on_grid) > 5e-5:
+        proof = Message(
+            "{grid}; moving joints and stations off the grid then saved {saved}",
+            grid=grounds,
+            saved=Figure(saved, "gap"),
         )
-        warnings.append(f"{cause} at a gap of {gap:.2%}, short of the {settings.gap:.2%} asked for.")
-    value = objective_value(best.design, objective)
-    proof = _proof(attempt, objective, shortlist, 1 - value / on_grid if on_grid else 0.0)
     design = replace(
         best.design, objective=objective, gap=gap, lower_bound=value * (1 - gap), proof=proof, warnings=warnings
     )
-    return Solution(best.layout, complete(problem, best.layout, design), search.work, search.timed_out)
+    return Solution(best.layout, complete(problem, best.layout, design), search.work, search.timed_out, grounds)

@@ -5,15 +5,25 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from optdesign.errors import InfeasibleError
+from optdesign.evaluate.line import evaluate
+from optdesign.line.message import Message, counted
+from optdesign.line.names import size_name
 from optdesign.line.problem import Problem
-from optdesign.line.result import Design, Rejected, design_id
+from optdesign.line.result import Design, PapersDesign, Rejected, design_id
 from optdesign.optimize.clock import Deadline, Progress
 from optdesign.optimize.solve import Objective, Solution, solve
 from optdesign.studies.diagnose import explained
 from optdesign.studies.parallel import run_all
+from optdesign.studies.simplest import ALLOWANCE, simplest
 from optdesign.studies.sizes import shifted
 
-ALL_STEEL, KEEP, FREE = "All steel", "Keep the existing line", "Free optimum, without buildability limits"
+ALL_STEEL, KEEP, FREE = (
+    Message("All steel"),
+    Message("Keep the existing line"),
+    Message("Free optimum, without buildability limits"),
+)
+SIMPLEST = Message("Simplest")
+PAPERS_METHOD = "smoldyrev"
 WIDEST = 1.5  # times the best line's bore; with no such limit, least energy is simply the catalogue's widest pipe
 WORK_SHARE, LEAST_WORK = 0.3, 1.5e9  # an alternative's search: a share of the first one's, or a second or two
 
@@ -31,16 +41,16 @@ def _variants(problem: Problem, best: Solution) -> Iterator[Variant]:
     design = best.design
     if not problem.gas and problem.limits.pump_count is None:
         count = len(design.pump_stations)
-        yield Variant("One station more", problem.with_limits(pump_count=count + 1), relative=True)
+        yield Variant(Message("One station more"), problem.with_limits(pump_count=count + 1), relative=True)
         if count:
-            yield Variant("One station fewer", problem.with_limits(pump_count=count - 1), relative=True)
+            yield Variant(Message("One station fewer"), problem.with_limits(pump_count=count - 1), relative=True)
     if (free := problem.with_limits(min_section=0.0, sizes=None, min_pe=0.0)).limits != problem.limits:
         yield Variant(FREE, free)
-    yield Variant("Least capital", problem, "capital")
+    yield Variant(Message("Least capital"), problem, "capital")
     if design.cost.energy:
         widest = WIDEST * max(section.bore_m for section in design.sections)
         yield Variant(
-            "Least energy",
+            Message("Least energy"),
             replace(problem, pipes=tuple(p for p in problem.pipes if p.bore.diameter <= widest)),
             "energy",
         )
@@ -48,13 +58,18 @@ def _variants(problem: Problem, best: Solution) -> Iterator[Variant]:
     if problem.existing_pipes:
         yield Variant(KEEP, replace(problem, pipes=()))
     if steel or not problem.existing_pipes:
-        yield Variant(ALL_STEEL, replace(problem, pipes=steel) if steel else "the catalogues hold no steel pipe.")
-    yield Variant("All PE", replace(problem, pipes=pe, existing_pipes=()) if pe else "the catalogues hold no PE pipe.")
-    for label, steps in (("Next diameter up", 1), ("Next diameter down", -1)):
+        yield Variant(
+            ALL_STEEL, replace(problem, pipes=steel) if steel else Message("the catalogues hold no steel pipe.")
+        )
+    yield Variant(
+        Message("All PE"),
+        replace(problem, pipes=pe, existing_pipes=()) if pe else Message("the catalogues hold no PE pipe."),
+    )
+    for label, steps in ((Message("Next diameter up"), 1), (Message("Next diameter down"), -1)):
         try:
             yield Variant(label, shifted(problem, best, steps)[0], relative=True)
         except InfeasibleError as error:
-            yield Variant(label, str(error))
+            yield Variant(label, error.args[0])
 
 
 def _solved(variant: Variant, most_work: float, deadline: Deadline) -> Solution | str:
@@ -62,9 +77,13 @@ def _solved(variant: Variant, most_work: float, deadline: Deadline) -> Solution 
         return variant.problem
     try:
         with explained(variant.problem, deadline):
-            return solve(variant.problem, deadline, variant.objective, most_work=most_work)
+            found = solve(variant.problem, deadline, variant.objective, most_work=most_work)
     except InfeasibleError as error:
-        return str(error)
+        return error.args[0]
+    wanted = variant.problem.limits.pump_count
+    if wanted and len(found.design.pump_stations) < wanted:
+        return Message("the further station would have no work to do.")
+    return found
 
 
 def _same(first: Design, second: Design) -> bool:
@@ -78,13 +97,40 @@ def _same(first: Design, second: Design) -> bool:
 def _label_against(best: Design, design: Design) -> str:
     more = len(design.pump_stations) - len(best.pump_stations)
     material, size = design.main_size
-    parts = []
-    if more:
-        count = "One station" if abs(more) == 1 else f"{abs(more)} stations"
-        parts.append(f"{count} {'more' if more > 0 else 'fewer'}")
+    parts: list[str] = []
+    if more > 0:
+        parts.append(counted("{count} station more", "{count} stations more", more))
+    if more < 0:
+        parts.append(counted("{count} station fewer", "{count} stations fewer", -more))
     if design.main_size != best.main_size:
-        parts.append(f"{material} {size:g}")
-    return ", ".join(parts) or "Another layout"
+        parts.append(size_name(material, size / 1e3))
+    return Message("{parts}", parts=parts) if parts else Message("Another layout")
+
+
+def _papers_design(problem: Problem, first: Design, found: Solution | str) -> PapersDesign | None:
+    if isinstance(found, str):
+        return None
+    try:
+        breaks = list(dict.fromkeys(margin.limit for margin in evaluate(problem, found.layout).broken))
+    except InfeasibleError:
+        breaks = []
+    total = found.design.cost.total
+    return PapersDesign(method=PAPERS_METHOD, total=total, saving=first.cost.total - total, breaks=breaks)
+
+
+def _outcomes(
+    problem: Problem, best: Solution, deadline: Deadline, progress: Progress | None, workers: int | None
+) -> tuple[list[tuple[Variant, Solution | str]], Solution | str]:
+    """Each variant with its design or the reason for none; and the design by the papers' method."""
+    variants, most_work = list(_variants(problem, best)), max(LEAST_WORK, WORK_SHARE * best.work)
+    papers: Problem | str = ""
+    if problem.basis.fluid == "slurry" and problem.method.slurry == "envelope":
+        papers = replace(problem, method=replace(problem.method, slurry=PAPERS_METHOD, slope=False))
+    jobs = [partial(_solved, variant, most_work) for variant in (Variant("", papers), *variants)]
+    simple, by_papers, *outcomes = run_all(
+        [partial(simplest, problem, best), *jobs], deadline, "Comparing alternatives", progress, workers
+    )
+    return [*zip(variants, outcomes, strict=True), (Variant(SIMPLEST, problem), simple)], by_papers
 
 
 def payback(design: Design, baseline: Design) -> float | None:
@@ -98,23 +144,11 @@ def payback(design: Design, baseline: Design) -> float | None:
 
 def alternatives(
     problem: Problem, best: Solution, deadline: Deadline, progress: Progress | None, workers: int | None
-) -> tuple[Solution, list[Design], list[Rejected]]:
+) -> tuple[Solution, list[Design], list[Rejected], PapersDesign | None]:
     """The cheapest solution, the designs with it first and the rest by cost, and the variants that gave none."""
-    variants = list(_variants(problem, best))
-    most_work = max(LEAST_WORK, WORK_SHARE * best.work)
-    outcomes = run_all(
-        [partial(_solved, variant, most_work) for variant in variants],
-        deadline,
-        "Comparing alternatives",
-        progress,
-        workers,
-    )
-    rejected = [
-        Rejected(label=v.label, reason=o) for v, o in zip(variants, outcomes, strict=True) if isinstance(o, str)
-    ]
-    solved = [
-        (variant, outcome) for variant, outcome in zip(variants, outcomes, strict=True) if isinstance(outcome, Solution)
-    ]
+    outcomes, by_papers = _outcomes(problem, best, deadline, progress, workers)
+    rejected = [Rejected(label=variant.label, reason=found) for variant, found in outcomes if isinstance(found, str)]
+    solved = [(variant, found) for variant, found in outcomes if isinstance(found, Solution)]
     # Within its gap the first search can be beaten by a restricted one, which then takes its place.
     cheapest = min(
         [best, *(found for variant, found in solved if variant.label != FREE)], key=lambda s: s.design.cost.total
@@ -123,8 +157,7 @@ def alternatives(
     if cheapest is not best:
         bound = cheapest.design.cost.total * (1 - (first.gap or 0))
         # The first search's gap covers this design too. What refining saved there does not belong to it.
-        proof = first.proof.partition(";")[0]
-        first = replace(cheapest.design, objective="total", gap=first.gap, lower_bound=bound, proof=proof)
+        first = replace(cheapest.design, objective="total", gap=first.gap, lower_bound=bound, proof=best.grounds)
         solved.append((Variant("", problem, relative=True), best))
     kept = [first]
     # Of two that are the same, the one with the plainer label stays.
@@ -132,10 +165,17 @@ def alternatives(
         relabel = variant.relative and cheapest is not best and not _same(first, best.design)
         design = replace(found.design, label=_label_against(first, found.design) if relabel else variant.label)
         twin = next((other for other in kept if _same(other, design)), None)
+        if variant.label == SIMPLEST:
+            twin = first if design.cost.total > first.cost.total * (1 + ALLOWANCE) else None
+            twin = next((other for other in kept if other.sections == design.sections), twin)
         if twin is None and not (variant.label == FREE and design.cost.total >= first.cost.total):
             kept.append(design)
         elif variant.label and not relabel:
-            rejected.append(Rejected(label=variant.label, reason=f'much the same as "{(twin or first).label}".'))
+            rejected.append(
+                Rejected(
+                    label=variant.label, reason=Message('much the same as "{other}".', other=(twin or first).label)
+                )
+            )
     baseline = next(
         (found.design for label in (KEEP, ALL_STEEL) for variant, found in solved if variant.label == label), None
     )
@@ -148,4 +188,4 @@ def alternatives(
         )
         for index, design in enumerate(ranked)
     ]
-    return Solution(cheapest.layout, designs[0]), designs, rejected
+    return Solution(cheapest.layout, designs[0]), designs, rejected, _papers_design(problem, first, by_papers)

@@ -8,9 +8,11 @@ from dataclasses import replace
 import numpy as np
 
 from optdesign.errors import InfeasibleError, NotFoundError
+from optdesign.evaluate import stations
 from optdesign.evaluate.gas_stream import barred_from_gas
 from optdesign.evaluate.line import evaluate
 from optdesign.evaluate.margins import amount, in_words
+from optdesign.evaluate.rules import site_margins
 from optdesign.evaluate.service import in_service
 from optdesign.hydraulics.water import BAR
 from optdesign.line.gas import GasDuty
@@ -20,6 +22,7 @@ from optdesign.line.result import Margin
 from optdesign.line.route import km
 from optdesign.optimize.choices.arrays import Choices, Weights
 from optdesign.optimize.choices.liquid import LiquidLine
+from optdesign.optimize.choices.pumps import Sites
 from optdesign.optimize.clock import Deadline
 from optdesign.optimize.solve import NoLineOnGrid, rough_solution
 
@@ -42,7 +45,7 @@ CURES = {
 }
 
 
-def no_pipe(problem: Problem, along: float) -> str:
+def no_pipe(problem: Problem, along: float, climb: float = 0.0) -> str:
     """No pipe passes the filter at the flow that this place has."""
     if not problem.pipes:
         return "the existing pipe does not cover the route, or does not suit the flow."
@@ -50,7 +53,9 @@ def no_pipe(problem: Problem, along: float) -> str:
     nearest: tuple[Margin, str] | None = None
     for pipe in problem.pipes:
         service = in_service(problem, pipe, problem.flows_after(along))
-        worst = min([*service.flow_margins(), *service.wall_margins(renewals)], key=lambda margin: margin.margin)
+        worst = min(
+            [*service.flow_margins(climb=climb), *service.wall_margins(renewals)], key=lambda margin: margin.margin
+        )
         nearest = max(nearest or (worst, pipe.name), (worst, pipe.name), key=lambda pair: pair[0].margin)
     assert nearest is not None
     worst, name = nearest
@@ -73,6 +78,12 @@ def _no_pipe_somewhere(problem: Problem, line: LiquidLine, choices: Choices) -> 
     along = float(choices.nodes[bare[0]])
     unzoned = LiquidLine(replace(problem, zones=()), Weights()).on(choices.nodes, line.columns).choices
     if not unzoned.usable[bare[0]].any():
+        place, climb = along, 0.0
+        if problem.method.slope and problem.basis.fluid == "slurry":
+            place, climb = problem.slopes.steepest(along, float(choices.nodes[bare[0] + 1]), uphill=True)
+        if climb > 0.005:
+            reason = no_pipe(problem, along, math.atan(climb))
+            return f"on the climb of {climb:.0%} at {km(problem.route.chainage_at(place))}, {reason}"
         return f"from {km(problem.route.chainage_at(along))}, {no_pipe(problem, along)}"
     names = " and ".join(zone.name for zone in problem.zones if zone.start <= along + 1e-6 < zone.end)
     return (
@@ -90,12 +101,20 @@ def _pressure(problem: Problem, choices: Choices, case: int, ratings: np.ndarray
         np.zeros(blocks + 1, int),
     )  # at each block's start, and the block that sets it
     for block in reversed(range(blocks)):
-        beyond = -np.inf if block + 1 == blocks or choices.pumps[block + 1] else need[block + 1]
+        beyond = (
+            -np.inf
+            if block + 1 == blocks or choices.pumps[block + 1] or choices.boosters[block + 1]
+            else need[block + 1]
+        )
         own, onward = lowest[block, usable[block]].min(), beyond + drop[block, usable[block]].min()
         need[block], cause[block] = (own, block) if own >= onward else (onward, cause[block + 1])
     forced, arriving = need[:-1].copy(), choices.inlet[case]
     for block in range(blocks):
-        broken = (choices.pumps[block] and block > 0) or (choices.chokes[block] and choices.flowing[case])
+        broken = (
+            (choices.pumps[block] and block > 0)
+            or choices.tanks[block]
+            or (choices.chokes[block] and choices.flowing[case])
+        )
         forced[block] = need[block] if broken else max(need[block], arriving)
         arriving = forced[block] - drop[block, usable[block]].max()
 
@@ -113,6 +132,8 @@ def _pressure(problem: Problem, choices: Choices, case: int, ratings: np.ndarray
     for block, options in enumerate(choices.pumps):
         if options:
             supply = max(supply, options.most_rise[:, case].max() + (choices.inlet[case] if block == 0 else 0.0))
+        if boosters := choices.boosters[block]:
+            supply += boosters.most_rise[:, case].max()
         if (options or block == 0) and need[block] > supply + 1:
             giver = "a station there gives at most" if options else "the source gives"
             cure = (
@@ -121,6 +142,9 @@ def _pressure(problem: Problem, choices: Choices, case: int, ratings: np.ndarray
                 else "Raise flow.inlet_pressure, or allow a pump at the start"
             )
             cure = "Add larger pumps or more in series, or allow more sites" if options and problem.pumps else cure
+            summit = route.elevation_at(nodes[cause[block]])
+            if problem.limits.min_pressure < (boils := float(problem.vapour_floor(np.array(summit)))):
+                when += f" above the vapour pressure ({boils / 1e3:.0f} kPa there)"
             return (
                 f"to reach {spot(cause[block], np.argmax)}{when}, "
                 f"even the widest pipe needs {need[block] / BAR:.1f} bar at "
@@ -137,33 +161,70 @@ def _pressure(problem: Problem, choices: Choices, case: int, ratings: np.ndarray
     return (
         f"{place} {spot(block, np.argmin)} needs {(allowed + excess[block]) / BAR:.1f} bar{when}; "
         "the strongest pipe allows "
-        f"{allowed / BAR:.1f}. Add stronger pipes, or allow a choke above it and a pump station on the climb beyond."
+        f"{allowed / BAR:.1f}. Add stronger pipes, or allow a choke or a tank above it and a pump station on the "
+        "climb beyond."
+    )
+
+
+def _why_no_set(problem: Problem, along: float) -> str:
+    """Why no catalogue pump can run at this place. Each limit is lifted in turn."""
+    place, flows = (
+        km(problem.route.chainage_at(along)),
+        " and ".join(dict.fromkeys(amount(flow, "m3/s") for flow in problem.flows_after(along))),
+    )
+
+    def serves_without(**lifted: object) -> bool:
+        pumps = tuple(replace(pump, **lifted) for pump in problem.pumps)  # type: ignore[arg-type]
+        return bool(Sites(replace(problem, pumps=pumps), "pump").table(along))
+
+    if serves_without(npsh=()):
+        available = stations.running(
+            problem, 0, along, problem.pumps[0], 1, stations.suction_pressure(problem, 0, along)
+        ).npsh_available
+        return (
+            f"at {place}, the NPSH available is {available:.1f} m, less than any catalogue pump needs with its margin. "
+            "Raise flow.inlet_pressure or pumps.sump_level, or add pumps that need less."
+        )
+    if serves_without(max_particle=None):
+        return "the solids are coarser than the piston pumps pass. Grind or screen them, or add centrifugal pumps."
+    if serves_without(casing=1e9):
+        return f"at {place}, the pumps' casings do not hold the pressure that arrives. Add stronger pumps."
+    return (
+        f"no catalogue pump can run at {flows} within its curve's falling part, efficiency window, tip speed and NPSH. "
+        "Add pumps of another size, or widen pumps.efficiency_window, pumps.max_parallel or pumps.sump_level."
     )
 
 
 def _no_pumps(problem: Problem, choices: Choices) -> str | None:
-    if (
-        problem.pumps
-        and not any(choices.pumps)
-        and any(problem.permits_station(float(node), "pump") for node in choices.nodes[:-1])
-    ):
-        flows = " and ".join(dict.fromkeys(amount(case.flow, "m3/s") for case in problem.cases))
-        return (
-            f"no catalogue pump can run at {flows} within its curve, efficiency window, tip speed and NPSH. "
-            "Add pumps of another size, or widen pumps.efficiency_window, pumps.max_parallel or pumps.sump_level."
-        )
+    """The first site at which none can run, if that is the start or there is no other."""
+    sites = [node for node in range(choices.blocks) if problem.permits_station(float(choices.nodes[node]), "pump")]
+    if problem.pumps and sites and not choices.pumps[sites[0]] and (sites[0] == 0 or not choices.pump_tables):
+        return _why_no_set(problem, float(choices.nodes[sites[0]]))
+    return None
+
+
+def _site(problem: Problem) -> str | None:
+    for margin in site_margins(problem):
+        if margin.margin < 0 and margin.limit == "slope":
+            cure = "Regrade it there, or raise limits.max_slope"
+            return f"at {km(margin.chainage_m)}, the route has a {in_words(margin)}. {cure}."
+        if margin.margin < 0:
+            return f"at the inlet the liquid would boil, with no NPSH: {in_words(margin)}. Raise flow.inlet_pressure."
     return None
 
 
 def _liquid(problem: Problem, nodes: np.ndarray) -> str | None:
+    if reason := _site(problem):
+        return reason
     line = LiquidLine(problem, Weights())
     if not line.columns:
         return no_pipe(problem, 0.0)
     choices = line.on(nodes, line.columns).choices
     if reason := _no_pipe_somewhere(problem, line, choices):
         return reason
+    cases = np.flatnonzero(choices.flowing | (choices.shut_in & (not choices.has_boosters))).tolist()
     ratings = line.pipe_limits(nodes, line.columns)[2]
-    reason = next(filter(None, (_pressure(problem, choices, case, ratings[case]) for case in choices.cases)), None)
+    reason = next(filter(None, (_pressure(problem, choices, case, ratings[case]) for case in cases)), None)
     return (_no_pumps(problem, choices) or reason) if reason else None
 
 
@@ -187,6 +248,15 @@ def _gas(problem: Problem, duty: GasDuty) -> str | None:
 
 def _relaxations(problem: Problem) -> Iterator[tuple[str, Problem]]:
     """The problem with one rule lifted, and what to say if that makes a line possible."""
+    if problem.starts_matter:
+        reason = (
+            "the pumps could run the line, but not start against it: their head at no flow is too low to open the "
+            "check valve. Add pumps whose curve falls from no flow on, or allow more in series."
+        )
+        yield (
+            reason,
+            replace(problem, pumps=tuple(replace(p, heads=(max(p.heads), *p.heads[1:])) for p in problem.pumps)),
+        )
     limits, count = problem.limits, problem.limits.pump_count
     plural = "s" * (count != 1)
     lifted: dict[str, dict[str, object]] = {
@@ -212,8 +282,12 @@ def _relaxations(problem: Problem) -> Iterator[tuple[str, Problem]]:
             "no line meets all the limits together, but one exists without route.zones. Relax them.",
             replace(problem, zones=()),
         )
-    if problem.stations.sites is not None or problem.stations.choke_sites is not None:
-        anywhere = replace(problem.stations, sites=None, choke_sites=None)
+    if (
+        problem.stations.sites is not None
+        or problem.stations.choke_sites is not None
+        or problem.stations.tank_sites is not None
+    ):
+        anywhere = replace(problem.stations, sites=None, choke_sites=None, tank_sites=None)
         reason = (
             "no pipe holds the pressure that it takes to get from one permitted site to the next. Allow more sites."
         )

@@ -11,6 +11,7 @@ from optdesign.errors import InfeasibleError, NotFoundError
 from optdesign.evaluate.check import check_line
 from optdesign.files import named_inputs
 from optdesign.line.layout import Layout
+from optdesign.line.message import messages_in
 from optdesign.line.problem import Problem
 from optdesign.line.result import Basis, Design, Record, Rejected
 from optdesign.optimize.clock import Deadline, Progress
@@ -31,7 +32,8 @@ class GivenLine(NamedTuple):
 
 def record(job: str, problems: list[Basis], designs: list[Design], **more: Any) -> Record:
     versions = {"optdesign": __version__} | {name: version(name) for name in LIBRARIES}
-    return Record(job=job, versions=versions, problems=problems, designs=designs, **more)  # type: ignore[arg-type]
+    made = Record(job=job, versions=versions, problems=problems, designs=designs, **more)  # type: ignore[arg-type]
+    return replace(made, phrases=made.phrases | {str(message): message.phrase for message in messages_in(made)})
 
 
 def also_from(basis: Basis, source: Path | None) -> Basis:
@@ -84,8 +86,15 @@ def compare(problem: Problem, started: float, progress: Progress | None, workers
 
     deadline = deadline_of(problem, started)
     best = least_cost(problem, deadline.share(0.4), progress)
-    best, designs, rejected = alternatives(problem, best, deadline.share(0.95), progress, workers)
-    return record("compare", [problem.basis], designs, rejected=rejected, sizes=cost_by_size(problem, best, deadline))
+    best, designs, rejected, papers = alternatives(problem, best, deadline.share(0.95), progress, workers)
+    return record(
+        "compare",
+        [problem.basis],
+        designs,
+        rejected=rejected,
+        papers_design=papers,
+        sizes=cost_by_size(problem, best, deadline),
+    )
 
 
 def sensitivity(

@@ -11,8 +11,8 @@ import numpy as np
 
 from optdesign.errors import InputError
 from optdesign.files import named_inputs, printable
-from optdesign.hydraulics.kril import DEEPEST_VALID_BED
 from optdesign.hydraulics.mixture import Mixture
+from optdesign.hydraulics.slurry.kril import DEEPEST_VALID_BED
 from optdesign.inputs import units
 from optdesign.inputs.problem import catalogs, liquid, schema
 from optdesign.inputs.problem.gas import LIQUID_KEYS, read_gas
@@ -21,8 +21,10 @@ from optdesign.inputs.problem.toml_file import read_toml, settings, validated
 from optdesign.inputs.tables.material_names import canonical_material, material_in
 from optdesign.inputs.tables.route import build_route, read_route
 from optdesign.line import problem as line
+from optdesign.line.figures import Figure
 from optdesign.line.gas import Depth
 from optdesign.line.materials import material as material_named
+from optdesign.line.message import Message
 from optdesign.line.pipe import Pipe
 from optdesign.line.pump import Pump
 from optdesign.line.result import Basis, Procurement, Setting
@@ -31,6 +33,8 @@ from optdesign.line.route import Route
 Fluid = Literal["water", "slurry", "gas"]
 MAX_VELOCITY = {"water": 3.0, "slurry": 5.0, "gas": 20.0}
 EFFICIENCY = {"water": 0.7, "slurry": 0.7, "gas": 0.4}
+DEEPEST_TANK = 0.5e5  # Pa
+USUAL_PISTONS = 10  # in parallel
 PRICE_DEFAULTS = ("stations.fixed_cost", "stations.cost_per_kw", "economics.energy_price", "economics.joint_cost")
 
 
@@ -99,6 +103,8 @@ def _limits(reading: Reading, file: schema.ProblemFile, fluid: Fluid) -> line.Li
         standstill=given.standstill,
         budget=math.inf if given.capital_budget is None else given.capital_budget,
         pump_count=file.stations.count,
+        max_slope=given.max_slope,
+        slope_length=file.hydraulics.slope_length,
     )
     if limits.min_pe > limits.max_pe:
         raise reading.fault("limits.min_pe_length", "it is above max_pe_length. Correct one of them")
@@ -109,7 +115,9 @@ def _limits(reading: Reading, file: schema.ProblemFile, fluid: Fluid) -> line.Li
     return limits
 
 
-def _stations(reading: Reading, given: schema.Stations, route: Route, fluid: Fluid) -> line.Stations:
+def _stations(reading: Reading, file: schema.ProblemFile, route: Route, fluid: Fluid) -> line.Stations:
+    given = file.stations
+
     def sites(key: str) -> tuple[float, ...] | None:
         listed = getattr(given, key)
         if listed == "anywhere":
@@ -126,6 +134,12 @@ def _stations(reading: Reading, given: schema.Stations, route: Route, fluid: Flu
         fixed_cost=given.fixed_cost,
         cost_per_watt=given.cost_per_kw / 1e3,
         choke_cost=given.choke_cost,
+        piston_rise=given.max_pressure_rise if "max_pressure_rise" in given.model_fields_set else 1e8,
+        suction=given.suction,
+        min_suction=given.min_suction_pressure,
+        tank_sites=sites("tank_sites"),
+        tank_cost=given.tank_cost,
+        tank_pressure=min(max(file.limits.min_pressure, 0.0), DEEPEST_TANK),
     )
 
 
@@ -134,12 +148,17 @@ def _pump_rules(reading: Reading, given: schema.Pumps) -> line.PumpRules:
     if low >= high:
         raise reading.fault("pumps.efficiency_window", "it is written [low, high]. Correct it")
     same = given.model_dump(exclude={"efficiency_window", "motor_cost_per_kw"})
-    return line.PumpRules(**same, window=(low, high), motor_price=given.motor_cost_per_kw / 1e3)
+    pistons = given.max_parallel if "max_parallel" in given.model_fields_set else USUAL_PISTONS
+    return line.PumpRules(**same, max_pistons=pistons, window=(low, high), motor_price=given.motor_cost_per_kw / 1e3)
 
 
 def _suited_pumps(reading: Reading, file: schema.ProblemFile, slurry: bool) -> tuple[Pump, ...]:
     pumps = catalogs.read_pump_catalogs(reading, file.catalogs.pumps)
-    suited = tuple(pump for pump in pumps if not slurry or (pump.service != "water" and pump.impeller and pump.rpm))
+    suited = tuple(
+        pump
+        for pump in pumps
+        if not slurry or (pump.service != "water" and (pump.is_piston or (pump.impeller and pump.rpm)))
+    )
     if pumps and not suited:
         raise reading.fault(
             "catalogs.pumps",
@@ -148,7 +167,10 @@ def _suited_pumps(reading: Reading, file: schema.ProblemFile, slurry: bool) -> t
         )
     if len(suited) < len(pumps):
         reading.warnings.append(
-            f"{len(pumps) - len(suited)} pumps were left out: they are for water, or lack an impeller or a speed."
+            Message(
+                "Pumps that are for water, or lack an impeller or a speed, were left out: {number}.",
+                number=len(pumps) - len(suited),
+            )
         )
     return suited
 
@@ -211,9 +233,11 @@ def _wear(reading: Reading, given: schema.Wear | None, pipes: Sequence[Pipe]) ->
     if given is None:
         return None
     if given.pe is None:
-        reading.warnings.append("No wear rate was given for PE, so it is taken to wear as fast as steel.")
+        reading.warnings.append(Message("No wear rate was given for PE, so it is taken to wear as fast as steel."))
     if given.lining is None and any(pipe.has_wear_liner and pipe.liner != "PE" for pipe in pipes):
-        reading.warnings.append("No wear rate was given for linings, so they are taken to wear as fast as steel.")
+        reading.warnings.append(
+            Message("No wear rate was given for linings, so they are taken to wear as fast as steel.")
+        )
     pe, lining = (given.steel if rate is None else rate for rate in (given.pe, given.lining))
     return line.Wear(given.steel, pe, lining, given.exponent, given.max_replacements)
 
@@ -227,6 +251,8 @@ def _settings(file: schema.ProblemFile, data: dict[str, Any], fluid: Fluid) -> l
         "hydraulics.used_steel": law == "snip",
         "hydraulics.power": law == "power",
         "hydraulics.log_": law == "logarithmic",
+        "stations.min_suction_pressure": file.stations.suction != "sump",
+        "hydraulics.slope_length": slurry or file.limits.max_slope is not None,
         "pumps.": bool(file.catalogs.pumps),
         **dict.fromkeys(
             ("hydraulics.slurry", "hydraulics.deposit_floor", "hydraulics.carrier_floor", "limits.deposit_margin"),
@@ -245,7 +271,7 @@ def _settings(file: schema.ProblemFile, data: dict[str, Any], fluid: Fluid) -> l
 
 def _price_warnings(file: schema.ProblemFile, used: list[Setting], pipes: Sequence[Pipe]) -> list[str]:
     defaults = [setting.key for setting in used if setting.default and setting.key in PRICE_DEFAULTS]
-    warnings = [f"Indicative defaults stand in for {', '.join(defaults)}."] * bool(defaults)
+    warnings: list[str] = [Message("Indicative defaults stand in for {keys}.", keys=defaults)] if defaults else []
     unconverted = any(pipe.indicative for pipe in pipes) and all(
         entry.price_factor == 1 for entry in file.catalogs.pipes
     )
@@ -253,8 +279,10 @@ def _price_warnings(file: schema.ProblemFile, used: list[Setting], pipes: Sequen
         defaults or unconverted or any(entry.file in catalogs.PUMP_CATALOGS for entry in file.catalogs.pumps)
     ):
         warnings.append(
-            f"Built-in prices are in USD but were read as {file.economics.currency}. Give your own, "
-            "or a catalogue's price_factor."
+            Message(
+                "Built-in prices are in USD but were read as {currency}. Give your own, or a catalogue's price_factor.",
+                currency=file.economics.currency,
+            )
         )
     return warnings
 
@@ -284,7 +312,13 @@ def problem_from(data: dict[str, Any], path: Path) -> line.Problem:
     wear, used, economics = _wear(reading, file.wear, pipes), _settings(file, data, fluid), file.economics
     for family, hottest in sorted({(pipe.kind.family, pipe.kind.hottest) for pipe in pipes}):
         if file.flow.temperature > hottest:
-            reading.warnings.append(f"{family} has no rating above {hottest:g} °C, and was left out.")
+            reading.warnings.append(
+                Message(
+                    "{material} has no rating above {hottest}, and was left out.",
+                    material=family,
+                    hottest=Figure(hottest, "temperature"),
+                )
+            )
     inputs = named_inputs(reading.files, path.parent)
     basis = Basis(
         name=file.name or printable(path.stem),
@@ -300,7 +334,7 @@ def problem_from(data: dict[str, Any], path: Path) -> line.Problem:
         settings=used,
         constants=_constants(mixture) | (asdict(method.constants) if fluid == "slurry" else {}) if not gas else {},
         understood=list(map(printable, reading.understood)),
-        warnings=list(map(printable, reading.warnings + _price_warnings(file, used, pipes))),
+        warnings=reading.warnings + _price_warnings(file, used, pipes),
         procurement=Procurement(joint_cost=economics.joint_cost, **dict(file.procurement)),
         fit=fit,
         inputs=list(inputs),
@@ -320,7 +354,7 @@ def problem_from(data: dict[str, Any], path: Path) -> line.Problem:
         method=method,
         local_loss_factor=file.hydraulics.local_loss_factor,
         limits=_limits(reading, file, fluid),
-        stations=_stations(reading, file.stations, route, fluid),
+        stations=_stations(reading, file, route, fluid),
         pump_rules=_pump_rules(reading, file.pumps),
         economics=line.Economics(**economics.model_dump(exclude={"hours_per_year"})),
         wear=wear,

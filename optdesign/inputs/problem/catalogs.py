@@ -16,11 +16,12 @@ from optdesign.inputs.tables.find_table import NoTableError, read_table
 from optdesign.inputs.tables.numerals import currency_in
 from optdesign.inputs.tables.price_list import lay_prices_over
 from optdesign.inputs.tables.table import Source
+from optdesign.line.message import Message
 from optdesign.line.pipe import Pipe
 from optdesign.line.pump import Pump, PumpSet
 
-PIPE_CATALOGS = ("pe100", "steel-gost10704", "steel-asme-b36.10")
-PUMP_CATALOGS = ("pumps-water-generic", "pumps-slurry-generic")
+PIPE_CATALOGS = ("pe100", "steel-gost10704", "steel-asme-b36.10", "steel-api5l", "pe4710-ips", "pvc", "ductile-iron")
+PUMP_CATALOGS = ("pumps-water-generic", "pumps-slurry-generic", "pumps-piston-generic")
 Item = TypeVar("Item", Pipe, Pump)
 
 
@@ -68,8 +69,13 @@ def read_pipe_catalogs(
             and catalogue.currency not in (None, "$", currency_in(currency) or currency.upper())
         ):
             reading.warnings.append(
-                f"{source.path.name} is priced in {catalogue.currency}, but was read as {currency}. "
-                "Set economics.currency, or its price_factor."
+                Message(
+                    "{file} is priced in {theirs}, but was read as {ours}. Set economics.currency, or its "
+                    "price_factor.",
+                    file=source.path.name,
+                    theirs=catalogue.currency,
+                    ours=currency,
+                )
             )
         found += [replace(pipe, price=pipe.price * factor, install=pipe.install * factor) for pipe in catalogue.pipes]
     return _named_apart(found)

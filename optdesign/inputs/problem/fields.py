@@ -1,5 +1,6 @@
 """The kinds of value that TOML input files hold, with their possible ranges."""
 
+import math
 from collections.abc import Callable
 from typing import Annotated, Any
 
@@ -53,6 +54,13 @@ def _depth(value: object) -> Depth:
     return Depth(metres=_within(0, 5, "between 0 and 5 m")(metres))
 
 
+def _slope(value: object) -> object:
+    """Rise over run, from "15 %", 0.15 or "8 deg"."""
+    if isinstance(value, str) and units.split_quantity(value)[1] not in ("", "%"):
+        return math.tan(math.radians(min(units.quantity(value, "angle"), 89.9)))
+    return units.share(value)
+
+
 # fmt: off
 Chainage = Annotated[float, *_chainage(-1e8, "a possible chainage")]
 Distance = Annotated[float, *_chainage(0, "0 or more")]
@@ -82,6 +90,7 @@ Efficiency = Annotated[float, *_share(0.05, 1)]
 Discount = Annotated[float, *_share(0, 0.6)]
 Deposit = Annotated[Any, BeforeValidator(_depth), WithJsonSchema({"type": ["string", "number"], "description": '"40 mm", or "15 %" of the bore'})]  # noqa: E501
 Seconds = Annotated[float, BeforeValidator(units.duration), Field(gt=0), WithJsonSchema({"type": ["string", "number"], "description": 'Seconds, or a string such as "2 min"'})]  # noqa: E501
+Slope = Annotated[float, BeforeValidator(_slope), AfterValidator(_within(1e-3, 3, 'between 0.1 and 300 % (a percentage is written "15 %")')), WithJsonSchema({"type": ["string", "number"], "description": '"15 %" or "8 deg"'})]  # noqa: E501
 Money = Annotated[float, Field(ge=0, le=1e15)]
 Constant = Annotated[float, Field(ge=1e-4, le=1e3)]
 Hours = Annotated[float, Field(ge=0, le=8784)]

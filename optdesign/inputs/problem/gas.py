@@ -17,6 +17,14 @@ LIQUID_KEYS = (
     *("limits.deposit_margin", "limits.safety_factor", "limits.surge_factor", "limits.max_bed_depth", "limits.vacuum"),
     *("limits.standstill", "stations.sites", "stations.choke_sites", "stations.count", "stations.choke_cost"),
     *("stations.max_pressure_rise", "economics.water_price", "hydraulics.slurry", "hydraulics.loop_tests"),
+    *(
+        "stations.suction",
+        "stations.min_suction_pressure",
+        "stations.tank_sites",
+        "stations.tank_cost",
+        "limits.max_slope",
+    ),
+    *("hydraulics.slope", "hydraulics.slope_length"),
 )
 
 

@@ -7,13 +7,13 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from optdesign.files import printable
 from optdesign.inputs import units
 from optdesign.inputs.problem import catalogs, schema
 from optdesign.inputs.problem import fields as f
 from optdesign.inputs.problem.reading import Reading
 from optdesign.inputs.problem.toml_file import read_toml, validated
 from optdesign.line.layout import Layout, Placement
+from optdesign.line.message import Message
 from optdesign.line.pipe import Pipe
 from optdesign.line.problem import NEAR, Problem, Stretch
 from optdesign.line.pump import PumpSet
@@ -29,7 +29,7 @@ class TypedSection(f.Section):
 
 class TypedStation(schema.PumpChoice):
     chainage: f.Chainage
-    kind: Literal["pump", "choke"] = "pump"
+    kind: Literal["pump", "booster", "tank", "choke"] = "pump"
     outlet_pressure: f.Pressure | None = None
     speed: str | None = None
     standby: Annotated[int, Field(ge=0, le=10)] | None = None
@@ -73,19 +73,34 @@ def _speed(reading: Reading, key: str, text: str | None, pumps: PumpSet | None) 
 def _typed_station(reading: Reading, problem: Problem, key: str, given: TypedStation) -> Placement:
     along = reading.along(problem.route, f"{key}.chainage", given.chainage, before_end=True)
     reading.one_of(key, given, "outlet_pressure", "speed", optional=True)
-    if given.kind == "choke":
-        if given.pump or given.speed:
-            raise reading.fault(key, "a choke has no pump and no speed. Remove them")
-        return Placement(along, "choke", outlet_pressure=given.outlet_pressure)
+    if not along and given.kind in ("booster", "tank"):
+        raise reading.fault(key, f'a {given.kind} cannot stand at the inlet. Move it, or make its kind "pump"')
+    if given.kind in ("choke", "tank"):
+        if given.pump or given.speed or (given.kind == "tank" and given.outlet_pressure is not None):
+            raise reading.fault(key, f"a {given.kind} has no pump and no speed, and a tank no pressure. Remove them")
+        return Placement(along, given.kind, outlet_pressure=given.outlet_pressure)
+    # Where the problem makes every later station a booster, that is what "pump" means.
+    is_booster = given.kind == "booster" or (
+        along and problem.stations.suction == "inline" and "kind" not in given.model_fields_set
+    )
     old = problem.existing_station_at(along) if given.existing or (given.existing is None and not given.pump) else None
     if given.existing and old is None:
         raise reading.fault(key, "the problem has no existing station here. Add it under [[existing.stations]]")
     standby = problem.pump_rules.standby if given.standby is None else given.standby
     pumps = old.pumps if old else catalogs.pump_set(reading, key, given, problem.pumps, standby)
     if problem.pumps and not pumps and not old:
-        reading.warnings.append(f"{key} names no pump, so it is priced as an ideal one, without the pumps' own cost.")
+        reading.warnings.append(
+            Message(
+                "{station} names no pump, so it is priced as an ideal one, without the pumps' own cost.", station=key
+            )
+        )
     return Placement(
-        along, "pump", pumps, old, given.outlet_pressure, _speed(reading, f"{key}.speed", given.speed, pumps)
+        along,
+        "booster" if is_booster else "pump",
+        pumps,
+        old,
+        given.outlet_pressure,
+        _speed(reading, f"{key}.speed", given.speed, pumps),
     )
 
 
@@ -144,7 +159,7 @@ def typed_layout(path: Path, problem: Problem) -> tuple[Layout, str, list[str]]:
     ]
     return (
         _assembled(reading, problem, stretches, stations, file.volume_fraction),
-        file.name or f"The line in {printable(path.name)}",
+        file.name or Message("The line in {file}", file=path.name),
         reading.warnings,
     )
 
@@ -188,10 +203,15 @@ def _saved_station(reading: Reading, problem: Problem, key: str, station: Statio
             key, "it is an existing station, and the problem has none there. Add it under [[existing.stations]]"
         )
     if saved is None:
-        return Placement(along, station.kind, existing=old, rated_power=None if old else station.installed_power_w)
+        return Placement(
+            along,
+            "pump" if station.priced_as_pump else station.kind,
+            existing=old,
+            rated_power=None if old else station.installed_power_w,
+        )
     pump = catalogs.by_name(reading, f"{key}.pumps", saved.model, problem.pumps)
     pumps = PumpSet(pump, saved.series, saved.parallel, saved.motor_w, saved.standby)
-    return Placement(along, "pump", pumps, old, speed=station.duties[0].speed_ratio if hold_speed else None)
+    return Placement(along, station.kind, pumps, old, speed=station.duties[0].speed_ratio if hold_speed else None)
 
 
 def saved_layout(path: Path, design: Design, problem: Problem, hold_speed: bool) -> tuple[Layout, str, list[str]]:
@@ -208,7 +228,8 @@ def saved_layout(path: Path, design: Design, problem: Problem, hold_speed: bool)
     known = {pipe.name for pipe in problem.pipes}
     missing = [_pipe_from(spec) for spec in design.pipes if spec.name not in known and not spec.existing]
     reading.warnings += [
-        f"{pipe.name} is not in the catalogues, so its saved rating and price are used." for pipe in missing
+        Message("{pipe} is not in the catalogues, so its saved rating and price are used.", pipe=pipe.name)
+        for pipe in missing
     ]
     starts = [
         0.0,
@@ -227,4 +248,8 @@ def saved_layout(path: Path, design: Design, problem: Problem, hold_speed: bool)
     stations = [
         _saved_station(reading, problem, name, station, hold_speed) for station in design.stations if not problem.gas
     ]
-    return _assembled(reading, problem, stretches, stations, design.volume_fraction), f"Saved {name}", reading.warnings
+    return (
+        _assembled(reading, problem, stretches, stations, design.volume_fraction),
+        Message("Saved design {id}", id=design.id),
+        reading.warnings,
+    )

@@ -2,16 +2,18 @@
 
 from dataclasses import replace
 
-from optdesign.hydraulics import calibration, kril
 from optdesign.hydraulics.friction import Friction
 from optdesign.hydraulics.method import Method
 from optdesign.hydraulics.mixture import Constants, Mixture
-from optdesign.hydraulics.solids import Fraction, Solids, volume_fraction
+from optdesign.hydraulics.slurry import calibration, kril
+from optdesign.hydraulics.slurry.solids import Fraction, Solids, volume_fraction
 from optdesign.hydraulics.water import water_at
 from optdesign.inputs.problem import schema
 from optdesign.inputs.problem.reading import Reading
 from optdesign.inputs.tables.loop_tests import read_loop_tests
 from optdesign.inputs.tables.sieve import read_sieve
+from optdesign.line.figures import Figure
+from optdesign.line.message import Message
 from optdesign.line.problem import Case, Offtake
 from optdesign.line.result import LoopFit
 from optdesign.line.route import Route
@@ -54,7 +56,8 @@ def read_mixture(reading: Reading, file: schema.ProblemFile) -> tuple[Mixture, t
     water, given = water_at(file.flow.temperature), file.solids
     if given is None:
         return Mixture(water), None
-    mixture = Mixture(water, _solids(reading, given), 0.0, given.viscosity, given.yield_stress or 0.0)
+    gel = (given.yield_stress or 0.0) if given.gel_strength is None else given.gel_strength
+    mixture = Mixture(water, _solids(reading, given), 0.0, given.viscosity, given.yield_stress or 0.0, gel)
     name = str(reading.one_of("solids", given, "volume_fraction", "mass_fraction"))
     key, value = f"solids.{name}", getattr(given, name)
     shares = [
@@ -67,7 +70,9 @@ def read_mixture(reading: Reading, file: schema.ProblemFile) -> tuple[Mixture, t
     if file.flow.solids_rate is None:
         raise reading.fault(key, "a range needs the tonnes to be carried. Give flow.solids_rate in place of flow.rate")
     if given.viscosity or given.yield_stress:
-        reading.warnings.append("The measured viscosity and yield stress are used unchanged at every concentration.")
+        reading.warnings.append(
+            Message("The measured viscosity and yield stress are used unchanged at every concentration.")
+        )
     return replace(mixture, concentration=sum(shares) / 2), (shares[0], shares[1])
 
 
@@ -170,7 +175,13 @@ def read_method(reading: Reading, given: schema.Hydraulics, mixture: Mixture) ->
         raise reading.fault("hydraulics.constants", "drag_reduction × velikanov_k must stay below 1. Lower one")
     friction = Friction(given.friction, given.used_steel, given.power_m, given.power_n, given.log_a, given.log_b)
     method = Method(
-        friction, given.slurry, constants, given.deposit_floor, given.carrier_floor, kril.Settings(**dict(given.bed))
+        friction,
+        given.slurry,
+        constants,
+        given.deposit_floor,
+        given.carrier_floor,
+        kril.Settings(**dict(given.bed)),
+        given.slurry == "envelope" if given.slope is None else given.slope,
     )
     if given.loop_tests is None:
         return method, None
@@ -185,11 +196,17 @@ def read_method(reading: Reading, given: schema.Hydraulics, mixture: Mixture) ->
     ]
     if fit.readings < 3 * len(fit.constants):
         reading.warnings.append(
-            f"Only {fit.readings} loop readings: the fit's small error is no evidence that it is right."
+            Message(
+                "With only {readings} loop readings, the fit's small error is no evidence that it is right.",
+                readings=fit.readings,
+            )
         )
     if fit.error_after > 0.15:
         reading.warnings.append(
-            f"The method misses the loop tests by {fit.error_after:.0%} even when fitted. Try another."
+            Message(
+                "The method misses the loop tests by {error} even when fitted. Try another.",
+                error=Figure(fit.error_after, "share"),
+            )
         )
     return fit.method, LoopFit(
         constants=fit.constants,

@@ -6,8 +6,8 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field, model_validator
 
 from optdesign.hydraulics.friction import Friction
-from optdesign.hydraulics.kril import Settings
 from optdesign.hydraulics.mixture import Constants
+from optdesign.hydraulics.slurry.kril import Settings
 from optdesign.inputs.problem import fields as f
 from optdesign.inputs.problem.fields import Section
 
@@ -122,6 +122,7 @@ class Solids(Section):
     fractions: list[Fraction] | None = None
     viscosity: f.Viscosity | None = None
     yield_stress: f.Stress | None = None
+    gel_strength: f.Stress | None = None
     packing: Annotated[f.Share, Field(le=0.85)] = 0.6
 
 
@@ -151,6 +152,8 @@ class MethodConstants(Section):
     drag_reduction: Annotated[float, Field(ge=0.05, le=2)] = Constants.drag_reduction
     wilson_friction: f.Constant = Constants.wilson_friction
     wilson_gradient: f.Constant = Constants.wilson_gradient
+    envelope_gradient: f.Constant = Constants.envelope_gradient
+    envelope_deposit: f.Constant = Constants.envelope_deposit
 
 
 class Bed(Section):
@@ -165,7 +168,9 @@ class Hydraulics(Section):
     friction: Literal[
         "colebrook", "semenenko", "iso-tr-10501", "snip", "sp-40-102", "hazen-williams", "power", "logarithmic"
     ] = "colebrook"
-    slurry: Literal["smoldyrev", "velikanov", "wilson"] = "smoldyrev"
+    slurry: Literal["envelope", "four-component", "smoldyrev", "velikanov", "wilson"] = "envelope"
+    slope: bool | None = None
+    slope_length: Annotated[f.Distance, Field(ge=1)] = _written("100 m")
     local_loss_factor: Annotated[float, Field(ge=1, le=5)] = 1.05
     used_steel: bool = Friction.used_steel
     power_m: Annotated[float, Field(ge=0.001, le=100)] = Friction.power_m
@@ -194,6 +199,7 @@ class Limits(Section):
     surge: Literal["warn", "recurring", "occasional"] = "warn"
     vacuum: bool = False
     standstill: bool = False
+    max_slope: f.Slope | None = None
     capital_budget: f.Money | None = None
 
 
@@ -211,11 +217,15 @@ class Stations(Section):
     fixed_cost: f.Money = 250_000
     cost_per_kw: f.Money = 600
     choke_cost: f.Money = 60_000
+    suction: Literal["sump", "inline", "any"] = "sump"
+    min_suction_pressure: f.Pressure = _written("1 bar")
+    tank_sites: list[f.Chainage] | Literal["anywhere"] = "anywhere"
+    tank_cost: f.Money = 90_000
 
 
 class Pumps(Section):
     max_series: Annotated[int, Field(ge=1, le=12)] = 6
-    max_parallel: Annotated[int, Field(ge=1, le=8)] = 3
+    max_parallel: Annotated[int, Field(ge=1, le=16)] = 3
     standby: Annotated[int, Field(ge=0, le=4)] = 1
     efficiency_window: Annotated[list[Annotated[float, Field(gt=0, le=3)]], Field(min_length=2, max_length=2)] = [
         0.6,
@@ -306,6 +316,7 @@ class Procurement(Section):
     drain_price: f.Money | None = None
     trap_price: f.Money | None = None
     weld_price: f.Money | None = None
+    valve_price: f.Money | None = None
 
 
 class Search(Section):

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from optdesign.hydraulics.calibration import LoopPoint
 from optdesign.hydraulics.friction import Bore
 from optdesign.hydraulics.mixture import Mixture
+from optdesign.hydraulics.slurry.calibration import LoopPoint
 from optdesign.inputs.tables.find_table import read_table
 from optdesign.inputs.tables.headers import Column, words
 from optdesign.inputs.tables.material_names import material_in

@@ -16,6 +16,7 @@ from optdesign.inputs.tables.numerals import is_value
 from optdesign.inputs.tables.pipe_form import FORM
 from optdesign.inputs.tables.table import Source, Table
 from optdesign.line.materials import BY_NAME, material, standard_sdr
+from optdesign.line.message import Message
 from optdesign.line.pipe import Pipe
 
 YES = frozenset(words("yes y true 1 x да так si sim oui ja"))
@@ -189,15 +190,22 @@ def default_name(kind: str, outer: float, wall: float, sdr: float) -> str:
 
 
 def _doubts(file: str, materials: list[Named], ratings: np.ndarray) -> list[str]:
-    doubts = []
+    doubts: list[str] = []
     if unknown := sorted({named.material for named in materials} - BY_NAME.keys()):
         doubts.append(
-            f'{file}: "{", ".join(unknown[:5])}" is no material that is known. It has its stated rating at any '
-            "temperature, and cautious figures for surge and collapse. If it is a known one, name it in a column."
+            Message(
+                '{file}: "{material}" is no material that is known. It has its stated rating at any temperature, '
+                "and cautious figures for surge and collapse.",
+                file=file,
+                material=", ".join(unknown[:5]),
+            )
         )
     if any(not named.graded and math.isnan(rating) for named, rating in zip(materials, ratings, strict=True)):
         doubts.append(
-            f"{file} gives neither a grade of PE nor a rating, so its pipes are rated as PE100. Confirm that."
+            Message(
+                "{file} gives neither a grade of PE nor a rating, so its pipes are rated as PE100. Confirm that.",
+                file=file,
+            )
         )
     return doubts
 

@@ -13,6 +13,7 @@ from optdesign.inputs.tables.material_names import Named, material_in
 from optdesign.inputs.tables.pipe_form import FORM
 from optdesign.inputs.tables.table import Source, Table
 from optdesign.line.materials import material
+from optdesign.line.message import Message
 from optdesign.line.pipe import Pipe
 
 PRICE_LIST = replace(
@@ -92,10 +93,16 @@ def lay_prices_over(base: list[Pipe], source: Source, keep_unlisted: bool, given
         )
     if unmatched := [row for row, pipe in zip(table.rows, matches, strict=True) if pipe is None]:
         warnings.append(
-            f"{source.path.name}: left out, as the base catalogue has no such pipe: {prices.listed_rows(unmatched)}."
+            Message(
+                "{file}: left out, as the base catalogue has no such pipe: {which}.",
+                file=source.path.name,
+                which=prices.listed_rows(unmatched),
+            )
         )
     if "install" not in table and any(pipe.install for pipe in base if pipe.name in priced):
-        warnings.append(f"{source.path.name} has no laying costs, so those of the base catalogue are used.")
+        warnings.append(
+            Message("{file} has no laying costs, so those of the base catalogue are used.", file=source.path.name)
+        )
     kept = [pipe for pipe in base if keep_unlisted or pipe.name in priced]
     offered = [each for pipe in kept for each in priced.get(pipe.name, {0: pipe}).values()]
     origin = table.origin("price", "price_by_mass", "price_unit", "material", "pressure_rating")

@@ -10,6 +10,7 @@ from optdesign.inputs.tables.headers import words
 from optdesign.inputs.tables.numerals import CURRENCIES, currency_in
 from optdesign.inputs.tables.qualifiers import strange_words
 from optdesign.inputs.tables.table import Table
+from optdesign.line.message import Message
 
 FOOT, POUND = 0.3048, 0.45359237
 LENGTHS = {
@@ -179,8 +180,8 @@ def currency_of(table: Table) -> str | None:
 
 
 def listed_rows(rows: list[int]) -> str:
-    more = f" and {len(rows) - 8:,} more" if len(rows) > 8 else ""
-    return f"{'rows' if len(rows) > 1 else 'row'} {', '.join(map(str, rows[:8]))}{more}"
+    listed = ", ".join(map(str, rows[:8])) + (", …" if len(rows) > 8 else "")
+    return Message("rows {numbers}", numbers=listed) if len(rows) > 1 else Message("row {number}", number=listed)
 
 
 def unpriced_rows(table: Table, prices: np.ndarray) -> list[str]:
@@ -191,4 +192,12 @@ def unpriced_rows(table: Table, prices: np.ndarray) -> list[str]:
             f'{{ file = "{table.source.path.name}", price_per_kg = 2.5 }}.'
         )
     rows = [table.rows[index] for index in np.flatnonzero(np.isnan(prices))]
-    return [f"{table.source.path.name}: left out for want of a price: {listed_rows(rows)}."] if rows else []
+    return (
+        [
+            Message(
+                "{file}: left out for want of a price: {which}.", file=table.source.path.name, which=listed_rows(rows)
+            )
+        ]
+        if rows
+        else []
+    )

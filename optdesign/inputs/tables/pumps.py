@@ -1,6 +1,7 @@
 """Pump catalogues: a row for each point of each curve."""
 
 import math
+import re
 from collections.abc import Mapping
 
 import numpy as np
@@ -13,6 +14,8 @@ from optdesign.inputs.tables.headers import Column, words
 from optdesign.inputs.tables.pipe_form import MAX_ROWS, PRICE, PRICE_WORDS
 from optdesign.inputs.tables.pipes import YES
 from optdesign.inputs.tables.table import Form, Source, Table
+from optdesign.line.figures import Figure
+from optdesign.line.message import Message
 from optdesign.line.pump import Pump
 
 SLOWEST = 0.7  # of the rated speed, where the catalogue gives no range
@@ -66,17 +69,30 @@ FORM = Form(
         Column("min_speed", "min speed rpm,min speed,min rpm", harmless=_PER_MINUTE),
         Column("max_speed", "max speed rpm,max speed,max rpm", harmless=_PER_MINUTE),
         Column("impeller", "impeller,рабочее колесо,колесо,impulsor,rodete,rotor,roue,laufrad", "length"),
-        Column("casing_rating", "casing rating,casing,корпус,carcasa,gehäuse", "pressure", "bar"),
+        Column(
+            "casing_rating",
+            "casing rating,casing,rated pressure,max pressure,корпус,carcasa,gehäuse",
+            "pressure",
+            "bar",
+        ),
         Column("price", PRICE, harmless=f"{PRICE_WORDS} each pump шт"),
+        Column("type", "type,pump type,kind,тип,tipo,bauart", "text"),
+        Column("max_particle", "max particle,max particle size,largest particle,max solids size", "length", "mm"),
         Column("service", "service", "text"),
         Column("generic", "generic", "text"),
     ),
-    lambda roles: {"flow", "head"} <= roles and bool(roles & {"efficiency", "power"}),
+    lambda roles: (
+        "flow" in roles
+        and ("head" in roles or {"type", "casing_rating"} <= roles)
+        and bool(roles & {"efficiency", "power"})
+    ),
     "columns for flow, head, and efficiency or shaft power",
     MAX_ROWS,
 )
 _WATER = frozenset(words("water вода agua água eau wasser"))
-_OF_THE_MODEL = ("price", "speed", "min_speed", "max_speed", "impeller", "casing_rating")
+_PISTON = re.compile(r"piston|plunger|diaphragm|displacement|поршн|плунж|мембран|pist[oa]|embolo|kolben")
+SLOWEST_PISTON = 0.1
+_OF_THE_MODEL = ("price", "speed", "min_speed", "max_speed", "impeller", "casing_rating", "max_particle")
 
 
 def _efficiencies(table: Table, flow: np.ndarray, head: np.ndarray) -> np.ndarray:
@@ -95,8 +111,11 @@ def _efficiencies(table: Table, flow: np.ndarray, head: np.ndarray) -> np.ndarra
 def read_pumps(source: Source, given: Mapping[str, float | None]) -> tuple[list[Pump], str, list[str]]:
     """The pumps, what was understood, and warnings. `given` fills in what a vendor's curve leaves out."""
     table = read_table(source, FORM)
-    flow, head = table.positive("flow", required=True, zero=True), table.positive("head", required=True, zero=True)
-    table.require(head <= 5000, "head", "is over 5,000 m. Check the unit")
+    flow, head = table.positive("flow", required=True, zero=True), table.positive("head", zero=True)
+    pistons = np.array([bool(_PISTON.search(" ".join(words(text)))) for text in table.texts("type")])
+    table.require(pistons | ~np.isnan(head), "head", "leaves the head unknown. Fill it in, or give the type piston")
+    head = np.where(pistons, np.nan_to_num(table.positive("casing_rating")) / water_at(20).weight, head)
+    table.require(pistons | (head <= 5000), "head", "is over 5,000 m. Check the unit")
     efficiency, npsh = _efficiencies(table, flow, head), table.positive("npsh", zero=True)
     facts = {role: table.positive(role, zero=role == "price") for role in _OF_THE_MODEL}
     services, generic = table.texts("service"), table.texts("generic")
@@ -120,14 +139,21 @@ def read_pumps(source: Source, given: Mapping[str, float | None]) -> tuple[list[
         known = sorted((row for row in rows if not math.isnan(npsh[row])), key=lambda row: flow[row])
         low, high = (flow[known[0]], flow[known[-1]]) if has_npsh else (0, math.inf)
         curve = sorted((row for row in rows if low <= flow[row] <= high), key=lambda row: flow[row])
-        if len(curve) < 3 or (np.diff(flow[curve]) == 0).any() or efficiency[curve].max() < 0.05:
+        is_piston = bool(pistons[rows[0]])
+        if is_piston and (len(rows) > 1 or not fact("casing_rating") or not flow[rows[0]] * efficiency[rows[0]]):
+            cure = "its greatest flow, its rated pressure and its efficiency"
+            raise table.error(rows[0], "flow", f"{name} is a piston pump, and needs one row with {cure}")
+        if (len(curve) < 3 and not is_piston) or (np.diff(flow[curve]) == 0).any() or efficiency[curve].max() < 0.05:
             raise table.error(
                 rows[0], "flow", f"{name} needs three or more full points, each at its own flow. Correct it"
             )
         rpm, slowest, fastest = fact("speed"), fact("min_speed"), fact("max_speed")
         if (slowest or fastest) and not rpm:
             raise table.error(rows[0], "speed", f"{name} has a speed range but no speed for its curve. Add it")
-        min_speed, max_speed = slowest / rpm if rpm and slowest else SLOWEST, fastest / rpm if rpm and fastest else 1.0
+        min_speed, max_speed = (
+            slowest / rpm if rpm and slowest else SLOWEST_PISTON if is_piston else SLOWEST,
+            fastest / rpm if rpm and fastest else 1.0,
+        )
         if not 0.05 <= min_speed <= max_speed <= 3:
             raise table.error(
                 rows[0], "min_speed", f"the speed range of {name} does not fit its curve's speed. Correct it"
@@ -145,13 +171,21 @@ def read_pumps(source: Source, given: Mapping[str, float | None]) -> tuple[list[
             impeller=fact("impeller"),
             casing=fact("casing_rating"),
             service="water" if _WATER & set(words(services[rows[0]])) else "",
+            is_piston=is_piston,
+            max_particle=fact("max_particle"),
             generic=bool(YES & set(words(generic[rows[0]]))),
         )
 
     pumps = [pump(name, rows) for name, rows in rows_of.items()]
-    warnings = []
-    if not given.get("min_speed") and np.isnan(facts["min_speed"]).all():
-        warnings.append(f"{source.path.name} gives no speed range: a drive that slows to {SLOWEST:.0%} is assumed.")
+    warnings: list[str] = []
+    if not given.get("min_speed") and np.isnan(facts["min_speed"]).all() and not pistons.all():
+        warnings.append(
+            Message(
+                "{file} gives no speed range: a drive that slows to {share} is assumed.",
+                file=source.path.name,
+                share=Figure(SLOWEST, "share"),
+            )
+        )
     best = sorted(pump.best_flow * 3600 for pump in pumps)
     span = " to ".join(dict.fromkeys(f"{value:,.0f}" for value in (best[0], best[-1])))
     origin = table.origin("flow", "head", "efficiency" if "efficiency" in table else "power", "npsh")
@@ -169,5 +203,9 @@ def priced_pumps(pumps: list[Pump], source: Source) -> tuple[list[Pump], list[st
             f'{source.path}: no pump has a price. Add a column "price", or give one in the problem file: '
             f'{{ file = "{source.path.name}", price = 40000 }}.'
         )
-    warnings = [f"{source.path.name}: left out for want of a price: {', '.join(unpriced[:8])}."] * bool(unpriced)
+    warnings: list[str] = (
+        [Message("{file}: left out for want of a price: {which}.", file=source.path.name, which=unpriced[:8])]
+        if unpriced
+        else []
+    )
     return [pump for pump in pumps if pump.price], warnings

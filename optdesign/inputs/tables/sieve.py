@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from optdesign.errors import InputError
-from optdesign.hydraulics.solids import LUMPS_ABOVE, THIN_BELOW, Fraction, Solids
+from optdesign.hydraulics.slurry.solids import LUMPS_ABOVE, THIN_BELOW, Fraction, Solids
 from optdesign.inputs.tables.find_table import read_table
 from optdesign.inputs.tables.headers import Column
 from optdesign.inputs.tables.samples import sample_sheets

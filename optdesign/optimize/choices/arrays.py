@@ -28,6 +28,8 @@ class PumpOptions:
     power_slope: np.ndarray
     capital: np.ndarray
     capital_per_watt: np.ndarray
+    most_outlet: np.ndarray | None = None  # by option, of boosters
+    least_inlet: np.ndarray | None = None  # by case, of boosters
 
     def __len__(self) -> int:
         return len(self.capital)
@@ -35,6 +37,23 @@ class PumpOptions:
     def power(self, rise: np.ndarray) -> np.ndarray:
         """For rises indexed [..., option, case]."""
         return (self.power_at_zero + self.power_slope * rise[..., None]).max(axis=-1)
+
+    def only(self, options: np.ndarray) -> "PumpOptions":
+        figures = (
+            self.least_rise,
+            self.most_rise,
+            self.power_at_zero,
+            self.power_slope,
+            self.capital,
+            self.capital_per_watt,
+        )
+        return PumpOptions(*(values[options] for values in figures))
+
+    def price(self, rise: np.ndarray, choices: "Choices") -> tuple[np.ndarray, np.ndarray]:
+        """Objective and capital by [..., option], for rises indexed [..., option, case]."""
+        power = self.power(rise)
+        capital = self.capital + self.capital_per_watt * power.max(axis=-1)
+        return choices.capital_weight * capital + power @ choices.watt_cost, capital
 
     @cached_property
     def least_power_per_level(self) -> np.ndarray:
@@ -82,8 +101,13 @@ class Choices:
     highest: np.ndarray
     inlet: np.ndarray  # by case
     flowing: np.ndarray  # by case; at rest a choke drops nothing
+    shut_in: np.ndarray  # by case; if there is one, it is the last
     watt_cost: np.ndarray  # by case: what a watt adds to the objective
-    pumps: tuple[PumpOptions | None, ...]
+    pumps: tuple[PumpOptions | None, ...]  # that draw from the source or a sump
+    boosters: tuple[PumpOptions | None, ...]
+    tanks: np.ndarray  # by node: whether one may stand there
+    tank_level: float
+    tank_capital: float
     chokes: np.ndarray  # by node: whether one may stand there
     joint_capital: float
     choke_capital: float
@@ -116,6 +140,24 @@ class Choices:
         """By pipe: a number for its material and outer diameter."""
         return np.unique(np.rec.fromarrays((self.materials, self.sizes)), return_inverse=True)[1]
 
+    @cached_property
+    def has_boosters(self) -> bool:
+        return any(self.boosters)
+
+    @cached_property
+    def pump_tables(self) -> list[PumpOptions]:
+        """Each that any node has, in order along the line."""
+        return list(
+            dict.fromkeys(table for both in zip(self.pumps, self.boosters, strict=True) for table in both if table)
+        )
+
+    def station(self, node: int, number: int) -> tuple[PumpOptions, int]:
+        """The table and the option of a plan's pump station. A node's boosters are numbered after its other pumps."""
+        sumps = len(self.pumps[node] or ())
+        table = self.pumps[node] if number < sumps else self.boosters[node]
+        assert table is not None
+        return table, number if number < sumps else number - sumps
+
     def charging_capital(self, price: float) -> "Choices":
         """The budget moved into the objective at this price, which gives a lower bound for any price ≥ 0."""
         if not price:
@@ -134,45 +176,61 @@ class Choices:
         base = self.inlet if node == 0 else 0.0
         rise = np.maximum((need - base)[:, None, :], options.least_rise)
         fits = (rise <= np.minimum((cap - base)[:, None, :], options.most_rise) + SLACK * self.unit).all(axis=2)
-        power = options.power(rise)
-        capital = options.capital + options.capital_per_watt * power.max(axis=2)
-        return np.where(fits, self.capital_weight * capital + power @ self.watt_cost, np.inf), capital
+        cost, capital = options.price(rise, self)
+        return np.where(fits, cost, np.inf), capital
 
 
-NO_STATION, CHOKE = -1, -2
+NO_STATION, CHOKE, TANK = -1, -2, -3
 
 
 @dataclass(frozen=True, eq=False)
 class Plan:
     pipes: np.ndarray  # by block
-    stations: np.ndarray  # by node: a pump option, NO_STATION or CHOKE
+    stations: np.ndarray  # by node: a pump option, NO_STATION, CHOKE or TANK
     cost: float
     capital: float
 
 
-def priced(choices: Choices, pipes: np.ndarray, stations: np.ndarray) -> Plan | None:
-    """These pipes and stations at their least levels, or None if no levels keep them within limits."""
-    blocks, slack = np.arange(choices.blocks), SLACK * choices.unit
-    fittings = (
-        choices.joint_capital * np.count_nonzero(np.diff(pipes)) + choices.choke_capital * (stations == CHOKE).sum()
-    )
-    capital = choices.capital[blocks, pipes].sum() + fittings
-    cost = choices.cost[blocks, pipes].sum() + choices.capital_weight * fittings + choices.constant
-    need, cap = np.full(len(choices.inlet), -np.inf), np.full(len(choices.inlet), np.inf)
+def _needs(choices: Choices, pipes: np.ndarray, stations: np.ndarray) -> np.ndarray:
+    """By [node, case]: the least level that will do just after each node. A booster gives all it can."""
+    needs, need = np.empty((choices.blocks, len(choices.inlet))), np.full(len(choices.inlet), -np.inf)
     for block in reversed(range(choices.blocks)):
         pipe, station = pipes[block], stations[block]
-        need = np.maximum(need + choices.drop[:, block, pipe], choices.lowest[:, block, pipe])
-        cap = np.minimum(cap + choices.drop[:, block, pipe], choices.highest[:, block, pipe])
-        if (need > cap + slack).any():
-            return None
+        needs[block] = need = np.maximum(need + choices.drop[:, block, pipe], choices.lowest[:, block, pipe])
+        table, option = choices.station(block, station) if station >= 0 else (None, 0)
+        if table and table.least_inlet is not None:
+            need = np.maximum(table.least_inlet, need - table.most_rise[option])
+        elif table or station == TANK:
+            need = np.zeros_like(need)
+    return needs
+
+
+def priced(choices: Choices, pipes: np.ndarray, stations: np.ndarray) -> Plan | None:
+    """These pipes and stations at their least levels, or None if those are not within limits."""
+    blocks, slack, needs = np.arange(choices.blocks), SLACK * choices.unit, _needs(choices, pipes, stations)
+    fittings = choices.joint_capital * np.count_nonzero(np.diff(pipes))
+    fittings += choices.choke_capital * (stations == CHOKE).sum() + choices.tank_capital * (stations == TANK).sum()
+    capital = choices.capital[blocks, pipes].sum() + fittings
+    cost = choices.cost[blocks, pipes].sum() + choices.capital_weight * fittings + choices.constant
+    level, levels = choices.inlet, np.empty_like(needs)
+    for block, (pipe, station) in enumerate(zip(pipes.tolist(), stations.tolist(), strict=True)):
         if station == CHOKE:
-            cap = np.where(choices.flowing, np.inf, cap)
+            level = np.where(choices.flowing, np.minimum(level, needs[block]), level)
+        elif station == TANK:
+            level = np.full(len(level), choices.tank_level)
         elif station != NO_STATION:
-            costs, capitals = choices.station_costs(block, need[None], cap[None])
-            cost, capital = cost + costs[0, station], capital + capitals[0, station]
-            need, cap = np.zeros_like(need), np.full_like(cap, np.inf)
-    fed = stations[0] >= 0 or ((need <= choices.inlet + slack) & (choices.inlet <= cap + slack)).all()
-    return Plan(pipes, stations, float(cost), float(capital)) if fed and np.isfinite(cost) else None
+            table, option = choices.station(block, station)
+            suction = level if table.least_inlet is not None or block == 0 else 0.0
+            rise = np.maximum(needs[block] - suction, table.least_rise[option])
+            level, casing = suction + rise, np.inf if table.most_outlet is None else table.most_outlet[option]
+            if (rise > table.most_rise[option] + slack).any() or (level[choices.flowing] > casing + slack).any():
+                return None
+            costs, capitals = table.only(np.array([option])).price(rise[None], choices)
+            cost, capital = cost + costs[0], capital + capitals[0]
+        level = np.where(choices.shut_in, np.maximum(level, needs[block]), level)
+        levels[block], level = level, level - choices.drop[:, block, pipe]
+    holds = (levels >= needs - slack) & (levels <= choices.highest[:, blocks, pipes].T + slack)
+    return Plan(pipes, stations, float(cost), float(capital)) if holds.all() else None
 
 
 def first_node_after(nodes: np.ndarray, length: float) -> np.ndarray:

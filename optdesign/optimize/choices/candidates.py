@@ -41,6 +41,7 @@ def cheapest_of_equals(pipes: Sequence[Pipe]) -> list[Pipe]:
             pipe.allowance,
             pipe.antistatic,
             pipe.liner,
+            pipe.lining,
         )
         if key not in best or pipe.laid_price < best[key].laid_price:
             best[key] = pipe
@@ -68,7 +69,7 @@ def prices(problem: Problem, nodes: np.ndarray, columns: Sequence[Column], weigh
     capital_weight = weights.capital + weights.other * economics.upkeep * economics.annuity
     capital = np.outer(np.diff(nodes), [column.pipe.laid_price if column.pipe else 0.0 for column in columns])
     renewals = np.array([renewal_factor(economics, column.replacements) for column in columns])
-    hours = [case.hours for case in problem.cases] + [0.0] * problem.limits.standstill
+    hours = [case.hours for case in problem.cases] + [0.0] * (problem.starts_matter + problem.limits.standstill)
     return {
         "nodes": nodes,
         "capital": capital,
@@ -76,6 +77,8 @@ def prices(problem: Problem, nodes: np.ndarray, columns: Sequence[Column], weigh
         "watt_cost": np.array(hours) / 1e3 * economics.energy_price * economics.annuity * weights.energy,
         "joint_capital": economics.joint_cost,
         "choke_capital": problem.stations.choke_cost,
+        "tank_capital": problem.stations.tank_cost,
+        "tank_level": problem.stations.tank_pressure,
         "capital_weight": capital_weight,
         "constant": weights.other * water_per_year(problem) * economics.annuity,
         "materials": np.array([column.pipe.material if column.pipe else "" for column in columns]),

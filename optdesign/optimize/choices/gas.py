@@ -82,8 +82,11 @@ class GasLine:
             highest=highest[None, ::-1],
             inlet=np.zeros(1),
             flowing=np.ones(1, bool),
+            shut_in=np.zeros(1, bool),
             pumps=(self._pump(flow, float(weight[-1]), zero), *[None] * (len(nodes) - 2)),
+            boosters=(None,) * (len(nodes) - 1),
             chokes=np.zeros(len(nodes) - 1, bool),
+            tanks=np.zeros(len(nodes) - 1, bool),
             **fields,
         )
 

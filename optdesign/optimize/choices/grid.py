@@ -16,6 +16,7 @@ TALLEST_BLOCK = 30.0  # m; a taller one would hide a change of pressure class
 def fixed_places(problem: Problem) -> list[float]:
     """Places that the problem names, which every grid must have."""
     places = [0.0, problem.route.length, *(problem.stations.sites or ()), *(problem.stations.choke_sites or ())]
+    places += problem.stations.tank_sites or ()
     places += [offtake.along for offtake in problem.offtakes] + [station.along for station in problem.existing_stations]
     for zone in problem.zones:
         places += [zone.start, zone.end]

@@ -5,6 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from optdesign.evaluate.rules import site_margins
 from optdesign.evaluate.service import Service, in_service
 from optdesign.hydraulics.water import BAR, GRAVITY
 from optdesign.line.layout import Layout, Placement
@@ -12,7 +13,7 @@ from optdesign.line.pipe import Pipe
 from optdesign.line.problem import Problem
 from optdesign.line.route import Route
 from optdesign.optimize.choices import candidates
-from optdesign.optimize.choices.arrays import CHOKE, NO_STATION, Choices, Plan, Weights
+from optdesign.optimize.choices.arrays import CHOKE, NO_STATION, TANK, Choices, Plan, Weights
 from optdesign.optimize.choices.candidates import Candidates, Column
 from optdesign.optimize.choices.pumps import Sites
 
@@ -57,7 +58,7 @@ class LiquidLine:
 
     def __init__(self, problem: Problem, weights: Weights, concentration: float | None = None) -> None:
         self.problem, self._weights, self._concentration = problem, weights, concentration
-        self._sites = Sites(problem)
+        self._sumps, self._boosters = Sites(problem, "pump"), Sites(problem, "booster")
         self._services: dict[tuple[Pipe, tuple[float, ...]], Service | None] = {}
         flows = {problem.flows_after(along) for along in (0.0, *(offtake.along for offtake in problem.offtakes))}
         self.columns = [
@@ -83,7 +84,12 @@ class LiquidLine:
         problem, limits = self.problem, self.problem.limits
         flowing = len(problem.cases)
         usable = np.zeros((len(nodes) - 1, len(columns)), bool)
-        gradient, allowed = np.zeros((2, flowing + limits.standstill, *usable.shape))
+        gradient, allowed = np.zeros((2, flowing + problem.starts_matter + limits.standstill, *usable.shape))
+        climbs = (
+            problem.slopes.climbs(nodes)
+            if problem.basis.fluid == "slurry" and problem.method.slope
+            else np.zeros(len(usable))
+        )
         settings: dict[tuple[tuple[float, ...], Pipe | None], list[int]] = {}
         for block, old in enumerate(candidates.existing_by_block(problem, nodes)):
             settings.setdefault((problem.flows_after(nodes[block]), old), []).append(block)
@@ -92,12 +98,16 @@ class LiquidLine:
             for index, column in enumerate(columns):
                 service, count = self._service(column.pipe or old, rates), column.replacements
                 if service and _serves(service, count):
-                    usable[blocks, index] = True
+                    usable[blocks, index] = service.stays_clean(climbs[blocks])
                     gradient[:flowing, blocks, index] = np.array(service.gradients)[:, None]
                     allowed[:, blocks, index] = service.allowed(count)
                     if limits.surge != "warn":
                         with_surge = service.surge_allowed(count) - np.array(service.surges)
                         allowed[:flowing, blocks, index] = np.minimum(service.allowed(count), with_surge)[:, None]
+        if problem.starts_matter:  # that case limits the pumps, and not the pipe
+            allowed[flowing] = 2 * allowed.max() + 2 * GRAVITY * problem.cases[0].mixture.density * np.ptp(
+                problem.route.elevation
+            )
         return usable, gradient, allowed
 
     def _end_floors(self, nodes: np.ndarray) -> np.ndarray:
@@ -111,6 +121,14 @@ class LiquidLine:
                 floors[:, block] = np.maximum(floors[:, block], offtake.min_pressure)
         return floors
 
+    def _placement(self, along: float, number: int) -> Placement:
+        if number in (CHOKE, TANK):
+            return Placement(along, "choke" if number == CHOKE else "tank")
+        sumps = len(self._sumps.table(along) or ())
+        return (
+            self._sumps.placement(along, number) if number < sumps else self._boosters.placement(along, number - sumps)
+        )
+
     def on(self, nodes: np.ndarray, columns: Sequence[Column]) -> Candidates:
         problem, limits = self.problem, self.problem.limits
         usable, gradient, allowed = self.pipe_limits(nodes, columns)
@@ -119,34 +137,49 @@ class LiquidLine:
             [case.inlet_pressure for case in problem.cases],
         )
         flowing = len(densities)
+        if problem.starts_matter:
+            densities, inlets = [*densities, densities[0]], [*inlets, inlets[0]]
         if limits.standstill:
             densities, inlets = [*densities, max(densities)], [*inlets, max(inlets)]
         run, lift, starts = _outline(problem.route, nodes)
+        heights = lift + np.repeat(np.interp(nodes[:-1], problem.route.along, problem.route.elevation), np.diff(starts))
         drop, lowest, highest = np.empty((3, *gradient.shape))
         for case, density in enumerate(densities):
             loss = np.repeat(gradient[case], np.diff(starts), axis=0) * run[:, None] + density * GRAVITY * lift[:, None]
-            floor = limits.min_pressure if case < flowing else min(0.0, limits.min_pressure)
+            floor = problem.least_pressure(heights, at_rest=case >= flowing)
             drop[case] = loss[starts[1:] - 1]
-            lowest[case] = floor + np.maximum.reduceat(loss, starts[:-1])
+            lowest[case] = np.maximum.reduceat(loss + floor[:, None], starts[:-1])
             highest[case] = allowed[case] + np.minimum.reduceat(loss, starts[:-1])
         lowest[:flowing] = np.maximum(lowest[:flowing], drop[:flowing] + self._end_floors(nodes)[:, :, None])
+        if problem.starts_matter:
+            lowest[flowing, -1] = np.maximum(lowest[flowing, -1], drop[flowing, -1] + problem.cases[0].outlet_pressure)
         places = nodes[:-1].tolist()
+        chokes, tanks = (
+            np.array([problem.permits_station(along, kind) for along in places]) for kind in ("choke", "tank")
+        )
+        # While the line flows, a choke does all that a tank does.
+        if not limits.standstill and problem.stations.choke_cost <= problem.stations.tank_cost:
+            tanks &= ~chokes
+        is_sound = all(margin.margin >= 0 for margin in site_margins(problem))
         choices = Choices(
             unit=BAR,
-            usable=usable & candidates.zones_allow(problem, nodes, columns),
+            usable=usable & is_sound & candidates.zones_allow(problem, nodes, columns),
             drop=drop,
             lowest=lowest,
             highest=highest,
             inlet=np.array(inlets),
             flowing=np.arange(len(inlets)) < flowing,
-            pumps=tuple(map(self._sites.table, places)),
-            chokes=np.array([problem.permits_station(along, "choke") for along in places]),
+            shut_in=np.arange(len(inlets)) >= flowing + problem.starts_matter,
+            pumps=tuple(map(self._sumps.table, places)),
+            boosters=tuple(map(self._boosters.table, places)),
+            chokes=chokes,
+            tanks=tanks & (limits.min_pressure <= problem.stations.tank_pressure),
             **candidates.prices(problem, nodes, columns, self._weights),
         )
 
         def layout(plan: Plan) -> Layout:
             stations = tuple(
-                Placement(along, "choke") if option == CHOKE else self._sites.placement(along, option)
+                self._placement(along, option)
                 for along, option in zip(places, plan.stations.tolist(), strict=True)
                 if option != NO_STATION
             )

@@ -1,12 +1,16 @@
 """The stations that each node may take: an ideal pump, sets of catalogue pumps, or what stands there already."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
+from itertools import chain, product
 
 import numpy as np
 
 from optdesign.evaluate import stations
-from optdesign.evaluate.pumps import Running
+from optdesign.evaluate.pumps import rise_with_motor
+from optdesign.evaluate.stations import ANY_RISE
 from optdesign.hydraulics.pumping import MOTORS_KW
 from optdesign.line.layout import Placement
 from optdesign.line.problem import ExistingStation, Problem
@@ -14,8 +18,6 @@ from optdesign.line.pump import Pump, PumpSet
 from optdesign.optimize.choices.arrays import PumpOptions
 
 LINES = 6  # straight lines under a catalogue pump's power
-SAMPLES = 200
-AT_REST = 1e9  # Pa; in the shut-in case a station is only where a column of liquid begins
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,12 +33,12 @@ class Option:
     capital_per_watt: float
 
 
-def _ideal(problem: Problem, along: float, old: ExistingStation | None) -> Option:
+def _ideal(problem: Problem, along: float, kind: str, old: ExistingStation | None) -> Option:
     slopes = np.array(problem.flows_after(along))[:, None] / (old or problem.stations).efficiency
     most = np.full(len(slopes), (old or problem.stations).max_rise)
     prices = (0.0, 0.0) if old else (problem.stations.fixed_cost, problem.stations.cost_per_watt)
     return Option(
-        Placement(0.0, "pump", existing=old), np.zeros(len(slopes)), most, np.zeros_like(slopes), slopes, *prices
+        Placement(0.0, kind, existing=old), np.zeros(len(slopes)), most, np.zeros_like(slopes), slopes, *prices
     )
 
 
@@ -47,57 +49,60 @@ def _lines_under(rise: np.ndarray, power: np.ndarray, count: int) -> tuple[np.nd
     return (power - slopes[:, None] * rise).min(axis=1), slopes
 
 
-def _curves(runs: list[Running]) -> list[tuple[np.ndarray, np.ndarray]] | None:
-    """In each case, one pump's rise and shaft power over its permitted speeds, as far as both keep growing."""
-    curves = []
-    for run in runs:
-        if (span := run.permitted_speeds()) is None:
-            return None
-        speeds = np.linspace(*span, SAMPLES)
-        rise, power = run.rise(speeds), run.shaft_power(speeds)
-        turns = np.flatnonzero(np.diff(rise) < 0)
-        stop = turns[0] + 1 if len(turns) else SAMPLES
-        curves.append((rise[:stop], power[:stop]))
-    return curves
-
-
-def _sets(problem: Problem, along: float, pump: Pump, parallel: int, old: ExistingStation | None) -> Iterator[Option]:
-    rules, cases = problem.pump_rules, range(len(problem.cases))
-    curves = _curves([stations.running(problem, case, along, pump, parallel) for case in cases])
-    if curves is None:
+def _sets(
+    problem: Problem, along: float, kind: str, pump: Pump, parallel: int, old: ExistingStation | None
+) -> Iterator[Option]:
+    rules = problem.pump_rules
+    suction = [stations.suction_pressure(problem, case, along, kind) for case in range(len(problem.cases))]
+    runs = [stations.running(problem, case, along, pump, parallel, inlet) for case, inlet in enumerate(suction)]
+    curves = list(filter(None, map(stations.pump_curve, runs, suction)))
+    if len(curves) < len(runs):
         return
-    suction = np.array([stations.suction_pressure(problem, case, along) for case in cases])
-    ceiling = np.minimum((old or problem.stations).max_rise, (pump.casing or np.inf) - suction)
+    ceiling = np.minimum(stations.rise_limit(problem, pump, old), (pump.casing or np.inf) - np.array(suction))
     kept = old.pumps if old else None
     least = np.array([rise[0] for rise, _ in curves])
     least_power, most_power = max(power[0] for _, power in curves), max(power.max() for _, power in curves)
     for motor in [kept.motor] if kept else [size * 1e3 for size in MOTORS_KW]:
-        shaft = motor / rules.motor_margin * (1 - 2e-5)  # a hair less, as the limit is found between samples
-        if shaft < least_power:
+        shaft = motor / rules.motor_margin * (1 - 2e-5)
+        if shaft < least_power or (not kept and motor < stations.least_motor(pump)):
             continue
-        most = np.array([np.interp(shaft, np.maximum.accumulate(power), rise) for rise, power in curves])
+        most = np.array([rise_with_motor(curve, motor, rules) for curve in curves])
         reach = [slice(0, np.searchsorted(rise, top) + 1) for (rise, _), top in zip(curves, most, strict=True)]
         lines = [
             _lines_under(rise[part], power[part], LINES) for (rise, power), part in zip(curves, reach, strict=True)
         ]
         at_zero, slopes = (np.array(values) * parallel / rules.drive_efficiency for values in zip(*lines, strict=True))
-        for series in [kept.series] if kept else range(1, rules.max_series + 1):
+        for series in [kept.series] if kept else range(1, 2 if pump.is_piston else rules.max_series + 1):
             if (series * least <= ceiling).all():
-                pumps = kept or PumpSet(pump, series, parallel, 0.0, rules.standby)
+                # A booster's motor decides how much is left to the station before it. Others are sized afterwards.
+                pumps = kept or PumpSet(pump, series, parallel, motor if kind == "booster" else 0.0, rules.standby)
                 price = pumps.units * (pump.price + motor * rules.motor_price)
                 prices = (0.0, 0.0) if kept else (problem.stations.fixed_cost + price, problem.stations.cost_per_watt)
                 top = np.minimum(series * most, ceiling)
-                yield Option(Placement(0.0, "pump", pumps, old), series * least, top, series * at_zero, slopes, *prices)
+                yield Option(Placement(0.0, kind, pumps, old), series * least, top, series * at_zero, slopes, *prices)
         if shaft >= most_power:
             break
 
 
-def _undominated(options: list[Option]) -> list[Option]:
+def _casing(placement: Placement) -> float:
+    """Behind a sump it is already in the greatest rise."""
+    pumps = placement.pumps
+    return pumps.pump.casing if pumps and pumps.pump.casing and placement.kind == "booster" else np.inf
+
+
+def _start(problem: Problem, placement: Placement) -> float:
+    return stations.starting_rise(problem, placement.pumps)
+
+
+def _undominated(problem: Problem, options: list[Option]) -> list[Option]:
     """Drop a set if another covers its rises for no more capital and no more power."""
     if len(options) < 2:
         return options
     options = sorted(options, key=lambda option: option.capital)
-    table = as_table(options, at_rest=False)
+    table = _table(options)
+    casings, starts = (
+        np.array([figure(each.placement) for each in options]) for figure in (_casing, partial(_start, problem))
+    )
     rises = np.linspace(table.least_rise, table.most_rise, 9)  # [sample, option, case]
     own = table.power(rises)
     kept: list[int] = []
@@ -105,38 +110,62 @@ def _undominated(options: list[Option]) -> list[Option]:
         # The power of a rival is convex, so it lies under this set's wherever it does at close samples.
         rivals = table.power(rises[:, index : index + 1])[:, kept]
         covers = (table.least_rise[kept] <= table.least_rise[index]) & (table.most_rise[kept] >= table.most_rise[index])
+        covers &= ((casings[kept] >= casings[index]) & (starts[kept] >= starts[index]))[:, None]
         if not (covers & (rivals <= own[:, index : index + 1]).all(axis=0)).all(axis=1).any():
             kept.append(index)
     return [options[index] for index in kept]
 
 
-def as_table(options: list[Option], *, at_rest: bool) -> PumpOptions:
+def _table(options: list[Option]) -> PumpOptions:
     lines = max(option.power_slope.shape[1] for option in options)
 
-    def stacked(name: str, resting: float = 0.0) -> np.ndarray:
+    def stacked(name: str) -> np.ndarray:
         values = [getattr(option, name) for option in options]
-        table = np.array(
-            [np.broadcast_to(value, (len(value), lines)) if value.ndim == 2 else value for value in values]
-        )
-        return np.concatenate((table, np.full_like(table[:, :1], resting)), axis=1) if at_rest else table
+        return np.array([np.broadcast_to(each, (len(each), lines)) if np.ndim(each) == 2 else each for each in values])
 
     return PumpOptions(
-        least_rise=stacked("least_rise"),
-        most_rise=stacked("most_rise", AT_REST),
-        power_at_zero=stacked("power_at_zero"),
-        power_slope=stacked("power_slope"),
-        capital=np.array([option.capital for option in options]),
-        capital_per_watt=np.array([option.capital_per_watt for option in options]),
+        *map(stacked, ("least_rise", "most_rise", "power_at_zero", "power_slope", "capital", "capital_per_watt"))
     )
 
 
-class Sites:
-    """Options by place. Places with the same flows and the same permitted speeds share one table."""
+def _with_still_cases(problem: Problem, options: list[Option], kind: str, suction: float) -> PumpOptions:
+    """As it starts, a station gives what it can against a shut valve. Shut in, a sump begins a column of any height."""
+    table, still = _table(options), []
+    if problem.starts_matter:
+        still.append([_start(problem, option.placement) for option in options])
+    if problem.limits.standstill:
+        still.append([0.0 if kind == "booster" else ANY_RISE] * len(options))
 
-    def __init__(self, problem: Problem) -> None:
-        self._problem = problem
-        self._by_setting: dict[object, tuple[list[Option], PumpOptions | None]] = {}
-        self._by_speeds: dict[object, tuple[list[Option], PumpOptions | None]] = {}
+    def padded(values: np.ndarray) -> np.ndarray:
+        return np.pad(values, [(0, 0), (0, len(still))] + [(0, 0)] * (values.ndim - 2))
+
+    table = replace(
+        table,
+        least_rise=padded(table.least_rise),
+        most_rise=np.column_stack((table.most_rise, *still)),
+        power_at_zero=padded(table.power_at_zero),
+        power_slope=padded(table.power_slope),
+    )
+    if kind != "booster":
+        return table
+    least_inlet = (
+        [suction] * len(problem.cases) + [0.0] * problem.starts_matter + [-ANY_RISE] * problem.limits.standstill
+    )
+    return replace(
+        table, most_outlet=np.array([_casing(each.placement) for each in options]), least_inlet=np.array(least_inlet)
+    )
+
+
+Offer = tuple[list[Option], PumpOptions | None]
+
+
+class Sites:
+    """The stations of one kind, by place. Places with the same flows and the same permitted speeds share one table."""
+
+    def __init__(self, problem: Problem, kind: str) -> None:
+        self._problem, self._kind = problem, kind
+        self._by_setting: dict[object, Offer] = {}
+        self._by_speeds: dict[object, Offer] = {}
 
     def table(self, along: float) -> PumpOptions | None:
         return self._at(along)[1]
@@ -144,57 +173,57 @@ class Sites:
     def placement(self, along: float, option: int) -> Placement:
         return replace(self._at(along)[0][option].placement, along=along)
 
-    def _at(self, along: float) -> tuple[list[Option], PumpOptions | None]:
-        problem = self._problem
-        duty = (
-            along == 0,
-            problem.flows_after(along),
-            problem.permits_station(along, "pump"),
-            problem.existing_station_at(along),
+    def _old(self, along: float) -> ExistingStation | None:
+        is_booster = along > 0 and self._problem.stations.suction == "inline"
+        return self._problem.existing_station_at(along) if is_booster == (self._kind == "booster") else None
+
+    def _arrangements(self, along: float) -> Iterator[tuple[Pump, int]]:
+        """Of piston pumps, no more in parallel than carry the flow, and one."""
+        rules, flow = self._problem.pump_rules, max(self._problem.flows_after(along))
+        for pump in self._problem.pumps:
+            fewest = math.ceil(flow / (pump.best_flow * pump.max_speed) - 1e-9) if pump.is_piston else 1
+            most = min(fewest + 1, rules.max_pistons) if pump.is_piston else rules.max_parallel
+            yield from ((pump, count) for count in range(fewest, most + 1))
+
+    def _at(self, along: float) -> Offer:
+        problem, old = self._problem, self._old(along)
+        permitted = problem.permits_station(along, self._kind)
+        if not (permitted or old):
+            return [], None
+        suction = stations.suction_pressure(problem, 0, along, self._kind)
+        duty = along == 0, problem.flows_after(along), permitted, old, suction
+        setting = (
+            duty,
+            problem.pumps and stations.running(problem, 0, along, problem.pumps[0], 1, suction).npsh_available,
         )
-        setting = duty, problem.pumps and stations.running(problem, 0, along, problem.pumps[0], 1).npsh_available
         if setting not in self._by_setting:
-            counts = range(
-                1,
-                max(
-                    [problem.pump_rules.max_parallel, *(s.pumps.parallel for s in problem.existing_stations if s.pumps)]
-                )
-                + 1,
-            )
-            runs = (
-                stations.running(problem, c, along, p, n)
-                for p in problem.pumps
-                for n in counts
-                for c in range(len(problem.cases))
-            )
-            speeds = duty, tuple(run.permitted_speeds() for run in runs)
+            speeds = duty, tuple(self._reaches(along, old))
             if speeds not in self._by_speeds:
-                options = self._options(along, *duty[2:])
+                options = self._options(along, permitted, old)
                 self._by_speeds[speeds] = (
                     options,
-                    as_table(options, at_rest=problem.limits.standstill) if options else None,
+                    _with_still_cases(problem, options, self._kind, suction) if options else None,
                 )
             self._by_setting[setting] = self._by_speeds[speeds]
         return self._by_setting[setting]
 
+    def _reaches(self, along: float, old: ExistingStation | None) -> Iterator[object]:
+        """What each set can do here. The altitude changes that, through the NPSH."""
+        problem, kept = self._problem, [(old.pumps.pump, old.pumps.parallel)] if old and old.pumps else []
+        for (pump, count), case in product([*self._arrangements(along), *kept], range(len(problem.cases))):
+            suction = stations.suction_pressure(problem, case, along, self._kind)
+            each = stations.running(problem, case, along, pump, count, suction)
+            yield stations.pump_curve(each, suction) is None if pump.is_piston else each.permitted_speeds()
+
     def _options(self, along: float, permitted: bool, old: ExistingStation | None) -> list[Option]:
-        problem, options = self._problem, []
+        problem, kind, options = self._problem, self._kind, []
         if permitted and problem.pumps:
-            counts = range(1, problem.pump_rules.max_parallel + 1)
-            options = _undominated(
-                [
-                    option
-                    for pump in problem.pumps
-                    for count in counts
-                    for option in _sets(problem, along, pump, count, None)
-                ]
-            )
+            sets = (_sets(problem, along, kind, *arrangement, None) for arrangement in self._arrangements(along))
+            options = _undominated(problem, list(chain.from_iterable(sets)))
         elif permitted:
-            options = [_ideal(problem, along, None)]
-        if old:
-            options += (
-                _sets(problem, along, old.pumps.pump, old.pumps.parallel, old)
-                if old.pumps
-                else [_ideal(problem, along, old)]
-            )
+            options = [_ideal(problem, along, kind, None)]
+        if old and old.pumps:
+            options += _sets(problem, along, kind, old.pumps.pump, old.pumps.parallel, old)
+        elif old:
+            options.append(_ideal(problem, along, kind, old))
         return options

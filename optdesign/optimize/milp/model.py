@@ -4,8 +4,8 @@
 |--------------|----------------------|---------------------------------------------------------|
 | x[b, k]      | `lay`                | block b is laid in pipe k                               |
 | s[b, k]      | `begin`              | a section of pipe k begins at block b                   |
-| y[n, o]      | `pump`               | node n has pump station o                               |
-| z[n]         | `choke`              | node n has a choke                                      |
+| y[n, o]      | `pump`               | node n has pump station or booster o                    |
+| z[n], t[n]   | `choke`, `tank`      | node n has a choke, or a tank                           |
 | P[c, b]      | `level`              | pressure at the start of block b in case c              |
 | ΔP[c, n, o]  | `rise`               | what the station adds                                   |
 | W[c, n]      | `waste`              | what a choke drops, or what arrives at a sump           |
@@ -17,12 +17,12 @@ which for a liquid is 1 bar.
 
 import math
 from dataclasses import dataclass
-from itertools import product
+from itertools import groupby, product
 
 import numpy as np
 from pyomo.core import Binary, ConcreteModel, Constraint, Expression, NonNegativeReals, Objective, UnitInterval, Var
 
-from optdesign.optimize.choices.arrays import Choices, PumpOptions, first_node_after, last_node_within
+from optdesign.optimize.choices.arrays import Choices, first_node_after, last_node_within
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,12 +33,18 @@ class Index:
     pipes: list[list[int]]  # by block
     options: dict[int, list[int]]  # by node
     chokes: list[int]
+    tanks: list[int]
 
     @classmethod
     def of(cls, choices: Choices) -> "Index":
         pipes = [np.flatnonzero(row).tolist() for row in choices.possible]
-        options = {node: list(range(len(table))) for node, table in enumerate(choices.pumps) if table}
-        return cls(choices, pipes, options, np.flatnonzero(choices.chokes).tolist())
+        counts = [
+            len(sump or ()) + len(inline or ()) for sump, inline in zip(choices.pumps, choices.boosters, strict=True)
+        ]
+        options = {node: list(range(count)) for node, count in enumerate(counts) if count}
+        return cls(
+            choices, pipes, options, np.flatnonzero(choices.chokes).tolist(), np.flatnonzero(choices.tanks).tolist()
+        )
 
     @property
     def laid(self) -> list[tuple[int, int]]:
@@ -50,12 +56,16 @@ class Index:
 
     @property
     def sites(self) -> list[int]:
-        return sorted({*self.options, *self.chokes})
+        return sorted({*self.options, *self.chokes, *self.tanks})
 
-    def table(self, node: int) -> PumpOptions:
-        options = self.choices.pumps[node]
-        assert options is not None
-        return options
+    @property
+    def boosters(self) -> list[tuple[int, int]]:
+        return [(node, option) for node, option in self.pumps if option >= len(self.choices.pumps[node] or ())]
+
+    def figure(self, name: str, node: int, number: int) -> np.ndarray:
+        """One of a pump station's figures in `PumpOptions`."""
+        table, option = self.choices.station(node, number)
+        return getattr(table, name)[option]
 
     def scaled(self, levels: np.ndarray, *at: int) -> float:
         return float(levels[at]) / self.choices.unit
@@ -72,8 +82,12 @@ def _of_pipe(model: ConcreteModel, index: Index, levels: np.ndarray, case: int, 
     return sum(index.scaled(levels, case, block, pipe) * model.lay[block, pipe] for pipe in index.pipes[block])
 
 
-def _pumped(model: ConcreteModel, index: Index, node: int) -> Expression:
-    return sum(model.pump[node, option] for option in index.options.get(node, ()))
+def _chosen(variables: Var, node: int) -> Expression:
+    return variables[node] if node in variables else 0
+
+
+def _from_sump(model: ConcreteModel, index: Index, node: int) -> Expression:
+    return sum(model.pump[node, option] for option in range(len(index.choices.pumps[node] or ())))
 
 
 def _rise(model: ConcreteModel, index: Index, case: int, node: int) -> Expression:
@@ -92,6 +106,8 @@ def add_variables(model: ConcreteModel, index: Index) -> None:
     model.begin = Var(index.laid, domain=UnitInterval)
     model.pump = Var(index.pumps, domain=Binary)
     model.choke = Var(index.chokes, domain=Binary)
+    model.tank = Var(index.tanks, domain=Binary)
+    model.backfill = Var([0, *index.tanks], domain=NonNegativeReals)  # shut in, what a higher column adds
     model.level = Var(cases, range(index.choices.blocks))
     model.rise = Var([(case, *pump) for case in cases for pump in index.pumps], domain=NonNegativeReals)
     model.waste = Var(list(product(cases, index.sites)), domain=NonNegativeReals)
@@ -131,41 +147,89 @@ def balance_pressure(model: ConcreteModel, index: Index) -> None:
             else index.scaled(choices.inlet, case)
         )
         waste = m.waste[case, node] if (case, node) in m.waste else 0
-        return m.level[case, node] == before - waste + _rise(m, index, case, node)
+        given = choices.tank_level / choices.unit * _chosen(m.tank, node) + _rise(m, index, case, node)
+        return m.level[case, node] == before - waste + given + (
+            _chosen(m.backfill, node) if choices.shut_in[case] else 0
+        )
 
     model.pressure_balance = Constraint(choices.cases, range(choices.blocks), rule=balance)
 
 
 def place_stations(model: ConcreteModel, index: Index) -> None:
-    """A node has one station at most. Only a choke or a sump wastes pressure, and a sump wastes all of it."""
-    choices = index.choices
+    """A node has one station at most. A choke wastes any pressure, and a sump or a tank wastes all of it."""
+    choices, in_tank = index.choices, index.choices.tank_level / index.choices.unit
 
-    def choked(m: ConcreteModel, node: int) -> Expression:
-        return m.choke[node] if node in m.choke else 0
+    def opened(m: ConcreteModel, node: int) -> Expression:
+        return _chosen(m.tank, node) + (_from_sump(m, index, node) if node else 0)
+
+    def one_station(m: ConcreteModel, node: int) -> Expression:
+        pumped = sum(m.pump[node, option] for option in index.options.get(node, ()))
+        return pumped + _chosen(m.choke, node) + _chosen(m.tank, node) <= 1
 
     def waste_needs_station(m: ConcreteModel, case: int, node: int) -> Expression:
         arriving = index.scaled(choices.inlet, case)
         if node:
             pipes = index.pipes[node - 1]
             arriving = (
-                float((choices.highest[case, node - 1, pipes] - choices.drop[case, node - 1, pipes]).max())
-                / choices.unit
-            )
-        by_choke = max(0.0, arriving - index.least(case, node)) * choked(m, node) if choices.flowing[case] else 0
-        return m.waste[case, node] <= by_choke + (max(0.0, arriving) * _pumped(m, index, node) if node else 0)
+                choices.highest[case, node - 1, pipes] - choices.drop[case, node - 1, pipes]
+            ).max() / choices.unit
+        by_choke = max(0.0, arriving - index.least(case, node)) * _chosen(m.choke, node) if choices.flowing[case] else 0
+        return m.waste[case, node] <= by_choke + max(0.0, float(arriving)) * opened(m, node)
 
-    def above_rise(m: ConcreteModel, case: int, node: int) -> Expression:
-        return m.level[case, node] - _rise(m, index, case, node)
+    def kept(m: ConcreteModel, case: int, node: int) -> Expression:
+        """What arrives and is not wasted."""
+        filled = _chosen(m.backfill, node) if choices.shut_in[case] else 0
+        return m.level[case, node] - _rise(m, index, case, node) - in_tank * _chosen(m.tank, node) - filled
 
-    sumps = [(case, node) for case in choices.cases for node in index.options if node]
-    model.one_station = Constraint(index.sites, rule=lambda m, n: _pumped(m, index, n) + choked(m, n) <= 1)
+    def least_kept(case: int, node: int) -> float:
+        before = index.pipes[node - 1]
+        return min(
+            0.0,
+            float((choices.lowest[case, node - 1, before] - choices.drop[case, node - 1, before]).min()) / choices.unit,
+        )
+
+    surfaces = [
+        (case, node)
+        for case in choices.cases
+        for node in index.sites
+        if node and (choices.pumps[node] or choices.tanks[node])
+    ]
+    model.one_station = Constraint(index.sites, rule=one_station)
     model.waste_needs_station = Constraint(list(model.waste), rule=waste_needs_station)
-    model.sump_top = Constraint(
-        sumps, rule=lambda m, c, n: above_rise(m, c, n) <= index.greatest(c, n) * (1 - _pumped(m, index, n))
+    model.surface_top = Constraint(
+        surfaces, rule=lambda m, c, n: kept(m, c, n) <= max(0.0, index.greatest(c, n)) * (1 - opened(m, n))
     )
-    model.sump_bottom = Constraint(
-        sumps, rule=lambda m, c, n: above_rise(m, c, n) >= index.least(c, n) * (1 - _pumped(m, index, n))
+    model.surface_bottom = Constraint(
+        surfaces, rule=lambda m, c, n: kept(m, c, n) >= min(least_kept(c, n), index.least(c, n)) * (1 - opened(m, n))
     )
+    model.backfill_needs_tank = Constraint(
+        index.tanks, rule=lambda m, n: m.backfill[n] <= max(0.0, index.greatest(-1, n)) * m.tank[n]
+    )
+
+
+def limit_boosters(model: ConcreteModel, index: Index) -> None:
+    """A booster has its least suction pressure, and its casing holds its outlet pressure."""
+    choices = index.choices
+
+    def suction(m: ConcreteModel, case: int, node: int) -> Expression:
+        table, chosen = choices.boosters[node], sum(m.pump[n, o] for n, o in by_node[node])
+        assert table is not None and table.least_inlet is not None
+        otherwise = min(0.0, index.least(case, node)) - 1  # under anything that arrives
+        least = index.scaled(table.least_inlet, case)
+        return m.level[case, node] - _rise(m, index, case, node) >= otherwise + (least - otherwise) * chosen
+
+    def casing(m: ConcreteModel, case: int, node: int) -> Expression:
+        top = index.greatest(case, node)
+        less = (
+            max(0.0, top - float(index.figure("most_outlet", n, o)) / choices.unit) * m.pump[n, o]
+            for n, o in by_node[node]
+        )
+        return m.level[case, node] <= top - sum(less)
+
+    by_node = {node: list(group) for node, group in groupby(index.boosters, key=lambda booster: booster[0])}
+    places = list(product(np.flatnonzero(~choices.shut_in).tolist(), by_node))
+    model.least_suction = Constraint(places, rule=suction)
+    model.greatest_casing = Constraint([(case, node) for case, node in places if choices.flowing[case]], rule=casing)
 
 
 def drive_pumps(model: ConcreteModel, index: Index) -> None:
@@ -173,25 +237,25 @@ def drive_pumps(model: ConcreteModel, index: Index) -> None:
     unit, duties = index.choices.unit, list(model.rise)
 
     def most(case: int, node: int, option: int) -> float:
-        suction = index.scaled(index.choices.inlet, case) if node == 0 else 0.0
-        return min(index.scaled(index.table(node).most_rise, option, case), index.greatest(case, node) - suction)
+        suction = min(0.0, index.scaled(index.choices.inlet, case) if node == 0 else index.least(case, node) - 1)
+        return min(index.scaled(index.figure("most_rise", node, option), case), index.greatest(case, node) - suction)
+
+    def least(case: int, node: int, option: int) -> float:
+        return index.scaled(index.figure("least_rise", node, option), case)
 
     def power(m: ConcreteModel, case: int, node: int, option: int, line: int) -> Expression:
-        table, at = index.table(node), (option, case, line)
-        watts = (
-            float(table.power_at_zero[at]) * m.pump[node, option]
-            + float(table.power_slope[at]) * unit * m.rise[case, node, option]
+        at_zero, slope = (
+            float(index.figure(name, node, option)[case, line]) for name in ("power_at_zero", "power_slope")
         )
-        return m.power[case, node, option] >= watts / 1e3
+        return (
+            m.power[case, node, option]
+            >= (at_zero * m.pump[node, option] + slope * unit * m.rise[case, node, option]) / 1e3
+        )
 
+    lines = [(*duty, line) for duty in duties for line in range(index.figure("power_slope", *duty[1:]).shape[1])]
     model.greatest_rise = Constraint(duties, rule=lambda m, c, n, o: m.rise[c, n, o] <= most(c, n, o) * m.pump[n, o])
-    model.least_rise = Constraint(
-        duties,
-        rule=lambda m, c, n, o: m.rise[c, n, o] >= index.scaled(index.table(n).least_rise, o, c) * m.pump[n, o],
-    )
-    model.pump_power = Constraint(
-        [(*duty, line) for duty in duties for line in range(index.table(duty[1]).power_slope.shape[2])], rule=power
-    )
+    model.least_rise = Constraint(duties, rule=lambda m, c, n, o: m.rise[c, n, o] >= least(c, n, o) * m.pump[n, o])
+    model.pump_power = Constraint(lines, rule=power)
     model.installed_power = Constraint(duties, rule=lambda m, c, n, o: m.installed[n, o] >= m.power[c, n, o])
 
 
@@ -258,8 +322,9 @@ def minimise_cost(model: ConcreteModel, index: Index) -> None:
     plant = (
         choices.joint_capital * sum(model.begin[b, k] for b, k in index.laid if b)
         + choices.choke_capital * sum(model.choke.values())
-        + sum(float(index.table(n).capital[o]) * model.pump[n, o] for n, o in index.pumps)
-        + sum(float(index.table(n).capital_per_watt[o]) * 1e3 * model.installed[n, o] for n, o in index.pumps)
+        + choices.tank_capital * sum(model.tank.values())
+        + sum(float(index.figure("capital", n, o)) * model.pump[n, o] for n, o in index.pumps)
+        + sum(float(index.figure("capital_per_watt", n, o)) * 1e3 * model.installed[n, o] for n, o in index.pumps)
     )
     pipe = sum(float(choices.cost[b, k]) * model.lay[b, k] for b, k in index.laid)
     model.energy = Expression(
@@ -280,6 +345,7 @@ def build_model(choices: Choices) -> ConcreteModel:
         limit_pressure,
         balance_pressure,
         place_stations,
+        limit_boosters,
         drive_pumps,
         limit_section_length,
         limit_pe_length,

@@ -9,7 +9,7 @@ from pyomo.contrib.solver.solvers.highs import Highs
 from pyomo.core import ConcreteModel
 
 from optdesign.errors import InputError
-from optdesign.optimize.choices.arrays import CHOKE, NO_STATION, Choices, Plan, priced
+from optdesign.optimize.choices.arrays import CHOKE, NO_STATION, TANK, Choices, Plan, priced
 from optdesign.optimize.clock import Deadline
 
 # What solvers with Pyomo's older interface call the time limit and the gap.
@@ -35,6 +35,7 @@ def choice_values(model: ConcreteModel, choices: Choices, plan: Plan) -> list[tu
         *((variable, int(plan.pipes[block] == pipe)) for (block, pipe), variable in model.lay.items()),
         *((variable, int(plan.stations[node] == option)) for (node, option), variable in model.pump.items()),
         *((variable, int(plan.stations[node] == CHOKE)) for node, variable in model.choke.items()),
+        *((variable, int(plan.stations[node] == TANK)) for node, variable in model.tank.items()),
         *((variable, int(size in used)) for size, variable in getattr(model, "uses", {}).items()),
     ]
 
@@ -47,7 +48,8 @@ def read_plan(model: ConcreteModel, choices: Choices) -> Plan | None:
     for (node, option), variable in model.pump.items():
         if (variable.value or 0) > 0.5:
             stations[node] = option
-    stations[[node for node, variable in model.choke.items() if (variable.value or 0) > 0.5]] = CHOKE
+    for kind, variables in ((CHOKE, model.choke), (TANK, model.tank)):
+        stations[[node for node, variable in variables.items() if (variable.value or 0) > 0.5]] = kind
     return priced(choices, pipes, stations)
 
 

@@ -59,7 +59,7 @@ def choose_axes(choices: Choices) -> Axes:
     forced = [_forced(lowest[case], drop[case]) for case in choices.cases]
     lead = max(flowing, key=lambda case: _needed(lowest[case], drop[case]))
     powered = lead
-    if options := next(filter(None, choices.pumps), None):
+    if options := next(iter(choices.pump_tables), None):
         per_level = options.least_power_per_level.min(axis=0)
         powered = max(flowing, key=lambda case: per_level[case] * _needed(lowest[case], drop[case]))
     sheltered = sorted(flowing, key=lambda case: (case == lead, -forced[case]))

@@ -56,6 +56,8 @@ def _rows(root: Root, region: Region, pipes: StandIns) -> Bands:
     # The source, and a station's least rise, force a level as a summit does.
     inlet, reach = root.choices.inlet, np.where(usable, pipes.lead_highest, -np.inf).max(axis=1) + slack
     most[0] = max(most[0], inlet[axes.low] - axes.share * inlet[axes.lead])
+    in_tank = (1 - axes.share) * root.choices.tank_level - axes.drift[:-1]
+    most = np.where(root.choices.tanks, np.maximum(most, in_tank), most)
     for node, options in enumerate(root.choices.pumps):
         if options:
             low, lead = (options.least_rise + inlet * (node == 0)).T[[axes.low, axes.lead]]

@@ -1,6 +1,6 @@
-"""How a sweep gets over a node: by a joint, a choke or a pump station, or at the inlet from the source.
+"""How a sweep gets over a node: by a joint or a station of any kind, or at the inlet from the source.
 
-At a station the pipe may change free of charge, which is quicker and costs the bound little.
+A booster's rise is known only within a band, and the low case may leave it at any level.
 """
 
 import numpy as np
@@ -12,6 +12,7 @@ from optdesign.optimize.search.memory import AFTER, BEFORE, CHANGED, PUMPED
 from optdesign.optimize.search.prices import Prices
 from optdesign.optimize.search.sweep_steps import Real, Table
 
+FAR = 2**40  # beyond any bin
 UNPAID = -1e30  # the cost in a layer that is yet to begin
 
 
@@ -51,6 +52,34 @@ class Crossings:
             return excess[tariffs, None, :, bins]
         return excess[tariffs, None, :, bins] + self._too_low(node, table, low_level[tariffs, None, bins])[:, :, None]
 
+    def _tank(self, node: int, table: Table) -> np.ndarray:
+        """By [row, layer, bin]: a tank's cost, less the head that it gives free."""
+        cells, choices = self._cells, self._choices
+        away = np.abs((table.first + np.arange(table.costs.shape[3])) * cells.size - choices.tank_level)
+        held = self._too_low(node, table, choices.tank_level) + np.where(away <= cells.size + cells.slack, 0, np.inf)
+        free = self._prices.layers[cells.tariffs.of_source].sum(axis=1) * choices.tank_level
+        return (held[:, None] + (choices.capital_weight * choices.tank_capital - free)[:, None]).astype(Real)
+
+    def _boosted(self, node: int, arriving: Table, entering: Table, downstream: bool) -> None:
+        cells, table, lead = self._cells, self._choices.boosters[node], self._cells.root.axes.lead
+        assert table is not None and table.least_inlet is not None and table.most_outlet is not None
+        before, after, moves = cells.blocks[node - 1].reaches, cells.blocks[node].reaches, cells.moves[node]
+        moves, counts = moves[moves[:, PUMPED] == 1], (len(before.tariffs), len(after.tariffs))
+        casing = int(min(table.most_outlet.max() / cells.size + 2, FAR))
+        ends = np.array([[int(table.least_inlet[lead] // cells.size) - 1, FAR], [-FAR, casing]])
+        for tariff in cells.tariffs.at(table):
+            rises, costs = self._prices.booster_bands(table, tariff)
+            reaches = after.boosted[after.tariffs[after.boosted[:, 1]] == tariff]
+            shifts = np.column_stack((np.floor(rises[:, 0] / cells.size) - 1, np.ceil(rises[:, 1] / cells.size) + 1))
+            # The level that arrives was paid for at the price upstream, and is credited at the price here.
+            dearer = self._prices.layers[before.tariffs[reaches[:, 0]]] - self._prices.layers[tariff]
+            arrived = (dearer * np.where(dearer >= 0, table.least_inlet, self._choices.span)).sum(axis=2)
+            extras = (self._joint * moves[:, CHANGED, None, None] + arrived).reshape(-1, cells.layers)
+            given = (moves[:, None, :2] * counts + reaches).reshape(-1, 2), extras, shifts.astype(int), costs, ends
+            if not downstream:
+                given = given[0][:, ::-1], extras[:, ::-1], -given[2][:, ::-1], costs[:, ::-1], ends[::-1]
+            steps.boost(entering, arriving, *map(np.ascontiguousarray, given))
+
     def _left_over(self, block: int, table: Table, least: float) -> np.ndarray:
         """By [state, bin] at the block's end: the price of the lead level, which is at least `least`."""
         cells = self._cells
@@ -86,10 +115,10 @@ class Crossings:
             steps.choke(entering, arriving, pairs, self._choke + self._joint * changed, downstream)
         return pairs[~changed]
 
-    def _pumped(self, node: int, drained: np.ndarray, downstream: bool) -> np.ndarray:
-        """From the least cost at the sump for each memory on one side, that for each on the other."""
+    def _drained(self, node: int, drained: np.ndarray, pumped: bool, downstream: bool) -> np.ndarray:
+        """From the least cost at a sump or tank for each memory on one side, that for each on the other."""
         moves = self._cells.moves[node]
-        moves = moves[moves[:, PUMPED] == 1]
+        moves = moves[moves[:, PUMPED] == pumped]
         source, target = (BEFORE, AFTER) if downstream else (AFTER, BEFORE)
         costs = np.full(len(self._cells.blocks[node if downstream else node - 1].memories), np.inf, Real)
         np.minimum.at(
@@ -99,26 +128,37 @@ class Crossings:
 
     def downstream(self, node: int, arriving: Table, entering: Table) -> tuple[np.ndarray, np.ndarray]:
         """Fill `entering`. Give the stays, and by memory after the node the least cost of the line to its sump."""
-        blocks, starts = self._cells.blocks, self._cells.blocks[node].reaches.starts
+        blocks, reaches = self._cells.blocks, self._cells.blocks[node].reaches
         entering.costs.fill(np.inf)
-        sumps = np.full(len(blocks[node].memories), np.inf, Real)
-        if len(starts):
-            drained = self.ended(node - 1, arriving, 0.0)[:, self._open_sump(arriving) :].min(axis=1, initial=np.inf)
-            sumps = self._pumped(node, drained.reshape(len(blocks[node - 1].memories), -1).min(axis=1), True)
-            self._by_reach(node, entering)[:, starts] = sumps[:, None, None, None, None] + self._station(node, entering)
+        sumps, by_reach = np.full(len(blocks[node].memories), np.inf, Real), self._by_reach(node, entering)
+        if len(reaches.starts) or len(reaches.tank_starts):
+            ended = self.ended(node - 1, arriving, 0.0)[:, self._open_sump(arriving) :].min(axis=1, initial=np.inf)
+            drained = ended.reshape(len(blocks[node - 1].memories), -1).min(axis=1)
+        if len(reaches.starts):
+            sumps = self._drained(node, drained, True, True)
+            by_reach[:, reaches.starts] = sumps[:, None, None, None, None] + self._station(node, entering)
+        if len(reaches.tank_starts):
+            tanks = self._drained(node, drained, False, True)[:, None, None, None, None] + self._tank(node, entering)
+            by_reach[:, reaches.tank_starts] = np.minimum(by_reach[:, reaches.tank_starts], tanks)
+        if len(reaches.boosted):
+            self._boosted(node, arriving, entering, True)
         return self._unpumped(node, arriving, entering, True), sumps
 
     def upstream(self, node: int, arriving: Table, entering: Table) -> np.ndarray:
         """Fill `entering`, and give the stays."""
-        starts = self._cells.blocks[node].reaches.starts
-        if len(starts):
-            costs = self._by_reach(node, arriving)[:, starts] + self._station(node, arriving)[:, ::-1, ::-1]
-            sumps = self._pumped(node, costs.max(axis=3).min(axis=(1, 2, 3)), False)
-            self._by_reach(node - 1, entering)[:] = sumps[:, None, None, None, None]
+        reaches, by_reach = self._cells.blocks[node].reaches, self._by_reach(node, arriving)
+        drained = np.full(len(self._cells.blocks[node - 1].memories), np.inf, Real)
+        for pumped, starts in ((True, reaches.starts), (False, reaches.tank_starts)):
+            if len(starts):
+                own = self._station(node, arriving) if pumped else self._tank(node, arriving)
+                costs = (by_reach[:, starts] + own[..., ::-1, ::-1, :]).max(axis=3).min(axis=(1, 2, 3))
+                drained = np.minimum(drained, self._drained(node, costs, pumped, False))
+        self._by_reach(node - 1, entering)[:] = drained[:, None, None, None, None]
+        if np.isfinite(drained).any():
             entering.costs[:, :, 1] += self._left_over(node - 1, entering, 0.0)[:, None]
             entering.costs[..., : self._open_sump(entering)] = np.inf
-        else:
-            entering.costs.fill(np.inf)
+        if len(reaches.boosted):
+            self._boosted(node, arriving, entering, False)
         return self._unpumped(node, arriving, entering, False)
 
     def from_source(self, entering: Table) -> None:

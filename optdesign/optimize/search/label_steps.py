@@ -26,6 +26,7 @@ class Guide(NamedTuple):
     """The sweeps' tables at a block's start, with their layers side by side, and how to read them."""
 
     costs: np.ndarray  # [memory, reach, row, layer, bin], with the lead level paid for up to the bin's foot
+    unpaid: np.ndarray  # and without, where there are boosters
     first: int
     size: float
     lead: int
@@ -34,6 +35,7 @@ class Guide(NamedTuple):
     bottoms: np.ndarray  # by row: the least low level, at a lead level of 0
     tariffs: np.ndarray  # by reach
     resting: np.ndarray  # by reach: the least level of the last case
+    resting_top: np.ndarray  # and the greatest, where its summit is a guess; else empty
     heads: np.ndarray  # [tariff, layer, case]: the price of a unit of level
     capital_prices: np.ndarray  # by layer
     constants: np.ndarray  # by layer
@@ -70,9 +72,14 @@ def _least_between(costs: np.ndarray, chunks: np.ndarray, first: int, last: int)
 
 @compiled
 def _upstream(
-    guide: Guide, chunks: np.ndarray, memory: int, need: np.ndarray, cap: np.ndarray, capital: float, enough: float
+    guide: Guide, chunks: np.ndarray, memory: int, levels: np.ndarray, capital: float, enough: float
 ) -> float:
-    """A bound on the cost of the line upstream, or `enough` if it is no less than that."""
+    """A bound on the cost of the line upstream, or `enough` if it is no less than that.
+
+    `levels` has the label's need, its cap, and the level that is paid for, which is its need with what boosters spare.
+    """
+    need, cap, paid = levels[0], levels[1], levels[2]
+    beyond = int(np.floor((paid[guide.lead] - guide.slack) / guide.size)) - guide.first + 2
     first = max(0, int(np.floor((need[guide.lead] - guide.slack) / guide.size)) - guide.first)
     last = min(guide.costs.shape[4] - 1, int(np.floor((cap[guide.lead] + guide.slack) / guide.size)) + 1 - guide.first)
     room, row = cap[guide.low] - guide.share * need[guide.lead] + guide.slack, len(guide.bottoms) - 1
@@ -80,20 +87,30 @@ def _upstream(
         row -= 1
     tariff = -1
     for reach in range(len(guide.tariffs) - 1 if row >= 0 and first <= last else -1, -1, -1):
-        if guide.tariffs[reach] == tariff or guide.resting[reach] > cap[-1] + guide.slack:
+        is_guess = len(guide.resting_top) > 0
+        if guide.resting[reach] > cap[-1] + guide.slack or (
+            is_guess and guide.resting_top[reach] < need[-1] - guide.slack
+        ):
+            continue
+        if guide.tariffs[reach] == tariff and not is_guess:
             continue
         tariff, bound, layer = guide.tariffs[reach], -np.inf, 0
         while layer < guide.costs.shape[3] and bound < enough:
             costs, heads = guide.costs[memory, reach, row, layer], guide.heads[tariff, layer]
-            least = _least_between(costs, chunks[memory, reach, row, layer], first + 2, last)
-            for at in range(first, min(first + 2, last + 1)):
-                unpaid = need[guide.lead] - (guide.first + at - 1) * guide.size
-                least = min(least, costs[at] + heads[guide.lead] * max(0.0, unpaid))
+            least = _least_between(costs, chunks[0, memory, reach, row, layer], max(first, beyond), last)
+            is_spared = paid[guide.lead] > need[guide.lead]
+            if is_spared:
+                unpaid, under = guide.unpaid[memory, reach, row, layer], min(beyond - 1, last)
+                lower = _least_between(unpaid, chunks[1, memory, reach, row, layer], first, under)
+                least = min(least, lower + heads[guide.lead] * paid[guide.lead])
+            for at in range(first, 0 if is_spared else min(beyond, last + 1)):
+                rest = paid[guide.lead] - (guide.first + at - 1) * guide.size
+                least = min(least, costs[at] + heads[guide.lead] * max(0.0, rest))
             least *= 1 - guide.rounding if least > 0 else 1 + guide.rounding
             least += guide.constants[layer] + guide.capital_prices[layer] * capital
             for case in range(len(need)):
                 if case != guide.lead:
-                    least += heads[case] * need[case]
+                    least += heads[case] * paid[case]
             bound, layer = max(bound, least), layer + 1
         enough = min(enough, bound)
     return enough
@@ -107,6 +124,8 @@ def promising_pipes(
     caps: np.ndarray,
     costs: np.ndarray,
     capitals: np.ndarray,
+    spares: np.ndarray,
+    worths: np.ndarray,
     tries: np.ndarray,
     offers: Offers,
     guide: Guide,
@@ -118,11 +137,14 @@ def promising_pipes(
     Give the label, pipe and promise of those under the ceiling.
     """
     shape, cases = guide.costs.shape, needs.shape[1]
-    chunks = np.empty((shape[0], shape[1], shape[2], shape[3], shape[4] // CHUNK + 1), np.float32)
+    chunks = np.empty(
+        (2 if spares.shape[1] else 1, shape[0], shape[1], shape[2], shape[3], shape[4] // CHUNK + 1), np.float32
+    )
     chunks.fill(np.nan)
     most = tries.sum()
     labels, laid, promises = np.empty(most, np.int64), np.empty(most, np.int64), np.empty(most)
-    need, cap, count = np.empty(cases), np.empty(cases), 0
+    levels, count = np.empty((3, cases)), 0
+    need, cap, paid = levels[0], levels[1], levels[2]
     for label in range(len(pipes)):
         for turn in range(tries[label]):
             pipe = offers.order[turn] if pipes[label] == ANY_PIPE else pipes[label]
@@ -130,10 +152,14 @@ def promising_pipes(
             for case in range(cases):
                 need[case] = max(needs[label, case] + offers.drop[pipe, case], offers.lowest[pipe, case])
                 cap[case] = min(caps[label, case] + offers.drop[pipe, case], offers.highest[pipe, case])
+                paid[case] = need[case]
                 holds = holds and need[case] <= cap[case] + slack
             if holds:
                 cost, capital = costs[label] + offers.cost[pipe], capitals[label] + offers.capital[pipe]
-                upstream = _upstream(guide, chunks, memories[label], need, cap, capital, ceiling - cost)
+                for case in range(spares.shape[1]):
+                    paid[case] = max(need[case], needs[label, case] + offers.drop[pipe, case] + spares[label, case])
+                    cost -= worths[label, case] * spares[label, case]
+                upstream = _upstream(guide, chunks, memories[label], levels, capital, ceiling - cost)
                 if upstream < ceiling - cost:
                     labels[count], laid[count], promises[count] = label, pipe, cost + upstream
                     count += 1

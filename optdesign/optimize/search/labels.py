@@ -7,40 +7,29 @@ the rest, is a lower bound on every plan that ends with it. The plans keep every
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
 from optdesign.optimize.choices.arrays import CHOKE, NO_STATION, SLACK, Plan, priced
 from optdesign.optimize.clock import Deadline
+from optdesign.optimize.search import label_nodes as nodes
 from optdesign.optimize.search import label_steps as steps
-from optdesign.optimize.search.label_steps import ANY_PIPE, Guide, Offers, Stations
+from optdesign.optimize.search.label_nodes import Labels
+from optdesign.optimize.search.label_steps import ANY_PIPE, Guide, Offers
 from optdesign.optimize.search.memory import AFTER, BEFORE, CHANGED, PUMPED
+from optdesign.optimize.search.reaches import guesses_summits
 from optdesign.optimize.search.sweep import Sweep
 from optdesign.optimize.search.sweep_steps import carry
 
+FINALISTS = 12  # labels that are priced in full, as a booster's cost in a label is an estimate
 NEAR_STEP = 1.4  # by which a beam's price of a level moves from block to block
-
-
-class Labels(NamedTuple):
-    memory: np.ndarray
-    pipe: np.ndarray
-    need: np.ndarray  # [label, case]
-    cap: np.ndarray
-    cost: np.ndarray
-    capital: np.ndarray
-    promise: np.ndarray
-    parent: np.ndarray  # the label of the next block
-    station: np.ndarray  # between the two
-
-    def take(self, rows: np.ndarray) -> "Labels":
-        return Labels(*(values.take(rows, axis=0) for values in self))
 
 
 class Proof:
     """Keeps every label under the ceiling that no other beats. If they pass `width`, the ceiling is lowered.
 
-    So no plan is cheaper than both the one that `run` gives and the `ceiling` that it ends with.
+    So no plan is cheaper than both the one that `run` gives and the `ceiling` that it ends with. With boosters
+    that does not hold.
     """
 
     def __init__(self, sweeps: Sequence[Sweep], ceiling: float, width: int) -> None:
@@ -65,12 +54,19 @@ class Proof:
             own = slice(slot * layers, (slot + 1) * layers)
             given = sweep.departures[block].costs.reshape(*by_reach.shape[:3], layers, bins)
             np.add(given, paid[:, :, own], out=by_reach[:, :, :, own])
-        # Let a reach stand for those of its tariff with lower summits too, so that a label need look at only one.
-        lower = np.flatnonzero(np.diff(reaches.tariffs) == 0) + np.arange(0, states, len(reaches.tariffs))[:, None]
-        carry(table._replace(costs=costs), table._replace(costs=costs), lower.reshape(-1, 1) + np.arange(2), 0, 0.0)
+        unpaid, tops = by_reach, np.zeros(0)
+        if guesses_summits(self._choices):
+            tops = reaches.resting + np.diff(cells.summits.edges)[reaches.summits]
+        else:  # let a reach stand for those of its tariff with lower summits too, so that a label need look at only one
+            lower = np.flatnonzero(np.diff(reaches.tariffs) == 0) + np.arange(0, states, len(reaches.tariffs))[:, None]
+            carry(table._replace(costs=costs), table._replace(costs=costs), lower.reshape(-1, 1) + np.arange(2), 0, 0.0)
+        if self._choices.has_boosters:
+            unpaid = by_reach - paid
         bottoms = cells.rows.edges[cells.blocks[block].rows] + axes.drift[block]
         return Guide(
             costs=by_reach,
+            unpaid=unpaid,
+            resting_top=tops,
             first=sweeps[0].departures[block].first,
             size=cells.size,
             lead=axes.lead,
@@ -100,14 +96,15 @@ class Proof:
         """Take the labels from the block's end to its start, in each pipe that promises enough. The best come first."""
         offers, slack = self._offers(block), SLACK * self._choices.unit
         rows, pipe, promise = steps.promising_pipes(
-            *labels[:6], self._tries(labels, offers), offers, self._guide(block), self.ceiling, slack
+            *labels[:8], self._tries(labels, offers), offers, self._guide(block), self.ceiling, slack
         )
         order = np.argsort(promise)
         labels, pipe = labels.take(rows[order]), pipe[order]
         drop = offers.drop.take(pipe, axis=0)
+        labels = labels._replace(need=labels.need + drop)
+        labels = labels.lifted(np.maximum(labels.need, offers.lowest.take(pipe, axis=0)))
         return labels._replace(
             pipe=pipe,
-            need=np.maximum(labels.need + drop, offers.lowest.take(pipe, axis=0)),
             cap=np.minimum(labels.cap + drop, offers.highest.take(pipe, axis=0)),
             cost=labels.cost + offers.cost[pipe],
             capital=labels.capital + offers.capital[pipe],
@@ -119,6 +116,8 @@ class Proof:
         if not len(labels.cost):
             return labels
         figures = [labels.cost, labels.need, -labels.cap]
+        if labels.spare.size:
+            figures[:1] = [labels.cost - (labels.worth * labels.spare).sum(axis=1), labels.need + labels.spare]
         if self._budgeted:
             figures.append(labels.capital)
         any_pipe = labels.memory * (self._choices.usable.shape[1] + 1)
@@ -131,7 +130,7 @@ class Proof:
         return labels.take(np.flatnonzero(labels.promise < self.ceiling))
 
     def _pumped(self, node: int, labels: Labels) -> Labels:
-        """The labels behind a pump station, each with its cheapest option; under a budget, with every one."""
+        """The labels behind a pump station, if they still promise enough."""
         table, lead, promise = self._choices.pumps[node], self._cells.root.axes.lead, labels.promise
         assert table is not None
         for sweep in self._sweeps if node else ():
@@ -141,51 +140,21 @@ class Proof:
             least += sweep.as_bound(sweep.sumps[node].astype(float))[labels.memory]
             promise = np.maximum(promise, least + labels.cost + prices.capital_price * labels.capital)
         labels = labels._replace(promise=promise).take(np.flatnonzero(promise < self.ceiling))
-        if not len(labels.cost):
-            return labels
-        choices = self._choices
-        suction = choices.inlet * (node == 0)
-        rows, options, costs, capitals = steps.cheapest_stations(
-            labels.need - suction,
-            labels.cap - suction + SLACK * choices.unit,
-            Stations(
-                table.least_rise,
-                table.most_rise + SLACK * choices.unit,
-                table.power_at_zero,
-                table.power_slope,
-                table.capital,
-                table.capital_per_watt,
-            ),
-            choices.watt_cost,
-            choices.capital_weight,
-            self._budgeted,
-        )
-        pumped = labels.take(rows)
-        return pumped._replace(
-            need=np.zeros_like(pumped.need),
-            cap=np.full_like(pumped.cap, np.inf),
-            cost=pumped.cost + costs,
-            capital=pumped.capital + capitals,
-            station=options,
-        )
-
-    def _choked(self, labels: Labels) -> Labels:
-        choices = self._choices
-        return labels._replace(
-            cap=np.where(choices.flowing, np.inf, labels.cap),
-            cost=labels.cost + choices.capital_weight * choices.choke_capital,
-            capital=labels.capital + choices.choke_capital,
-            station=np.full(len(labels.cost), CHOKE),
-        )
+        return nodes.pumped(self._choices, node, labels) if len(labels.cost) else labels
 
     def _over(self, node: int, labels: Labels) -> Labels:
-        """Take the labels upstream over a node: with no station, a choke or a pump, and with a joint or none."""
+        """Take the labels upstream over a node: with each kind of station or none, and with a joint or none."""
         choices, moves, count = self._choices, self._cells.moves[node], len(labels.cost)
         kinds = [labels._replace(parent=np.arange(count), station=np.full(count, NO_STATION))]
-        if moves[:, PUMPED].any():
+        if choices.pumps[node] and moves[:, PUMPED].any():
             kinds.append(self._pumped(node, kinds[0]))
+        if (boosters := choices.boosters[node]) and moves[:, PUMPED].any():
+            head = self._sweeps[0].prices.head[self._cells.tariffs.at(boosters)].min(axis=0)
+            kinds.append(nodes.boosted(choices, node, kinds[0], head))
         if choices.chokes[node]:
-            kinds.append(self._choked(kinds[0]))
+            kinds.append(nodes.choked(choices, kinds[0]))
+        if choices.tanks[node]:
+            kinds.append(nodes.tanked(choices, kinds[0]))
         labels = Labels(*map(np.concatenate, zip(*kinds, strict=True)))
         fitting = (labels.memory[:, None] == moves[:, AFTER]) & ((labels.station >= 0)[:, None] == moves[:, PUMPED])
         rows, taken = np.nonzero(fitting & (labels.capital <= choices.limits.budget)[:, None])
@@ -201,15 +170,13 @@ class Proof:
             capital=labels.capital + joints[order],
         )
 
-    def _fed(self, labels: Labels) -> np.ndarray:
-        """Which labels at the inlet the source can feed."""
-        inlet, slack = self._choices.inlet, SLACK * self._choices.unit
-        return (labels.station >= 0) | ((labels.need <= inlet + slack) & (inlet <= labels.cap + slack)).all(axis=1)
-
     def run(self, deadline: Deadline) -> Plan | None:
         choices, count = self._choices, len(self._cells.region.memories[-1])
         endless, zeros, none = np.full((count, len(choices.inlet)), np.inf), np.zeros(count), np.zeros(count, int)
-        labels = Labels(np.arange(count), none + ANY_PIPE, -endless, endless, zeros, zeros, zeros, none, none)
+        spare = np.zeros((count, len(choices.inlet) if choices.has_boosters else 0))
+        labels = Labels(
+            np.arange(count), none + ANY_PIPE, -endless, endless, zeros, zeros, spare, spare, zeros, none, none
+        )
         history = []
         for block in reversed(range(choices.blocks)):
             deadline.check()
@@ -219,16 +186,21 @@ class Proof:
                 return None
             history.append((labels.pipe, labels.parent, labels.station))
             labels = self._over(block, labels)
-        fed = np.flatnonzero(self._fed(labels))
-        if not len(fed):
-            return None
-        index, parents, placed = fed[0], labels.parent, labels.station
-        pipes, stations = np.empty((2, choices.blocks), int)
+        fed = labels.take(np.flatnonzero((labels.station >= 0) | nodes.is_fed(choices, labels, choices.inlet)))
+        finalists = np.argsort(fed.lifted(np.maximum(fed.need, choices.inlet)).cost, kind="stable")
+        plans = (self._plan(fed, index, history) for index in finalists[: FINALISTS if choices.has_boosters else 1])
+        return min(filter(None, plans), key=lambda plan: plan.cost, default=None)
+
+    def _plan(
+        self, labels: Labels, index: int, history: list[tuple[np.ndarray, np.ndarray, np.ndarray]]
+    ) -> Plan | None:
+        parents, placed = labels.parent, labels.station
+        pipes, stations = np.empty((2, self._choices.blocks), int)
         for block, step in enumerate(reversed(history)):
             stations[block], index = placed[index], parents[index]
             laid, parents, placed = step
             pipes[block] = laid[index]
-        return priced(choices, pipes, stations)
+        return priced(self._choices, pipes, stations)
 
 
 class Beam(Proof):
@@ -254,6 +226,8 @@ class Beam(Proof):
         return tries
 
     def _thinned(self, labels: Labels) -> Labels:
+        if len(labels.cost) <= self._width:
+            return labels
         choices, figures = self._choices, [labels.need, -labels.cap]
         if self._budgeted:
             figures.append(labels.capital * choices.unit / (0.01 * choices.limits.budget + 1))

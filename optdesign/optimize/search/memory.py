@@ -64,7 +64,7 @@ class _Rules:
             if unlock <= node + 1:
                 unlock = 0
             moves.append((memory, Memory(unlock, pe_from, memory.pumps), changed, False))
-            if self._choices.pumps[node] and (count is None or memory.pumps < count):
+            if (self._choices.pumps[node] or self._choices.boosters[node]) and (count is None or memory.pumps < count):
                 pumps = 0 if count is None else memory.pumps + 1
                 moves.append((memory, Memory(unlock, pe_from, pumps), changed, True))
         return moves

@@ -16,6 +16,7 @@ from optdesign.optimize.search.axes import Axes
 from optdesign.optimize.search.pump_classes import Tariffs
 
 MOST_GROUPS = 3  # the lead case is the last, and alone
+RISE_BANDS = 16  # of a booster
 LEAD_STEPS, OTHER_STEPS = 512, 32  # in a station's range of rises
 
 
@@ -44,6 +45,16 @@ class ByRise:
     def onwards(self) -> "ByRise":
         """The least of each step and all later ones."""
         return ByRise(self.step, np.minimum.accumulate(self.values[..., ::-1], axis=-1)[..., ::-1])
+
+    def in_bands(self, tariff: int) -> tuple[np.ndarray, np.ndarray]:
+        """A few ranges of rises, by [band, end]; and the least value in each, by [band, layer]."""
+        values = self.values[tariff, :, 1:-2]
+        steps = np.flatnonzero(np.isfinite(values[0]))
+        moved = np.cumsum(np.abs(np.diff(values[0, steps], prepend=values[0, steps[:1]])))
+        numbers = np.floor(moved / max(moved[-1:].sum() / RISE_BANDS, 1e-4 * np.abs(values[0, steps]).max(initial=1.0)))
+        firsts = np.flatnonzero(np.diff(numbers, prepend=-1))
+        ends = np.column_stack((steps[firsts], steps[np.append(firsts[1:], len(steps)) - 1] + 1))
+        return ends * self.step, np.minimum.reduceat(values[:, steps], firsts, axis=1).T
 
     def at(self, rise: np.ndarray) -> np.ndarray:
         return self.values[..., self._index(rise)]
@@ -80,7 +91,13 @@ class Prices:
         for layer, group in enumerate([*others, np.array([axes.lead])]):
             paying[: layer + 1, group] = 1
         self.layers = self.head[:, None, :] * paying  # by [tariff, layer, case]: the price of a unit of level
+        self._bands: dict[tuple[PumpOptions, int], tuple[np.ndarray, np.ndarray]] = {}
         self.stations = {options: self._stations(options) for options in tariffs.of_option}
+
+    def booster_bands(self, table: PumpOptions, tariff: int) -> tuple[np.ndarray, np.ndarray]:
+        if (table, tariff) not in self._bands:
+            self._bands[table, tariff] = self.stations[table].excess.in_bands(tariff)
+        return self._bands[table, tariff]
 
     def _watts(self, options: PumpOptions) -> np.ndarray:
         """By [option, case]. The installed power is at least any one case's, so one case is charged for it."""

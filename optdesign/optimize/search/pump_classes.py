@@ -61,7 +61,7 @@ def _clusters(prices: np.ndarray, scale: float, most: int) -> np.ndarray:
 
 
 def pump_classes(choices: Choices, lead: int) -> PumpClasses:
-    tables = list(dict.fromkeys(options for options in choices.pumps if options))
+    tables = choices.pump_tables
     if not tables:
         none = Tariffs(np.zeros(1, int), {}, marginal=False)
         return PumpClasses(none, none)

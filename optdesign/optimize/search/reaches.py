@@ -1,13 +1,15 @@
 """What a sweep knows of the reach that a block lies in: the tariff of its station, and its highest summit so far.
 
-A reach runs from the source or a sump to the next sump or the outlet. Shut in, its summit sets the level all along it.
+A reach runs from the source, a sump or a tank to the next one or the outlet. Shut in, its summit sets the level all
+along it. A summit further on matters only where a booster lifts the flow over it: then the summit is guessed at the
+reach's start, and a guess that proves too low is dropped.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from optdesign.optimize.choices.arrays import SLACK
+from optdesign.optimize.choices.arrays import SLACK, Choices
 from optdesign.optimize.search.bands import Bands, forced_bands
 from optdesign.optimize.search.pump_classes import Tariffs
 from optdesign.optimize.search.region import Region
@@ -23,44 +25,75 @@ class Reaches(NamedTuple):
     summits: np.ndarray  # bands
     resting: np.ndarray  # the least level at the block's start when shut in
     onward: np.ndarray  # pairs: a reach of the block before, and the one here that it goes on as
-    starts: np.ndarray  # those that a station at the block's start begins
+    starts: np.ndarray  # those that a pump station at the block's start begins
+    tank_starts: np.ndarray
+    boosted: np.ndarray  # pairs, as `onward`, over a booster
 
 
-def _summits(root: Root, region: Region, height: float) -> tuple[Bands, np.ndarray, np.ndarray]:
-    """The bands of the shut-in level, counted from the inlet's height; each block's own band; and its fall so far."""
+class _Summits(NamedTuple):
+    bands: Bands  # of the shut-in level, counted from the inlet's height
+    own: np.ndarray  # by block: the band that its ground forces
+    of_tank: np.ndarray  # and that a tank at its start does
+    fallen: np.ndarray
+
+
+def guesses_summits(choices: Choices) -> bool:
+    return bool(choices.has_boosters and choices.shut_in.any())
+
+
+def _summits(root: Root, region: Region, height: float) -> _Summits:
     choices = root.choices
-    if choices.flowing.all():
-        return Bands.single(choices.blocks), np.zeros(choices.blocks, int), np.zeros(choices.blocks)
+    if not choices.shut_in.any():
+        zeros = np.zeros(choices.blocks, int)
+        return _Summits(Bands.single(choices.blocks), zeros, zeros, zeros)
     slack, drop = 10 * SLACK * choices.unit, choices.drop[-1, :, 0]
     fallen = np.cumsum(drop) - drop
     own = choices.lowest[-1, :, 0] + fallen - slack
     own[0] = max(own[0], choices.inlet[-1] - slack)
+    of_tank = np.where(choices.tanks, np.maximum(own, choices.tank_level + fallen - slack), own)
     top = np.where(region.usable, choices.highest[-1], -np.inf).max(axis=1) + fallen + slack
-    edges = np.append(np.unique(own), own.max() + choices.unit)
+    edges = np.append(np.union1d(own, of_tank), of_tank.max() + choices.unit)
     around = np.lib.stride_tricks.sliding_window_view(np.pad(own, PROMINENT, mode="edge"), 2 * PROMINENT + 1)
-    bands = forced_bands(edges, own, own, top).within(region.summits)
+    most = np.full_like(own, of_tank.max()) if guesses_summits(choices) else of_tank
+    bands = forced_bands(edges, own, most, top).within(region.summits)
     bands = bands.coarsened(height, sharp=np.isin(edges, own[own >= around.max(axis=1)]))
-    return bands, np.searchsorted(bands.edges, own, side="right") - 1, fallen
+    own, of_tank = (np.searchsorted(bands.edges, levels, side="right") - 1 for levels in (own, of_tank))
+    return _Summits(bands, own, of_tank, fallen)
 
 
 def reaches_by_block(root: Root, region: Region, tariffs: Tariffs, height: float) -> tuple[list[Reaches], Bands]:
-    """With summits in bands of about this height."""
-    bands, own, fallen = _summits(root, region, height)
-    width, found, before = len(bands.edges), [], np.zeros(0, int)
+    """With summits in bands of about this height. A reach's number is tariff · width + summit."""
+    choices, (bands, own, of_tank, fallen) = root.choices, _summits(root, region, height)
+    width, guessing, found, before = len(bands.edges), guesses_summits(choices), [], np.zeros(0, int)
     kept_tariffs = region.pump_classes @ (tariffs.of_class[:, None] == np.arange(tariffs.count))
-    for block, options in enumerate(root.choices.pumps):
-        # A reach's number is tariff · width + summit.
-        onward = before - before % width + np.maximum(before % width, own[block])
-        starts = tariffs.at(options) * width + own[block]
-        numbers = np.unique(np.concatenate((onward if block else [tariffs.of_source * width + own[0]], starts)))
+    unpumped = np.array([tariffs.of_source])
+
+    def begun(at_tariffs: np.ndarray, summit: int) -> np.ndarray:
+        return (at_tariffs[:, None] * width + np.arange(summit, width if guessing else summit + 1)).ravel()
+
+    for block in range(choices.blocks):
+        summits = before % width if guessing else np.maximum(before % width, own[block])
+        onward = before - before % width + summits if block else begun(unpumped, own[0])
+        starts = begun(tariffs.at(choices.pumps[block]), own[block])
+        tanks = begun(unpumped[: int(choices.tanks[block])], of_tank[block])
+        boosted = tariffs.at(choices.boosters[block])[:, None] * width + summits
+        numbers = np.unique(np.concatenate((onward, starts, tanks, boosted.ravel())))
         kept_summits = np.zeros(width, bool)
         kept_summits[bands.by_block[block]] = True
         numbers = numbers[kept_tariffs[block, numbers // width] & kept_summits[numbers % width]]
         place = np.full(tariffs.count * width, -1)
         place[numbers] = np.arange(len(numbers))
-        going_on, starts = np.flatnonzero(place[onward] >= 0), place[starts]
-        pairs = np.column_stack((going_on, place[onward[going_on]]))
-        resting = bands.edges[numbers % width] - fallen[block]
-        found.append(Reaches(numbers // width, numbers % width, resting, pairs, starts[starts >= 0]))
+        onward, starts, tanks, boosted = place[onward[: len(before)]], place[starts], place[tanks], place[boosted]
+        found.append(
+            Reaches(
+                tariffs=numbers // width,
+                summits=numbers % width,
+                resting=bands.edges[numbers % width] - fallen[block],
+                onward=np.column_stack((np.flatnonzero(onward >= 0), onward[onward >= 0])),
+                starts=starts[starts >= 0],
+                tank_starts=tanks[tanks >= 0],
+                boosted=np.column_stack((np.nonzero(boosted >= 0)[1], boosted[boosted >= 0])),
+            )
+        )
         before = numbers
     return found, bands

@@ -50,13 +50,18 @@ def whole_region(root: Root) -> Region:
     """Everything, less the levels that no station and no slope can give."""
     choices, lead = root.choices, root.axes.lead
     usable, highest = choices.possible.copy(), choices.highest.copy()
-    reach = choices.inlet
+    reach = np.where(choices.shut_in & choices.has_boosters, np.inf, choices.inlet)
     for block, options in enumerate(choices.pumps):
+        if boosters := choices.boosters[block]:
+            reach = reach + boosters.most_rise.max(axis=0)
+        if choices.tanks[block]:
+            reach = np.maximum(reach, choices.tank_level)
         if options:
             reach = np.maximum(reach, options.most_rise.max(axis=0) + (choices.inlet if block == 0 else 0))
         highest[:, block] = np.minimum(highest[:, block], reach[:, None])
         usable[block] &= (choices.lowest[:, block] <= highest[:, block] + SLACK * choices.unit).all(axis=0)
         reach = (highest[:, block] - choices.drop[:, block])[:, usable[block]].max(axis=1, initial=-np.inf)
+        reach = np.where(choices.shut_in & choices.has_boosters, np.inf, reach)
     memories = [np.arange(len(pipes)) for pipes in root.walk.pipes]
     classes = np.ones((choices.blocks, root.pump_classes.count), bool)
     return Region(usable, choices.lowest[lead], highest[lead], memories, classes)

@@ -14,12 +14,11 @@ from optdesign.optimize.clock import Deadline
 from optdesign.optimize.search import sweep_steps as steps
 from optdesign.optimize.search.bands import Bands
 from optdesign.optimize.search.cells import Block, Cells
-from optdesign.optimize.search.crossing import Crossings
+from optdesign.optimize.search.crossing import FAR, Crossings
 from optdesign.optimize.search.prices import Prices
 from optdesign.optimize.search.region import Region
 from optdesign.optimize.search.sweep_steps import Laid, Real, Table
 
-FAR = 2**40  # beyond any bin
 NO_STAYS = np.zeros((0, 2), int)
 
 

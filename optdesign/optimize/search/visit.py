@@ -66,7 +66,7 @@ class Visit:
     def _classes_tell(self) -> bool:
         """Whether pump classes raise the bound on the best plan's own pipes."""
         root, plan = self.branch.root, self._best.plan
-        if root.pump_classes.count == root.pump_classes.by_zone.count:
+        if root.pump_classes.count == root.pump_classes.by_zone.count or self._choices.has_boosters:
             return False
         if plan is None or self._best.root is not root:
             return True
@@ -80,7 +80,7 @@ class Visit:
     def _cells(self, effort: Effort, sweeps: int = 1) -> Cells:
         root, region = self.branch.root, self.branch.region
         work = effort.work * max(1.0, USUAL_BLOCKS / self._choices.blocks) / math.sqrt(sweeps)
-        rows = effort.both_lows or bool(self._choices.flowing.all())
+        rows = effort.both_lows or not self._choices.shut_in.any()
         pipes = stand_ins(root, region, self.branch.likely_pipes(self._best), effort.detail, self.branch.finest)
         cells = Cells(
             root,
@@ -142,7 +142,7 @@ class Visit:
     def prove(self, last_chance: bool) -> Plan | None:
         """Close the gap with exact labels, if there is hope of that. Give the plan that they found."""
         hopeful = last_chance or not self._best.plan or self.branch.bound >= self._best.less(NEAR)
-        if self.is_closed or not self._effort.proof or not hopeful:
+        if self.is_closed or not self._effort.proof or not hopeful or self._choices.has_boosters:
             return None
         proof = Proof(self._sweeps, self._best.ceiling, self._effort.proof)
         plan = self._run(proof)

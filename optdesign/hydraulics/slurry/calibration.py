@@ -48,9 +48,12 @@ def _constants_to_fit(method: Method, points: Sequence[LoopPoint]) -> list[str]:
         "smoldyrev": ("sliding_friction", "c_lumps") if lumpy else ("c_gradient", "c_small"),
         "velikanov": ("sliding_friction" if lumpy else "velikanov_k2", "velikanov_k"),
         "wilson": ("wilson_gradient", "wilson_friction"),
+        "four-component": ("wilson_friction", "wilson_friction"),
+        "envelope": ("envelope_gradient", "envelope_deposit"),
     }[method.slurry]
     has_gradient = any(point.gradient and point.velocity for point in points)
-    return [for_gradient] * has_gradient + [for_deposit] * any(point.deposit_velocity for point in points)
+    wanted = ((for_gradient, has_gradient), (for_deposit, any(point.deposit_velocity for point in points)))
+    return list(dict.fromkeys(name for name, is_measured in wanted if is_measured))
 
 
 def fit(method: Method, points: Sequence[LoopPoint]) -> Fit:
@@ -66,9 +69,12 @@ def fit(method: Method, points: Sequence[LoopPoint]) -> Fit:
             method, constants=replace(method.constants, **dict(zip(names, np.exp(logs).tolist(), strict=True)))
         )
 
-    # The floor would flatten the slope that the fit follows. The errors are reported with it in force.
+    # A floor that no constant moves would flatten the slope that the fit follows.
+    # The errors are reported with it in force.
     solution = least_squares(
-        lambda logs: _errors(replace(tuned(logs), deposit_floor=False), points),
+        lambda logs: _errors(
+            replace(tuned(logs), deposit_floor=method.slurry == "envelope" and method.deposit_floor), points
+        ),
         np.minimum(start, ceiling),
         bounds=(start - np.log(10), ceiling),
     )

@@ -30,6 +30,13 @@ class Solids:
     fractions: tuple[Fraction, ...]
     grading: tuple[tuple[float, float], ...] = ()  # (size, share passing), where a sieve analysis was given
 
+    def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
+        return hash((self.fractions, self.grading))
+
     @cached_property
     def whole(self) -> Fraction:
         return merge(self.fractions)

@@ -26,14 +26,18 @@ def sheared_bed_velocity(diameter: float, ar: float, factor: float) -> float:
     return (0.018 / factor) ** 0.13 * math.sqrt(2 * GRAVITY * diameter * ar)
 
 
-def deposit_velocity(mixture: Mixture, bore: Bore, friction: Friction, constants: Constants) -> float:
-    """The lesser of the two limits, with λ taken at the limit itself."""
-    nomograph = nomograph_velocity(bore.diameter, mixture.solids.d50, mixture.ar, constants.wilson_friction)
-    sheared = sheared_bed_velocity(bore.diameter, mixture.ar, 0.018)
+def sheared_bed_limit(bore: Bore, ar: float, viscosity: float, friction: Friction) -> float:
+    """With λ taken at the limit itself."""
+    sheared = sheared_bed_velocity(bore.diameter, ar, 0.018)
     for _ in range(4):  # each pass shrinks the error about fortyfold
-        factor = friction.factor(bore, sheared, mixture.water.viscosity)
-        sheared = sheared_bed_velocity(bore.diameter, mixture.ar, factor)
-    return min(nomograph, sheared)
+        sheared = sheared_bed_velocity(bore.diameter, ar, friction.factor(bore, sheared, viscosity))
+    return sheared
+
+
+def deposit_velocity(mixture: Mixture, bore: Bore, friction: Friction, constants: Constants) -> float:
+    """The lesser of the two limits."""
+    nomograph = nomograph_velocity(bore.diameter, mixture.solids.d50, mixture.ar, constants.wilson_friction)
+    return min(nomograph, sheared_bed_limit(bore, mixture.ar, mixture.water.viscosity, friction))
 
 
 @lru_cache(maxsize=256)

@@ -1,0 +1,28 @@
+"""Piston and piston-diaphragm pumps: the speed sets the flow, and they give whatever pressure the line needs."""
+
+from collections.abc import Iterator
+
+from optdesign.evaluate.margins import at_least, at_most
+from optdesign.hydraulics.mixture import Mixture
+from optdesign.line.problem import PumpRules
+from optdesign.line.pump import Pump
+from optdesign.line.result import Margin
+
+TOP_SIZE = 0.98  # the share of the solids that is finer than their largest particle
+
+
+def speed(pump: Pump, flow: float) -> float:
+    return flow / pump.best_flow
+
+
+def margins(
+    pump: Pump, rules: PumpRules, mixture: Mixture, flow: float, npsh_available: float, chainage: float, case: str
+) -> Iterator[Margin]:
+    """All but the rated pressure. `flow` is that of one pump."""
+    yield at_most("pump speed", chainage, speed(pump, flow), pump.max_speed, "share", case)
+    yield at_least("least pump speed", chainage, speed(pump, flow), pump.min_speed, "share", case)
+    if pump.max_particle and mixture.is_slurry:
+        largest = mixture.solids.size_passing(TOP_SIZE)
+        yield at_most("particle size", chainage, largest * 1e3, pump.max_particle * 1e3, "mm", case)
+    if pump.npsh:
+        yield at_least("NPSH", chainage, npsh_available, pump.npsh[0] + rules.npsh_margin, "m", case)

@@ -1,0 +1,107 @@
+"""Quantities as people read them, in SI or US units."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+Units = Literal["si", "us"]
+FOOT, POUND, PSI, GALLON = 0.3048, 0.45359237, 6894.757, 3.785411784e-3
+
+
+class Unit(NamedTuple):
+    symbol: str
+    size: float  # in SI
+    decimals: int  # the most that are shown
+    digits: int = 9  # and the most significant digits
+    zero: float = 0.0
+
+
+def _both(unit: Unit) -> tuple[Unit, Unit]:
+    return unit, unit
+
+
+# For each kind of quantity, its SI and its US unit.
+KINDS: dict[str, tuple[Unit, Unit]] = {
+    "pressure": (Unit("bar", 1e5, 1), Unit("psi", PSI, 0)),
+    "fine pressure": (Unit("bar", 1e5, 2), Unit("psi", PSI, 1)),
+    "vacuum": (Unit("kPa", 1e3, 1, 4), Unit("inHg", 3386.389, 2, 4)),
+    "small pressure": (Unit("Pa", 1, 1, 4), Unit("inH₂O", 249.089, 3, 4)),
+    "gradient": (Unit("Pa/m", 1, 0), Unit("psi/100 ft", PSI / (100 * FOOT), 2)),
+    "length": (Unit("m", 1, 0), Unit("ft", FOOT, 0)),
+    "head": (Unit("m", 1, 1, 3), Unit("ft", FOOT, 1, 3)),
+    "distance": (Unit("km", 1e3, 2), Unit("mi", 5280 * FOOT, 2)),
+    "chainage": (Unit("km", 1e3, 3), Unit("ft", FOOT, 0)),
+    "diameter": (Unit("mm", 1e-3, 1, 4), Unit("in", 0.0254, 3, 5)),
+    "wear": (Unit("mm/y", 1e-3, 2), Unit("in/y", 0.0254, 3)),
+    "velocity": (Unit("m/s", 1, 2), Unit("ft/s", FOOT, 1)),
+    "flow": (Unit("m³/h", 1 / 3600, 1, 4), Unit("gpm", GALLON / 60, 1, 4)),
+    "gas flow": (Unit("m³/h", 1 / 3600, 1, 4), Unit("cfm", FOOT**3 / 60, 1, 4)),
+    "volume": (Unit("m³", 1, 2, 2), Unit("gal", GALLON, 0, 2)),
+    "power": (Unit("kW", 1e3, 2, 3), Unit("hp", 745.69987, 2, 3)),
+    "temperature": (Unit("°C", 1, 1, 3), Unit("°F", 5 / 9, 0, zero=32)),
+    "density": (Unit("kg/m³", 1, 0), Unit("lb/ft³", POUND / FOOT**3, 1)),
+    "mass": (Unit("kg", 1, 0), Unit("lb", POUND, 0)),
+    "mass per length": (Unit("kg/m", 1, 2), Unit("lb/ft", POUND / FOOT, 2)),
+    "inertia": (Unit("kg·m²", 1, 2, 2), Unit("lb·ft²", POUND * FOOT**2, 1, 2)),
+    "energy": _both(Unit("MWh", 1e3, 1, 3)),  # from kWh
+    "time": _both(Unit("s", 1, 1, 3)),
+    "speed": _both(Unit("rpm", 1, 0)),
+    "share": _both(Unit("%", 0.01, 0)),
+    "fine share": _both(Unit("%", 0.01, 1)),
+    "gap": _both(Unit("%", 0.01, 2)),
+    "number": _both(Unit("", 1, 6, 3)),
+    "count": _both(Unit("", 1, 0)),
+    "money": _both(Unit("", 1, 0, 3)),
+    "price": _both(Unit("", 1, 2)),
+}
+_WITHOUT_ZEROS = (
+    "diameter",
+    "number",
+    "time",
+    "temperature",
+    "power",
+    "volume",
+    "inertia",
+    "flow",
+    "gas flow",
+    "energy",
+)
+# The units in which a margin is stored, and their kinds.
+MARGIN_KINDS = {
+    "Pa": "fine pressure",
+    "W": "power",
+    "vacuum": "vacuum",
+    "m3/s": "flow",
+    "share": "fine share",
+    "m/s": "velocity",
+    "m": "head",
+    "°C": "temperature",
+    "": "number",
+}
+
+
+def unit_of(kind: str, units: Units) -> Unit:
+    return KINDS[kind][units == "us"]
+
+
+@dataclass(frozen=True)
+class Figure:
+    value: float  # in SI
+    kind: str
+
+    def digits(self, units: Units = "si", *, trimmed: bool = False) -> str:
+        """The number alone, with a decimal point and commas between thousands."""
+        unit = unit_of(self.kind, units)
+        value = self.value / unit.size + unit.zero
+        if not math.isfinite(value):
+            return "∞"
+        decimals = min(unit.decimals, unit.digits - 1 - math.floor(math.log10(abs(value)))) if value else unit.decimals
+        text = f"{round(value, decimals) + 0:,.{max(decimals, 0)}f}"
+        if "." in text and (trimmed or self.kind in _WITHOUT_ZEROS):
+            text = text.rstrip("0").rstrip(".")
+        return text
+
+
+def stored(value: float, unit: str) -> Figure:
+    """A margin's value, from the unit that it is stored in. Any other unit is a currency."""
+    return Figure(value / 1e3, "diameter") if unit == "mm" else Figure(value, MARGIN_KINDS.get(unit, "money"))

@@ -1,0 +1,13 @@
+"""The names of things, as messages give them."""
+
+from optdesign.line.figures import Figure
+from optdesign.line.message import Message
+
+
+def size_name(material: str, outer: float) -> Message:
+    """ "PE100 315 mm"."""
+    return Message("{material} {size}", material=material_name(material), size=Figure(outer, "diameter"))
+
+
+def material_name(material: str) -> str:
+    return {"steel": Message("steel"), "ductile iron": Message("ductile iron")}.get(material, material)

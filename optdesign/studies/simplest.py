@@ -1,0 +1,86 @@
+"""The line with the fewest kinds of pipe, and then the fewest joints, that costs little more than the cheapest.
+
+It is found by a heuristic: kinds of pipe are dropped one by one, and then joints are made dearer.
+"""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from itertools import pairwise
+
+from optdesign.evaluate.line import complete, evaluate, settled
+from optdesign.line.layout import Layout, is_joint
+from optdesign.line.message import Message
+from optdesign.line.pipe import Pipe
+from optdesign.line.problem import Problem
+from optdesign.optimize.clock import Deadline
+from optdesign.optimize.solve import Solution, gap_between, rough_solution
+
+ALLOWANCE = 0.01  # of the least cost
+MOST_TRIALS = 8
+NONE_FOUND = Message("no line with fewer kinds of pipe or joints was found within 1 %.")
+
+
+def intricacy(layout: Layout) -> tuple[int, int]:
+    kinds = {stretch.pipe for stretch in layout.stretches if not stretch.existing}
+    return len(kinds), sum(is_joint(*pair) for pair in pairwise(layout.stretches))
+
+
+class _Trials:
+    def __init__(self, problem: Problem, best: Solution, deadline: Deadline) -> None:
+        self._problem, self._deadline, self._concentration = problem, deadline, best.layout.concentration
+        self._settled, self._most = settled(problem, best.layout), best.design.cost.total * (1 + ALLOWANCE)
+        self.found, self.left = best, MOST_TRIALS
+
+    @property
+    def spare(self) -> float:
+        return self._most - self.found.design.cost.total
+
+    def attempt(self, pipes: Iterable[Pipe], joint_extra: float = 0.0, **limits: float) -> bool:
+        """Keep the line of these pipes, if it is simpler and cheap enough."""
+        self.left -= 1
+        economics = replace(self._settled.economics, joint_cost=self._settled.economics.joint_cost + joint_extra)
+        posed = replace(self._settled.with_limits(**limits), pipes=tuple(pipes), economics=economics)
+        if self.left < 0 or not (rough := rough_solution(posed, self._deadline, 1.0)):
+            return False
+        layout = replace(rough.layout, concentration=self._concentration)
+        design = evaluate(self._problem, layout)
+        if design.broken or design.cost.total > self._most or intricacy(layout) >= intricacy(self.found.layout):
+            return False
+        self.found = Solution(layout, design)
+        return True
+
+
+def _by_need(layout: Layout) -> list[Pipe]:
+    """The kinds of new pipe, from the one that it should cost least to replace by a stronger."""
+    lengths: dict[Pipe, float] = {}
+    for stretch in layout.stretches:
+        if not stretch.existing:
+            lengths[stretch.pipe] = lengths.get(stretch.pipe, 0.0) + stretch.end - stretch.start
+
+    def extra(pipe: Pipe) -> float:
+        prices = [other.laid_price for other in lengths if other != pipe and other.rating >= pipe.rating]
+        return lengths[pipe] * (min(prices, default=2 * pipe.laid_price) - pipe.laid_price)
+
+    return sorted(lengths, key=extra)
+
+
+def simplest(problem: Problem, best: Solution, deadline: Deadline) -> Solution | str:
+    trials, sizes = _Trials(problem, best, deadline), {(s.pipe.material, s.pipe.size) for s in best.layout.stretches}
+    if intricacy(best.layout)[1]:
+        trials.attempt(
+            (pipe for pipe in problem.pipes if (pipe.material, pipe.size) in sizes), min_section=problem.route.length
+        )
+    while len(kinds := _by_need(trials.found.layout)) > 2 and trials.left > 2:
+        if not trials.attempt(kinds[1:]):
+            break
+    for share in (1.0, 0.3):
+        kinds, joints = _by_need(trials.found.layout), intricacy(trials.found.layout)[1]
+        if joints >= max(2, len(kinds)) and trials.attempt(kinds, 3 * share * trials.spare / joints):
+            break
+    found = trials.found
+    if found is best:
+        return NONE_FOUND
+    bound = min(best.design.lower_bound or 0.0, found.design.cost.total)
+    proof = Message("that the first design bounds; a simpler line may exist")
+    design = replace(found.design, gap=gap_between(found.design.cost.total, bound), lower_bound=bound, proof=proof)
+    return Solution(found.layout, complete(problem, found.layout, design))
