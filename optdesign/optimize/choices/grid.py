@@ -8,6 +8,7 @@ import numpy as np
 from optdesign.line.problem import Problem
 
 USUAL_BLOCKS = 200
+SEVERAL_CASES = 0.45  # of the blocks; the rest of the time goes into bounding the cases together
 LONGEST_BLOCK = 400.0  # m, until MOST_BLOCKS is reached
 MOST_BLOCKS = 800
 TALLEST_BLOCK = 30.0  # m; a taller one would hide a change of pressure class
@@ -53,6 +54,8 @@ def make_grid(problem: Problem, fineness: float = 1.0) -> np.ndarray:
     if problem.search.blocks:
         return joined(fixed, np.linspace(0, route.length, problem.search.blocks + 1), 0.01)
     blocks = fineness * min(MOST_BLOCKS, max(USUAL_BLOCKS, route.length / LONGEST_BLOCK))
+    if len(problem.cases) > 1:
+        blocks *= SEVERAL_CASES
     step = _step(problem, blocks)
     # Steps are even in chainage, so that they fall on round figures; a riser counts by its height.
     run, rise = np.diff(route.chainage), np.abs(np.diff(route.elevation))

@@ -20,7 +20,6 @@ STRIP_WORK = 80  # cells that take as long as starting on a strip of bins
 TABLE_WORK = 3  # pipes that take as long as a node's table
 FEWEST_BINS = 48
 FINEST_ROWS = 4096
-SUMMIT_TO_BIN = 16
 
 
 class Grain(NamedTuple):
@@ -28,6 +27,7 @@ class Grain(NamedTuple):
 
     work: float  # cells, for each block
     size: float  # of a bin
+    summit: float  # the height of a band of summits, in bins
     row: float | None  # its height in bins; None for one row
     pump_classes: bool
 
@@ -73,7 +73,7 @@ class Cells:
         choices, classes = root.choices, root.pump_classes
         self.slack, self.layers = 10 * SLACK * choices.unit, layer_count(root.axes)
         self.tariffs = classes.by_class if grain.pump_classes else classes.by_zone
-        reaches, self.summits = reaches_by_block(root, region, self.tariffs, grain.size * SUMMIT_TO_BIN)
+        reaches, self.summits = reaches_by_block(root, region, self.tariffs, grain.size * grain.summit)
         allowed = [self._allowed(block, each) for block, each in enumerate(reaches)]
         self._choose_rows_and_size(allowed, grain, most_stored)
         drop = pipes.drop[root.axes.lead]

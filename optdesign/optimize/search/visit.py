@@ -73,7 +73,7 @@ class Visit:
         region = whole_region(root).with_pipes(plan.pipes[:, None] == np.arange(len(root.choices.sizes)))
         pipes, bounds = stand_ins(root, region, plan.pipes, EXACT, ALONE), []
         for classes in (False, True):
-            cells = Cells(root, region, pipes, Grain(PRICING_WORK, root.span / 2048, None, classes), MOST_STORED)
+            cells = Cells(root, region, pipes, Grain(PRICING_WORK, root.span / 2048, 16, None, classes), MOST_STORED)
             bounds.append(Sweep(cells, root.prices(cells.tariffs), self._deadline, self._scratch).bound)
         return bounds[1] > bounds[0] + CLASS_GAIN * abs(bounds[0])
 
@@ -89,6 +89,7 @@ class Visit:
             Grain(
                 work,
                 root.span / effort.bins,
+                effort.summit,
                 effort.row if rows else None,
                 effort.pump_classes and self._classes_tell(),
             ),
