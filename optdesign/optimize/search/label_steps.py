@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optdesign.optimize.search.compiled import compiled
+from optdesign.compiled import compiled
 
 ANY_PIPE = -1  # of a label just upstream of a joint
 CHUNK = 16  # bins that share a least cost

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optdesign.optimize.search.compiled import compiled
+from optdesign.compiled import compiled
 
 Real = np.float32
 

@@ -1,4 +1,4 @@
-"""The one place that says how the search's inner loops are compiled."""
+"""The one place that says how inner loops are compiled."""
 
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
