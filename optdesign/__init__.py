@@ -6,7 +6,7 @@ from optdesign.errors import InfeasibleError, InputError
 from optdesign.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from optdesign.api import Result, check, compare, design, export, load, model, sensitivity, size
+    from optdesign.api import Result, check, compare, design, export, load, model, sensitivity, size, surge
 
 __all__ = [
     "InfeasibleError",
@@ -20,6 +20,7 @@ __all__ = [
     "model",
     "sensitivity",
     "size",
+    "surge",
 ]
 
 

@@ -126,6 +126,17 @@ def check(
     )
 
 
+def surge(
+    problem: ProblemLike, layout: Location | Result, *, design: str | None = None, progress: Progress | None = None
+) -> Result:
+    """Simulate a power failure and the closing of the outlet, on a typed layout or a saved design."""
+    read = _read(problem, progress)
+    from optdesign.studies import jobs
+
+    line = _given_line(read, layout, design, False)
+    return Result(jobs.surge(read, line), inputs=[*read.files, *filter(None, [line.source])])
+
+
 def size(
     problem: ProblemLike, *, pressure: str | None = None, pipes: Iterable[str] = (), progress: Progress | None = None
 ) -> dict[str, Any]:

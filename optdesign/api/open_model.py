@@ -15,6 +15,7 @@ from optdesign.line.problem import Problem
 from optdesign.optimize.clock import Deadline
 from optdesign.optimize.milp.open_line import OpenLine
 from optdesign.studies import diagnose, jobs
+from optdesign.studies.surge.design import protected
 
 
 class Model:
@@ -22,8 +23,8 @@ class Model:
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
-        with jobs.about(problem), diagnose.explained(problem, Deadline.after(problem.search.time_limit)):
-            self._line = OpenLine(problem)
+        with jobs.about(problem), diagnose.explained(problem.steady, Deadline.after(problem.search.time_limit)):
+            self._line = OpenLine(problem.steady)
         self.pyomo = self._line.model
         self.capital, self.energy = self.pyomo.capital, self.pyomo.energy
 
@@ -46,8 +47,11 @@ class Model:
         if time_limit is not None:
             problem = replace(problem, search=replace(problem.search, time_limit=seconds_of(time_limit)))
         with jobs.about(problem):
-            design = self._line.solve(solver, jobs.deadline_of(problem, started))
-        return Result(jobs.record("design", [problem.basis], [design]), inputs=problem.files)
+            deadline = jobs.deadline_of(problem, started)
+            found = self._line.solve(solver, deadline)
+            if problem.limits.surge == "simulated":
+                found = protected(problem, found, replace(deadline, soft=True), may_change=False)
+        return Result(jobs.record("design", [problem.basis], [found.design]), inputs=problem.files)
 
     def _write(self, target: Path) -> None:
         write_files({target: self._line.text(target.suffix.lower())}, self._problem.files)

@@ -28,5 +28,7 @@ def check_line(problem: Problem, layout: Layout) -> Design:
         duty=Figure(duty, "flow"),
     )
     return complete(
-        problem, layout, replace(design, margins=worth_showing([*design.margins, delivery]), warnings=[note])
+        problem,
+        layout,
+        replace(design, margins=worth_showing([*design.margins, delivery]), warnings=[*design.warnings, note]),
     )

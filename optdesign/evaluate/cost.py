@@ -37,7 +37,7 @@ def _delivered(problem: Problem) -> tuple[float, str]:
     return sum(case.flow * case.hours * 3600 for case in cases), "m³"
 
 
-def price(problem: Problem, layout: Layout, stations: Sequence[Station]) -> Cost:
+def price(problem: Problem, layout: Layout, stations: Sequence[Station], protection: float = 0.0) -> Cost:
     economics = problem.economics
     new = [(stretch, stretch.end - stretch.start) for stretch in layout.stretches if not stretch.existing]
     parts = {
@@ -48,6 +48,7 @@ def price(problem: Problem, layout: Layout, stations: Sequence[Station]) -> Cost
         "pumps": sum(s.pumps.units * (s.pumps.pump_price + s.pumps.motor_price) for s in stations if s.pumps),
         "chokes": sum(station.capital for station in stations if station.kind == "choke"),
         "tanks": sum(station.capital for station in stations if station.kind == "tank"),
+        "protection": protection,
     }
     capital, annuity = sum(parts.values()), economics.annuity
     kwh = sum(kwh_per_year(problem, case, stations) for case in range(len(problem.cases)))

@@ -29,9 +29,15 @@ def settled(problem: Problem, layout: Layout) -> Problem:
 
 def evaluate(problem: Problem, layout: Layout) -> Design:
     """Pressures, limits and cost."""
-    return (
-        evaluate_gas(problem, problem.gas, layout) if problem.gas else evaluate_liquid(settled(problem, layout), layout)
-    )
+    if problem.gas:
+        return evaluate_gas(problem, problem.gas, layout)
+    problem = settled(problem, layout)
+    steady = evaluate_liquid(problem, layout)
+    if problem.limits.surge != "simulated" and not layout.protection:
+        return steady
+    from optdesign.evaluate.surge.study import with_surge
+
+    return with_surge(problem, layout, steady)
 
 
 def _spec(pipe: Pipe, existing: bool) -> PipeSpec:

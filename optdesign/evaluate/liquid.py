@@ -45,7 +45,7 @@ def _pressure_margins(problem: Problem, route: Route, pieces: list[Piece], grade
             floor = pressures.arrival_floor(problem, number, route.along[piece.points.stop - 1], beyond)
             if floor > problem.limits.min_pressure:
                 yield at_least("delivered pressure", float(chainage[-1]), float(pressure[-1]), floor, "Pa", case.name)
-            if problem.limits.surge != "warn":
+            if problem.limits.joukowsky:
                 peak = top + service.surges[number]
                 yield at_most("pressure with surge", top_at, peak, service.surge_allowed(renewals), "Pa", case.name)
 

@@ -60,17 +60,25 @@ class Service:
     def allowed(self, replacements: int) -> float:
         return self.rating(replacements) / self.problem.limits.surge_factor
 
+    def wave_speed(self, case: int) -> float:
+        return self.problem.surge.wave_speed or self.pipe.wave_speed(self.problem.cases[case].mixture)
+
     @property
     def surges(self) -> tuple[float, ...]:
         """Joukowsky's Δp = ρm·c·V, for a sudden stop."""
-        pipe = self.pipe
         return tuple(
-            case.mixture.density * pipe.wave_speed(case.mixture) * flow.velocity
-            for case, flow in zip(self.problem.cases, self.flows, strict=True)
+            case.mixture.density * self.wave_speed(number) * self.flows[number].velocity
+            for number, case in enumerate(self.problem.cases)
         )
 
+    def transient_allowed(self, replacements: int) -> float:
+        """What a simulated surge may reach."""
+        return self.rating(replacements) * self.problem.surge.factor(self.pipe)
+
     def surge_allowed(self, replacements: int) -> float:
-        """What working pressure and surge may reach together."""
+        """What the working pressure and Joukowsky's rise may reach together."""
+        if any(map(self.pipe.is_made_of, self.problem.surge.allowed)):
+            return self.transient_allowed(replacements)
         in_pe = 1.5 if self.problem.limits.surge == "recurring" else 2.0
         return self.rating(replacements) * (in_pe if self.pipe.kind.design_stress else self.pipe.kind.transient)
 

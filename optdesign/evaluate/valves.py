@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from optdesign.hydraulics.water import BAR, air_pressure
 from optdesign.line.problem import Problem
@@ -57,6 +58,8 @@ def _at_station(problem: Problem, design: Design, station: Station) -> Iterator[
         yield from _throttle(
             problem, "back-pressure", along, before, [(d.flow_m3_s, d.inlet_pressure_pa, level) for d in station.duties]
         )
+    if design.surge and station.chainage_m in design.surge.bypasses_m:
+        yield _valve(problem, "bypass", along, after, duty.flow_m3_s, duty.outlet_pressure_pa, duty.outlet_pressure_pa)
     if station.existing:
         return
     if along:
@@ -65,6 +68,16 @@ def _at_station(problem: Problem, design: Design, station: Station) -> Iterator[
         )
     for kind in ("isolating",) if station.kind == "tank" else ("isolating", "check"):
         yield _valve(problem, kind, along, after, duty.flow_m3_s, duty.outlet_pressure_pa, duty.outlet_pressure_pa)
+
+
+def _rated_for_surge(valve: Valve, design: Design) -> Valve:
+    here = [
+        pressure
+        for transient in design.transients
+        for chainage, pressure in zip(transient.chainage_m, transient.max_pressure_pa, strict=True)
+        if abs(chainage - valve.chainage_m) < 0.01
+    ]
+    return replace(valve, design_pressure_pa=max([valve.design_pressure_pa, *here]))
 
 
 def valves(problem: Problem, design: Design) -> list[Valve]:
@@ -79,4 +92,4 @@ def valves(problem: Problem, design: Design) -> list[Valve]:
     found += _throttle(problem, "back-pressure", end, last, duties)
     if not last.existing:
         found.append(_valve(problem, "isolating", end, last, duties[0][0], duties[0][1], duties[0][1]))
-    return found
+    return [_rated_for_surge(valve, design) for valve in found]

@@ -11,7 +11,7 @@ from optdesign.line.gas import GasDuty
 from optdesign.line.layout import Layout
 from optdesign.line.message import Message, counted
 from optdesign.line.problem import Problem
-from optdesign.line.result import Design, Section
+from optdesign.line.result import Basis, Design, Section
 
 NEAR_EXPLOSIVE = 0.25  # methane share below which the margin to 15 % is thin
 
@@ -20,9 +20,11 @@ def _length(sections: Sequence[Section]) -> Figure:
     return Figure(sum(section.length_m for section in sections), "distance")
 
 
-def _prices(layout: Layout, design: Design) -> Iterator[str]:
+def _prices(basis: Basis, layout: Layout, design: Design) -> Iterator[str]:
     if any(stretch.pipe.indicative for stretch in layout.stretches):
         yield Message("Pipe prices are indicative. Get quotations.")
+    if design.protection and any(s.default and s.key.startswith("surge.") and "cost" in s.key for s in basis.settings):
+        yield Message("The prices of protection are indicative. Get quotations.")
     if any(station.pumps and station.pumps.generic for station in design.stations):
         yield Message("Pump curves and prices are generic. Get a maker's.")
     for pump in dict.fromkeys(station.pumps.pump for station in layout.stations if station.pumps):
@@ -51,7 +53,7 @@ def _ranges(problem: Problem, layout: Layout, design: Design) -> Iterator[str]:
 def _screening(problem: Problem, design: Design) -> Iterator[str]:
     sections, limits = design.sections, problem.limits
     surged = [s for s in sections if s.max_pressure_pa + (s.surge_pa or 0) > (s.surge_allowed_pa or 0) * (1 + 1e-6)]
-    if surged and limits.surge == "warn" and not design.transients:
+    if surged and limits.surge == "warn" and not design.surge:
         yield Message(
             'A sudden stop adds up to {surge}, too much for {length} of pipe. Set limits.surge = "simulated" to design '
             "the protection.",
@@ -59,7 +61,7 @@ def _screening(problem: Problem, design: Design) -> Iterator[str]:
             length=_length(surged),
         )
     thin = [s for s in sections if s.collapse_pressure_pa < ATMOSPHERE]
-    if thin and not limits.vacuum and not design.transients:
+    if thin and not limits.vacuum and not design.surge:
         yield Message(
             "A full vacuum could collapse {length} of pipe if unburied. Fit air valves, or set limits.vacuum.",
             length=_length(thin),
@@ -138,4 +140,4 @@ def warnings(problem: Problem, layout: Layout, design: Design) -> list[str]:
     else:
         found = [*_screening(problem, design), *stoppage_warnings(problem, design), *design.warnings, *_plant(design)]
         found += [*_ranges(problem, layout, design), *method_warnings(problem, design)]
-    return [*found, *problem.basis.warnings, *_prices(layout, design)]
+    return [*found, *problem.basis.warnings, *_prices(problem.basis, layout, design)]

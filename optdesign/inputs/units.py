@@ -36,6 +36,8 @@ KINDS = {
     "wear": ("m/year", "0.06 mm/year"),
     "leakage": ("m**2/s", "1 m3/min/km"),
     "time": ("s", "30 s"),
+    "volume": ("m**3", "5 m3"),
+    "moment of inertia": ("kg*m**2", "8 kg*m^2"),
     "angle": ("degree", "90 deg"),
 }
 

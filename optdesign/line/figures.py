@@ -72,6 +72,7 @@ MARGIN_KINDS = {
     "W": "power",
     "vacuum": "vacuum",
     "m3/s": "flow",
+    "m3": "volume",
     "share": "fine share",
     "m/s": "velocity",
     "m": "head",

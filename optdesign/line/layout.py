@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from optdesign.line.problem import ExistingStation, Stretch
 from optdesign.line.pump import PumpSet
+from optdesign.line.surge import Device
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,8 @@ class Layout:
     stretches: tuple[Stretch, ...]
     stations: tuple[Placement, ...]
     concentration: float | None = None  # where the problem leaves it open
+    protection: tuple[Device, ...] = ()
+    closing_time: float | None = None  # of the outlet valve, where the problem leaves it open
 
 
 def is_joint(before: Stretch, after: Stretch) -> bool:

@@ -11,3 +11,15 @@ def size_name(material: str, outer: float) -> Message:
 
 def material_name(material: str) -> str:
     return {"steel": Message("steel"), "ductile iron": Message("ductile iron")}.get(material, material)
+
+
+def device_name(kind: str) -> str:
+    return {
+        "air_vessel": Message("air vessel"),
+        "air_valve": Message("surge air valve"),
+        "one_way_tank": Message("one-way tank"),
+        "feed_tank": Message("clean-water feed tank"),
+        "relief_valve": Message("relief valve"),
+        "gas_loaded_valve": Message("gas-loaded relief valve"),
+        "flywheel": Message("flywheel"),
+    }[kind]

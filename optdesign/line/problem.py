@@ -14,6 +14,7 @@ from optdesign.line.pump import Pump, PumpSet
 from optdesign.line.result import Basis
 from optdesign.line.route import Route
 from optdesign.line.slopes import Slopes, slopes_of
+from optdesign.line.surge import Allowance, SurgeRules
 
 NEAR = 1e-6  # m; places closer than this are one place
 _BARRED_SUCTIONS = (("pump", "inline"), ("booster", "sump"))
@@ -67,13 +68,18 @@ class Limits:
     max_pe: float
     max_bed: float  # share of the bore
     max_bed_metres: float
-    surge: str  # "warn", "recurring" or "occasional"
+    surge: str  # "warn", "recurring", "occasional" or "simulated"
     vacuum: bool
     standstill: bool
     budget: float
     pump_count: int | None
     max_slope: float | None
     slope_length: float
+
+    @property
+    def joukowsky(self) -> bool:
+        """Whether the rise after a sudden stop is a limit."""
+        return self.surge in ("recurring", "occasional")
 
 
 @dataclass(frozen=True)
@@ -183,6 +189,8 @@ class Problem:
     existing_stations: tuple[ExistingStation, ...]
     gas: GasDuty | None
     search: Search
+    surge: SurgeRules
+    allowance: Allowance | None = None  # for surge, in a search
 
     def flows_after(self, along: float) -> tuple[float, ...]:
         """In each case, the flow that goes on past this place."""
@@ -206,13 +214,20 @@ class Problem:
         least = min(0.0, self.limits.min_pressure) if at_rest else self.limits.min_pressure
         return np.maximum(least, self.vapour_floor(elevation))
 
+    @property
+    def steady(self) -> "Problem":
+        """Without the simulation of surge."""
+        return self.with_limits(surge="warn") if self.limits.surge == "simulated" else self
+
+    def bars_stations(self, along: float) -> bool:
+        return any(not zone.stations and zone.start - NEAR <= along <= zone.end + NEAR for zone in self.zones)
+
     def permits_station(self, along: float, kind: str) -> bool:
         stations = self.stations
         if (kind in ("booster", "tank") and not along) or (along and (kind, stations.suction) in _BARRED_SUCTIONS):
             return False
         sites = {"choke": stations.choke_sites, "tank": stations.tank_sites}.get(kind, stations.sites)
-        barred = any(not zone.stations and zone.start - NEAR <= along <= zone.end + NEAR for zone in self.zones)
-        return not barred and (sites is None or any(abs(site - along) < 0.01 for site in sites))
+        return not self.bars_stations(along) and (sites is None or any(abs(site - along) < 0.01 for site in sites))
 
     def existing_station_at(self, along: float) -> ExistingStation | None:
         return next((station for station in self.existing_stations if abs(station.along - along) < 0.01), None)

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from optdesign.line.message import Message, Phrase
+from optdesign.line.surge import Kind
 
 FORMAT = 1
 
@@ -115,7 +116,7 @@ class Station:
 class Valve:
     """A throttling valve's duty is that of its hardest case."""
 
-    kind: Literal["choke", "back-pressure", "isolating", "check"]
+    kind: Literal["choke", "back-pressure", "isolating", "check", "bypass"]
     chainage_m: float
     along_m: float
     bore_m: float
@@ -164,6 +165,61 @@ class Margin:
     unit: str
     margin: float
     case: str = ""
+    event: str = ""  # of a simulated surge
+
+
+@dataclass(frozen=True, kw_only=True)
+class Protection:
+    """A size that its kind lacks is 0."""
+
+    kind: Kind
+    chainage_m: float
+    along_m: float
+    count: int  # a flywheel for each pump
+    capital: float  # of all of them
+    design_pressure_pa: float
+    flow_m3_s: float  # what a relief valve passes when full open; for others, the most in any event
+    volume_m3: float
+    gas_volume_m3: float
+    inflow_loss_pa: float
+    outflow_loss_pa: float
+    bore_m: float
+    vent_bore_m: float
+    set_pressure_pa: float
+    inertia_kg_m2: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Transient:
+    """The envelopes of one event in one case."""
+
+    event: Literal["pump_trip", "station_trip", "valve_closure"]
+    case: str
+    station_m: float | None = None  # the chainage of the station that trips alone
+    chainage_m: list[float]
+    max_pressure_pa: list[float]
+    min_pressure_pa: list[float]
+    cavity_m3: float  # the largest
+    step_s: float
+    duration_s: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Surge:
+    """What the events share: their points with the limits there, and the history at the tightest limit."""
+
+    closing_time_s: float | None
+    chainage_m: list[float]
+    along_m: list[float]
+    elevation_m: list[float]
+    allowed_pressure_pa: list[float]
+    least_pressure_pa: list[float]
+    bypasses_m: list[float]  # the chainages of stations whose stopped pumps must let the liquid pass
+    worst: Margin | None = None
+    time_s: list[float] = field(default_factory=list)
+    pressure_pa: list[float] = field(default_factory=list)
+    steady_total: float | None = None  # of the cheapest line that ignores surge
+    steady_gap: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -288,7 +344,7 @@ class Window:
 @dataclass(frozen=True, kw_only=True)
 class Design:
     id: str = "A"
-    label: str = Message("Least cost")
+    label: str = field(default_factory=lambda: Message("Least cost"))
     problem: int = 0  # which of the result's problems
     objective: Literal["total", "capital", "energy"] = "total"
     gap: float | None = None
@@ -310,7 +366,9 @@ class Design:
     profile: Profile | None = None
     valves: list[Valve] = field(default_factory=list)
     opinions: list[Opinion] = field(default_factory=list)
-    transients: list[str] = field(default_factory=list)
+    protection: list[Protection] = field(default_factory=list)
+    transients: list[Transient] = field(default_factory=list)
+    surge: Surge | None = None
 
     @property
     def broken(self) -> list[Margin]:
@@ -429,7 +487,7 @@ class Influence:
 @dataclass(frozen=True, kw_only=True)
 class Record:
     format: int = FORMAT
-    job: Literal["design", "compare", "check", "sensitivity"] = "design"
+    job: Literal["design", "compare", "check", "sensitivity", "surge"] = "design"
     versions: dict[str, str] = field(default_factory=dict)
     problems: list[Basis]
     designs: list[Design]

@@ -39,6 +39,8 @@ class Solution:
     work: float = 0.0  # that the search did
     timed_out: bool = False
     grounds: str = ""  # of its proof
+    shortfalls: tuple[str, ...] = ()  # the search's own warnings
+    steady: "Solution | None" = None  # of a protected line: the optimum that ignores surge
 
 
 class NoLineOnGrid(InfeasibleError):
@@ -227,4 +229,6 @@ def solve(
     design = replace(
         best.design, objective=objective, gap=gap, lower_bound=value * (1 - gap), proof=proof, warnings=warnings
     )
-    return Solution(best.layout, complete(problem, best.layout, design), search.work, search.timed_out, grounds)
+    return Solution(
+        best.layout, complete(problem, best.layout, design), search.work, search.timed_out, grounds, tuple(warnings)
+    )

@@ -11,8 +11,8 @@ from optdesign.line.names import size_name
 from optdesign.line.problem import Problem
 from optdesign.line.result import Design, PapersDesign, Rejected, design_id
 from optdesign.optimize.clock import Deadline, Progress
-from optdesign.optimize.solve import Objective, Solution, solve
-from optdesign.studies.diagnose import explained
+from optdesign.optimize.solve import Objective, Solution, gap_between
+from optdesign.studies.optimum import optimum
 from optdesign.studies.parallel import run_all
 from optdesign.studies.simplest import ALLOWANCE, simplest
 from optdesign.studies.sizes import shifted
@@ -76,8 +76,7 @@ def _solved(variant: Variant, most_work: float, deadline: Deadline) -> Solution 
     if isinstance(variant.problem, str):
         return variant.problem
     try:
-        with explained(variant.problem, deadline):
-            found = solve(variant.problem, deadline, variant.objective, most_work=most_work)
+        found = optimum(variant.problem, deadline, variant.objective, most_work=most_work)
     except InfeasibleError as error:
         return error.args[0]
     wanted = variant.problem.limits.pump_count
@@ -108,10 +107,11 @@ def _label_against(best: Design, design: Design) -> str:
 
 
 def _papers_design(problem: Problem, first: Design, found: Solution | str) -> PapersDesign | None:
+    """Surge is left out of both."""
     if isinstance(found, str):
         return None
     try:
-        breaks = list(dict.fromkeys(margin.limit for margin in evaluate(problem, found.layout).broken))
+        breaks = list(dict.fromkeys(margin.limit for margin in evaluate(problem.steady, found.layout).broken))
     except InfeasibleError:
         breaks = []
     total = found.design.cost.total
@@ -125,7 +125,7 @@ def _outcomes(
     variants, most_work = list(_variants(problem, best)), max(LEAST_WORK, WORK_SHARE * best.work)
     papers: Problem | str = ""
     if problem.basis.fluid == "slurry" and problem.method.slurry == "envelope":
-        papers = replace(problem, method=replace(problem.method, slurry=PAPERS_METHOD, slope=False))
+        papers = replace(problem.steady, method=replace(problem.method, slurry=PAPERS_METHOD, slope=False))
     jobs = [partial(_solved, variant, most_work) for variant in (Variant("", papers), *variants)]
     simple, by_papers, *outcomes = run_all(
         [partial(simplest, problem, best), *jobs], deadline, "Comparing alternatives", progress, workers
@@ -158,6 +158,10 @@ def alternatives(
         bound = cheapest.design.cost.total * (1 - (first.gap or 0))
         # The first search's gap covers this design too. What refining saved there does not belong to it.
         first = replace(cheapest.design, objective="total", gap=first.gap, lower_bound=bound, proof=best.grounds)
+        if first.surge and (steady := best.design.surge):
+            bound = min(best.design.lower_bound or 0.0, first.cost.total)
+            surge = replace(first.surge, steady_total=steady.steady_total, steady_gap=steady.steady_gap)
+            first = replace(first, surge=surge, lower_bound=bound, gap=gap_between(first.cost.total, bound))
         solved.append((Variant("", problem, relative=True), best))
     kept = [first]
     # Of two that are the same, the one with the plainer label stays.
@@ -188,4 +192,9 @@ def alternatives(
         )
         for index, design in enumerate(ranked)
     ]
-    return Solution(cheapest.layout, designs[0]), designs, rejected, _papers_design(problem, first, by_papers)
+    return (
+        replace(cheapest, design=designs[0]),
+        designs,
+        rejected,
+        _papers_design(problem, (cheapest.steady or cheapest).design, by_papers),
+    )

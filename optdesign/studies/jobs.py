@@ -7,11 +7,11 @@ from importlib.metadata import version
 from pathlib import Path, PureWindowsPath
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from optdesign.errors import InfeasibleError, NotFoundError
+from optdesign.errors import InfeasibleError, InputError, NotFoundError
 from optdesign.evaluate.check import check_line
 from optdesign.files import named_inputs
 from optdesign.line.layout import Layout
-from optdesign.line.message import messages_in
+from optdesign.line.message import Message, messages_in
 from optdesign.line.problem import Problem
 from optdesign.line.result import Basis, Design, Record, Rejected
 from optdesign.optimize.clock import Deadline, Progress
@@ -51,7 +51,12 @@ def without_path(error: Exception, problem: Problem) -> str:
 def deadline_of(problem: Problem, started: float) -> Deadline:
     from optdesign.optimize.search.warm_up import warm_up
 
-    return Deadline(started + problem.search.time_limit + warm_up())
+    compiling = warm_up()
+    if problem.limits.surge == "simulated":
+        from optdesign.hydraulics.transient.simulate import compile_now
+
+        compiling += compile_now()
+    return Deadline(started + problem.search.time_limit + compiling)
 
 
 @contextmanager
@@ -65,11 +70,10 @@ def about(problem: Problem) -> Iterator[None]:
 
 
 def least_cost(problem: Problem, deadline: Deadline, progress: Progress | None) -> "Solution":
-    from optdesign.optimize.solve import solve
-    from optdesign.studies.diagnose import explained
+    from optdesign.studies.optimum import optimum
 
-    with about(problem), explained(problem, deadline):
-        return solve(problem, replace(deadline, soft=True), progress=progress)
+    with about(problem):
+        return optimum(problem, replace(deadline, soft=True), progress=progress)
 
 
 def design(problem: Problem, started: float, progress: Progress | None) -> Record:
@@ -106,7 +110,9 @@ def sensitivity(
     deadline = deadline_of(problem, started)
     best = least_cost(problem, deadline.share(0.3), progress)
     sizes = cost_by_size(problem, best, deadline.share(0.1))
-    found, warnings = influences(problem, best, change, deadline, progress, workers)
+    found, warnings = influences(problem.steady, best.steady or best, change, deadline, progress, workers)
+    if best.steady:
+        warnings.append(Message("The trials are of the cheapest line in steady flow, and leave out surge."))
     chosen = replace(best.design, warnings=warnings + best.design.warnings)
     return record("sensitivity", [problem.basis], [chosen], sizes=sizes, sensitivity=found)
 
@@ -121,5 +127,12 @@ def check(problem: Problem, line: GivenLine, optimum: bool, started: float, prog
         try:
             designs.append(replace(least_cost(problem, deadline_of(problem, started), progress).design, id="B"))
         except InfeasibleError as error:
-            rejected.append(Rejected(label="No optimum", reason=without_path(error, problem)))
+            rejected.append(Rejected(label=Message("No optimum"), reason=without_path(error, problem)))
     return record("check", [also_from(problem.basis, line.source)], designs, rejected=rejected)
+
+
+def surge(problem: Problem, line: GivenLine) -> Record:
+    if problem.gas:
+        raise InputError(f"{problem.source}, gas: surge is simulated for water and slurry. Use check for a gas line.")
+    checked = check(problem.with_limits(surge="simulated"), line, False, 0.0, None)
+    return replace(checked, job="surge")

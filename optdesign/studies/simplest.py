@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from itertools import pairwise
 
+from optdesign.errors import NotFoundError
 from optdesign.evaluate.line import complete, evaluate, settled
 from optdesign.line.layout import Layout, is_joint
 from optdesign.line.message import Message
@@ -64,7 +65,7 @@ def _by_need(layout: Layout) -> list[Pipe]:
     return sorted(lengths, key=extra)
 
 
-def simplest(problem: Problem, best: Solution, deadline: Deadline) -> Solution | str:
+def _in_steady_flow(problem: Problem, best: Solution, deadline: Deadline) -> Solution | str:
     trials, sizes = _Trials(problem, best, deadline), {(s.pipe.material, s.pipe.size) for s in best.layout.stretches}
     if intricacy(best.layout)[1]:
         trials.attempt(
@@ -84,3 +85,21 @@ def simplest(problem: Problem, best: Solution, deadline: Deadline) -> Solution |
     proof = Message("that the first design bounds; a simpler line may exist")
     design = replace(found.design, gap=gap_between(found.design.cost.total, bound), lower_bound=bound, proof=proof)
     return Solution(found.layout, complete(problem, found.layout, design))
+
+
+def simplest(problem: Problem, best: Solution, deadline: Deadline) -> Solution | str:
+    if best.steady is None:
+        return _in_steady_flow(problem, best, deadline)
+    from optdesign.studies.surge.design import protected
+
+    found = _in_steady_flow(problem.steady, best.steady, deadline.share(0.6))
+    if isinstance(found, str):
+        return found
+    try:
+        guarded = protected(problem, replace(found, grounds=found.design.proof), deadline, may_change=False)
+    except NotFoundError:
+        return NONE_FOUND
+    is_simpler = intricacy(guarded.layout) < intricacy(best.layout)
+    return (
+        guarded if is_simpler and guarded.design.cost.total <= best.design.cost.total * (1 + ALLOWANCE) else NONE_FOUND
+    )

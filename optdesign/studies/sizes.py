@@ -43,7 +43,8 @@ def shifted(problem: Problem, best: Solution, steps: int) -> tuple[Problem, floa
 
 
 def cost_by_size(problem: Problem, best: Solution, deadline: Deadline) -> list[SizePoint]:
-    """The best design, and quick ones up to three sizes either way."""
+    """The best design, and quick ones up to three sizes either way. Surge is left out."""
+    problem, best = problem.steady, best.steady or best
     main, main_size = best.design.main_size
     found = {main_size: best.design}
     for steps in (-1, 1, -2, 2, -3, 3):

@@ -1,4 +1,7 @@
-"""The inertia of pumps and motors, by Thorley's "Fluid Transients in Pipeline Systems". It scatters by a factor of two."""
+"""The inertia of pumps and motors, by Thorley's "Fluid Transients in Pipeline Systems".
+
+It scatters by a factor of two.
+"""
 
 import math
 

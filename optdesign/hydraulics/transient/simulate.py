@@ -1,6 +1,7 @@
 """Set a pipeline up in steady flow, run an event, and read back what happened."""
 
 import math
+import time
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -179,3 +180,10 @@ def simulate(
         links["bypassed"][grid.link_nodes].tolist(),
         history[:, AFTER if watch >= grid.along[watched] else BEFORE],
     )
+
+
+def compile_now() -> float:
+    """The seconds that this took. It is slow only on the first run after an install."""
+    started, one, ends = time.monotonic(), np.ones(1), np.arange(2.0)
+    simulate(Pipeline(ends, one, one, one, (ends, ends), 1e3, 0.0, 1.0, 1e5), None, FEWEST_CELLS, duration=1.0)
+    return time.monotonic() - started

@@ -179,7 +179,8 @@ def run(
         time = count * cells.step
         _send_waves(waves, cells, state)
         _step_plain(waves, is_plain, cells, state)
-        for node in boundaries:
+        for index in range(len(boundaries)):
+            node = int(boundaries[index])
             links[node].speed = speed_at(links[node], time)
             valve_k = _valve_k(ends, time) if node == last else 0.0
             arrived = Waves(waves[0, node], waves[1, node], waves[2, node], waves[3, node], valve_k)
@@ -197,6 +198,6 @@ def run(
                     news = count
             if time < ends.closing_time < math.inf:
                 news = count
-    for node in np.flatnonzero(is_plain):
-        state.highest[BEFORE, node], state.lowest[BEFORE, node] = state.highest[AFTER, node], state.lowest[AFTER, node]
+    for levels in (state.highest, state.lowest):
+        levels[BEFORE] = np.where(is_plain, levels[AFTER], levels[BEFORE])
     return history[: count + 1]

@@ -14,7 +14,7 @@ from optdesign.files import named_inputs, printable
 from optdesign.hydraulics.mixture import Mixture
 from optdesign.hydraulics.slurry.kril import DEEPEST_VALID_BED
 from optdesign.inputs import units
-from optdesign.inputs.problem import catalogs, liquid, schema
+from optdesign.inputs.problem import catalogs, liquid, schema, surge
 from optdesign.inputs.problem.gas import LIQUID_KEYS, read_gas
 from optdesign.inputs.problem.reading import Reading
 from optdesign.inputs.problem.toml_file import read_toml, settings, validated
@@ -253,6 +253,8 @@ def _settings(file: schema.ProblemFile, data: dict[str, Any], fluid: Fluid) -> l
         "hydraulics.log_": law == "logarithmic",
         "stations.min_suction_pressure": file.stations.suction != "sump",
         "hydraulics.slope_length": slurry or file.limits.max_slope is not None,
+        "surge.": file.limits.surge == "simulated",
+        "report.": False,
         "pumps.": bool(file.catalogs.pumps),
         **dict.fromkeys(
             ("hydraulics.slurry", "hydraulics.deposit_floor", "hydraulics.carrier_floor", "limits.deposit_margin"),
@@ -362,6 +364,7 @@ def problem_from(data: dict[str, Any], path: Path) -> line.Problem:
         existing_stations=_existing_stations(reading, file, route, pumps),
         gas=gas,
         search=line.Search(**dict(file.search)),
+        surge=surge.read_rules(reading, file.surge, fluid == "slurry", [*pipes, *(old.pipe for old in existing)]),
     )
 
 

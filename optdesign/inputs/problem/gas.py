@@ -23,6 +23,7 @@ LIQUID_KEYS = (
         "stations.tank_sites",
         "stations.tank_cost",
         "limits.max_slope",
+        "surge",
     ),
     *("hydraulics.slope", "hydraulics.slope_length"),
 )

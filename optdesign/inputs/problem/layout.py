@@ -8,7 +8,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from optdesign.inputs import units
-from optdesign.inputs.problem import catalogs, schema
+from optdesign.inputs.problem import catalogs, schema, surge
 from optdesign.inputs.problem import fields as f
 from optdesign.inputs.problem.reading import Reading
 from optdesign.inputs.problem.toml_file import read_toml, validated
@@ -42,6 +42,7 @@ class LayoutFile(f.Section):
     volume_fraction: Annotated[f.Share, Field(gt=0, le=0.85)] | None = None
     sections: Annotated[list[TypedSection], Field(min_length=1)]
     stations: list[TypedStation] = []
+    protection: list[surge.TypedDevice] = []
 
 
 def _kept(reading: Reading, problem: Problem, key: str, start: float, end: float) -> Iterator[Stretch]:
@@ -157,11 +158,14 @@ def typed_layout(path: Path, problem: Problem) -> tuple[Layout, str, list[str]]:
     stations = [
         _typed_station(reading, problem, f"stations[{number}]", given) for number, given in enumerate(file.stations, 1)
     ]
-    return (
-        _assembled(reading, problem, stretches, stations, file.volume_fraction),
-        file.name or Message("The line in {file}", file=path.name),
-        reading.warnings,
+    if problem.gas and file.protection:
+        raise reading.fault("protection", "it is against surge in liquids. Remove it")
+    protection = tuple(
+        surge.typed_device(reading, f"protection[{number}]", given, route, stations)
+        for number, given in enumerate(file.protection, 1)
     )
+    layout = replace(_assembled(reading, problem, stretches, stations, file.volume_fraction), protection=protection)
+    return layout, file.name or Message("The line in {file}", file=path.name), reading.warnings
 
 
 def _pipe_from(spec: PipeSpec) -> Pipe:
@@ -248,8 +252,14 @@ def saved_layout(path: Path, design: Design, problem: Problem, hold_speed: bool)
     stations = [
         _saved_station(reading, problem, name, station, hold_speed) for station in design.stations if not problem.gas
     ]
-    return (
+    protection = []
+    for saved in design.protection:
+        at_outlet = saved.chainage_m >= design.sections[-1].end_m - 1e-3
+        along = route.length if at_outlet else _saved_place(reading, problem, name, saved.along_m, saved.chainage_m)
+        protection.append(surge.saved_device(saved, surge.placed(reading, name, saved.kind, along, stations)))
+    layout = replace(
         _assembled(reading, problem, stretches, stations, design.volume_fraction),
-        Message("Saved design {id}", id=design.id),
-        reading.warnings,
+        protection=tuple(protection),
+        closing_time=design.surge.closing_time_s if design.surge else None,
     )
+    return layout, Message("Saved design {id}", id=design.id), reading.warnings

@@ -10,6 +10,8 @@ from optdesign.hydraulics.mixture import Constants
 from optdesign.hydraulics.slurry.kril import Settings
 from optdesign.inputs.problem import fields as f
 from optdesign.inputs.problem.fields import Section
+from optdesign.line.figures import Units
+from optdesign.line.surge import Kind
 
 NORMAL_VOLUME = re.compile(r"(?<![^\W\d])[Nnн](?=[mм]\^?[3³])")  # the N of Nm3
 
@@ -196,11 +198,31 @@ class Limits(Section):
     min_pe_length: f.Distance | None = None
     max_pe_length: f.Distance | None = None
     max_bed_depth: f.Deposit | None = None
-    surge: Literal["warn", "recurring", "occasional"] = "warn"
+    surge: Literal["warn", "recurring", "occasional", "simulated"] = "warn"
     vacuum: bool = False
     standstill: bool = False
     max_slope: f.Slope | None = None
     capital_budget: f.Money | None = None
+
+
+class Surge(Section):
+    wave_speed: f.WaveSpeed | None = None
+    pump_inertia: f.Inertia | None = None
+    closing_time: f.Stroke | None = None
+    outlet_closes: bool = True
+    min_pressure: f.Pressure | None = None
+    allowed: dict[str, Annotated[float, Field(ge=0.5, le=3)]] = {}
+    devices: list[Kind] | None = None
+    steps: Annotated[int, Field(ge=10, le=2000)] = 200
+    vessel_cost: f.Money = 20_000
+    vessel_cost_per_m3: f.Money = 4000
+    air_valve_cost: f.Money = 4000
+    tank_cost: f.Money = 25_000
+    tank_cost_per_m3: f.Money = 500
+    relief_valve_cost: f.Money = 12_000
+    gas_loaded_valve_cost: f.Money = 40_000
+    flywheel_cost: f.Money = 5000
+    flywheel_cost_per_kj: f.Money = 10
 
 
 class Catalogs(Section):
@@ -319,6 +341,11 @@ class Procurement(Section):
     valve_price: f.Money | None = None
 
 
+class Report(Section):
+    units: Units = "si"
+    language: str = "en"
+
+
 class Search(Section):
     gap: Annotated[f.Share, Field(le=0.5)] = 0.003
     time_limit: f.Seconds = 60
@@ -337,6 +364,7 @@ class ProblemFile(Section):
     cases: Annotated[list[Case], Field(max_length=12)] = []
     hydraulics: Hydraulics = _written({})
     limits: Limits = _written({})
+    surge: Surge = _written({})
     catalogs: Catalogs = _written({})
     stations: Stations = _written({})
     pumps: Pumps = _written({})
@@ -345,3 +373,4 @@ class ProblemFile(Section):
     economics: Economics = _written({})
     procurement: Procurement = _written({})
     search: Search = _written({})
+    report: Report = _written({})

@@ -112,7 +112,7 @@ def settings(model: BaseModel, data: dict[str, Any], prefix: str = "") -> Iterat
         value, written = getattr(model, name), data.get(name, field.default)
         if isinstance(value, BaseModel) and isinstance(written, dict) and "file" not in written:
             yield from settings(value, written, f"{prefix}{name}.")
-        elif name in data or written not in (None, []):
+        elif name in data or written not in (None, [], {}):
             yield Setting(
                 key=prefix + name,
                 value=printable(_without_folders(written) if isinstance(written, str) else _shown(written)),

@@ -90,6 +90,7 @@ class LiquidLine:
             if problem.basis.fluid == "slurry" and problem.method.slope
             else np.zeros(len(usable))
         )
+        rise, vacuum = problem.allowance.by_block(nodes) if problem.allowance else np.zeros((2, len(usable)))
         settings: dict[tuple[tuple[float, ...], Pipe | None], list[int]] = {}
         for block, old in enumerate(candidates.existing_by_block(problem, nodes)):
             settings.setdefault((problem.flows_after(nodes[block]), old), []).append(block)
@@ -101,9 +102,13 @@ class LiquidLine:
                     usable[blocks, index] = service.stays_clean(climbs[blocks])
                     gradient[:flowing, blocks, index] = np.array(service.gradients)[:, None]
                     allowed[:, blocks, index] = service.allowed(count)
-                    if limits.surge != "warn":
+                    if limits.joukowsky:
                         with_surge = service.surge_allowed(count) - np.array(service.surges)
                         allowed[:flowing, blocks, index] = np.minimum(service.allowed(count), with_surge)[:, None]
+                    elif problem.allowance:
+                        with_surge = service.transient_allowed(count) - rise[blocks]
+                        allowed[:flowing, blocks, index] = np.minimum(service.allowed(count), with_surge)
+                        usable[blocks, index] &= service.collapse(count) >= vacuum[blocks]
         if problem.starts_matter:  # that case limits the pumps, and not the pipe
             allowed[flowing] = 2 * allowed.max() + 2 * GRAVITY * problem.cases[0].mixture.density * np.ptp(
                 problem.route.elevation

@@ -12,9 +12,10 @@ from pyomo.core import ConcreteModel, Expression, quicksum
 from optdesign.errors import InfeasibleError, InputError, NotFoundError
 from optdesign.evaluate.line import complete
 from optdesign.inputs.tables.material_names import canonical_material
+from optdesign.line.figures import Figure
+from optdesign.line.message import Message
 from optdesign.line.pipe import Pipe
 from optdesign.line.problem import NEAR, Problem
-from optdesign.line.result import Design
 from optdesign.optimize.choices.arrays import Weights
 from optdesign.optimize.choices.candidates import existing_by_block
 from optdesign.optimize.choices.grid import make_grid
@@ -23,7 +24,7 @@ from optdesign.optimize.clock import Deadline
 from optdesign.optimize.milp.model import build_model
 from optdesign.optimize.milp.stages import Stages, constraint_names, fingerprint
 from optdesign.optimize.search.tree import Search
-from optdesign.optimize.solve import NoLineOnGrid, checked, gap_between, solve
+from optdesign.optimize.solve import NoLineOnGrid, Solution, checked, gap_between, solve
 
 
 class OpenLine:
@@ -89,7 +90,7 @@ class OpenLine:
             self.model.write(str(path), io_options=options)
             return path.read_bytes()
 
-    def solve(self, solver: str, deadline: Deadline) -> Design:
+    def solve(self, solver: str, deadline: Deadline) -> Solution:
         problem, gap = self.problem, self.problem.search.gap
         search = Search(gap * 0.99, replace(deadline.share(0.4), soft=True))
         search.add(self._choices)
@@ -108,13 +109,15 @@ class OpenLine:
             )
         layout = self._candidates.layout(stages.best.plan)
         design = checked(problem, layout)
+        proof, warnings = Message("under the added rules, on a grid of {blocks} blocks", blocks=blocks), []
         if only_added:
             reached = gap_between(design.cost.total, stages.bound)
-            proof = f"under the added rules, on a grid of {blocks} blocks"
             design = replace(design, gap=reached, lower_bound=design.cost.total * (1 - reached), proof=proof)
             if reached > gap + 1e-3:
-                design.warnings.append(f"The solver ended at a gap of {reached:.2%}, short of the {gap:.2%} asked for.")
+                gaps = {"gap": Figure(reached, "gap"), "wanted": Figure(gap, "gap")}
+                warnings.append(Message("The search ended at a gap of {gap}, short of the {wanted} asked for.", **gaps))
         else:
-            design = replace(design, label="Changed model")
-            design.warnings.append("The model's objective or its own rules were changed, so no gap is given.")
-        return complete(problem, layout, design)
+            design = replace(design, label=Message("Changed model"))
+            warnings.append(Message("The model's objective or its own rules were changed, so no gap is given."))
+        design = complete(problem, layout, replace(design, warnings=list(warnings)))
+        return Solution(layout, design, grounds=proof, shortfalls=tuple(warnings))

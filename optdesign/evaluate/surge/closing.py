@@ -1,0 +1,41 @@
+"""How long the outlet valve must take to close."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from optdesign.evaluate.surge.reach import Reach, Swing
+from optdesign.line.surge import RELIEFS, Device
+
+TIMES = (1, 2, 3, 5, 7, 10, 15, 20, 30, 45, 60, 90, 120, 180, 240, 300, 450, 600, 900, 1200)  # s
+WITH_RELIEF = 10  # s at least, since a relief valve is simulated as opening with no delay
+LONGEST = 60  # times that a wave takes along the reach; a slower stroke gains next to nothing
+
+
+def closing_times(reach: Reach, protection: Sequence[Device]) -> list[float]:
+    """Those worth trying, from the quickest."""
+    if reach.problem.surge.closing_time is not None:
+        return [reach.problem.surge.closing_time]
+    least = WITH_RELIEF if any(device.kind in RELIEFS for device in protection) else 0
+    return [float(time) for time in TIMES if least <= time <= max(60, LONGEST * reach.crossing_time)]
+
+
+def is_within_limits(reach: Reach, swing: Swing) -> bool:
+    inside = np.all(swing.high <= reach.ceiling) and np.all(swing.low >= reach.floor)
+    return bool(inside and not swing.outcome.cavities.any())
+
+
+def least_closing_time(reach: Reach, protection: Sequence[Device]) -> float:
+    """By bisection. If none holds, it is the slowest."""
+    times, steps = closing_times(reach, protection), reach.problem.surge.steps
+
+    def holds(time: float) -> bool:
+        return all(is_within_limits(reach, reach.swing(event, protection, steps)) for event in reach.closures(time))
+
+    fails, serves = -1, len(times) - 1
+    if serves and not holds(times[serves]):
+        return times[serves]
+    while serves - fails > 1:
+        middle = (fails + serves) // 2
+        fails, serves = (fails, middle) if holds(times[middle]) else (middle, serves)
+    return times[serves]

@@ -1,0 +1,200 @@
+"""A line between two free surfaces. They keep their pressures, so no wave passes them, and each is simulated alone."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from optdesign.evaluate import at_rest, pressures
+from optdesign.evaluate.pressures import Grade, Piece
+from optdesign.evaluate.surge import devices
+from optdesign.evaluate.surge.pumps import Machines
+from optdesign.hydraulics.transient import parts
+from optdesign.hydraulics.transient.simulate import Outcome, Use, simulate
+from optdesign.hydraulics.water import BAR, GRAVITY, air_pressure, bore_area
+from optdesign.line.layout import Layout
+from optdesign.line.problem import Problem
+from optdesign.line.route import Route
+from optdesign.line.surge import Device
+
+ABOVE_VAPOUR = 0.1 * BAR  # the least that is kept
+OPEN_VALVE = 1.0  # velocity heads that the outlet valve loses, at least
+CLOSING_LAW = 2.0  # its opening goes as (1 − t/T)²
+CHECKED_POINTS = 400  # spread over a reach, besides those of the survey
+
+
+class Event(NamedTuple):
+    name: Literal["pump_trip", "station_trip", "valve_closure"]
+    case: int
+    station: float | None = None  # the place of the one that trips
+    closing_time: float = 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class Swing:
+    """One event. The pressures are at the reach's points."""
+
+    event: Event
+    high: np.ndarray
+    low: np.ndarray
+    uses: dict[Device, Use]
+    bypassed: list[float]  # the places of pumps that the liquid passed once they no longer lifted
+    outcome: Outcome
+
+
+class Reach:
+    """Its points are the survey's and others between, with two at each joint and station."""
+
+    def __init__(self, problem: Problem, route: Route, pieces: list[Piece], grades: list[Grade], span: range) -> None:
+        self.problem, self.pieces, self.is_last = problem, pieces[span.start : span.stop], span.stop == len(pieces)
+        self._route, self._grades, self._span = route, grades, span
+        self.ends = route.along[[*(piece.points.start for piece in self.pieces), self.pieces[-1].points.stop - 1]]
+        self.machines = {
+            piece.station.along: Machines(problem, piece.station, tuple(grade.pumping[index] for grade in grades))
+            for index, piece in zip(span, self.pieces, strict=True)
+            if piece.station and piece.station.is_pump
+        }
+        self._lines = [self._steady_line(case) for case in range(len(grades))]
+        self.crossing_time = max(float(line.arrivals[-1]) for line in self._lines)
+        self._lay_points()
+        self._set_limits()
+
+    def _lay_points(self) -> None:
+        route, arrivals = self._route, self._lines[0].arrivals
+        spread = np.interp(np.linspace(0, arrivals[-1], CHECKED_POINTS + 1), arrivals, self.ends)
+        by_piece = [
+            np.union1d(route.along[piece.points], spread[(spread > start + 0.01) & (spread < end - 0.01)])
+            for piece, start, end in zip(self.pieces, self.ends, self.ends[1:], strict=False)
+        ]
+        self.along, self.counts = np.concatenate(by_piece), [len(points) for points in by_piece]
+        self.elevation = np.interp(self.along, route.along, route.elevation)
+        self._probes = self.along.copy()
+        self._probes[np.cumsum(self.counts) - 1] -= 1e-6  # so that a piece's end is upstream of a station there
+        levels = [np.repeat(grade.levels[self._span.start : self._span.stop], self.counts) for grade in self._grades]
+        self.steady = np.array(levels) - [np.interp(self.along, route.along, grade.loss) for grade in self._grades]
+
+    def _set_limits(self) -> None:
+        rules, walls = self.problem.surge, [(piece.service, piece.stretch.replacements) for piece in self.pieces]
+        self.ceiling = np.repeat([service.transient_allowed(count) for service, count in walls], self.counts)
+        self.collapse = -np.repeat([service.collapse(count) for service, count in walls], self.counts)
+        self.boiling = self.problem.vapour_floor(self.elevation)
+        self.least = self.boiling + ABOVE_VAPOUR
+        if rules.min_pressure is not None:
+            self.least = np.maximum(self.least, rules.min_pressure)
+        self.floor = np.maximum(self.least, self.collapse)
+
+    def _steady_line(self, case: int) -> parts.Pipeline:
+        problem, grade, mixture = self.problem, self._grades[case], self.problem.cases[case].mixture
+        links: list[parts.Link] = []
+        for index, piece in zip(self._span, self.pieces, strict=True):
+            if piece.station and piece.station.is_pump:
+                links.append(self.machines[piece.station.along].link(case, False, 0.0))
+            elif piece.station and piece.station.kind == "choke":
+                before = grade.levels[index - 1] if index else problem.cases[case].inlet_pressure
+                links.append(parts.Orifice(piece.station.along, max(0.0, before - grade.levels[index])))
+        source = grade.levels[self._span.start] - float(grade.loss[self.pieces[0].points.start])
+        if links and links[0].along == self.ends[0]:
+            source -= links[0].rise if isinstance(links[0], parts.Pump) else -links[0].drop
+        draws = [
+            parts.Draw(offtake.along, offtake.rate * problem.cases[case].offtake_factor)
+            for offtake in problem.offtakes
+            if self.ends[0] < offtake.along < self.ends[-1]
+        ]
+        points = slice(self.pieces[0].points.start, self.pieces[-1].points.stop)
+        return parts.Pipeline(
+            ends=self.ends,
+            areas=np.array([bore_area(piece.stretch.pipe.bore.diameter) for piece in self.pieces]),
+            wave_speeds=np.array([piece.service.wave_speed(case) for piece in self.pieces]),
+            gradients=np.array([piece.service.gradients[case] for piece in self.pieces]),
+            ground=(self._route.along[points], self._route.elevation[points]),
+            density=mixture.density,
+            vapour_pressure=mixture.water.vapour_pressure,
+            flow=problem.flows_after(float(self.ends[0]))[case],
+            source_pressure=source,
+            links=tuple(links),
+            sides=tuple(draws),
+        )
+
+    def holds(self, along: float) -> bool:
+        return bool(self.ends[0] <= along and (along < self.ends[-1] or self.is_last))
+
+    def point_at(self, along: float) -> int:
+        """The nearest, and of two at one place the downstream one."""
+        return len(self.along) - 1 - int(np.abs(self.along - along)[::-1].argmin())
+
+    def bore_at(self, along: float) -> float:
+        index = int(np.searchsorted(self.ends[:-1], along, side="right")) - 1
+        return self.pieces[index].stretch.pipe.bore.diameter
+
+    def trips(self) -> list[Event]:
+        """With one station in the reach, its own trip is that of all."""
+        alone = list(self.machines) if len(self.machines) > 1 else []
+        cases = range(len(self._lines)) if self.machines else ()
+        events = [Event("pump_trip", case) for case in cases]
+        return events + [Event("station_trip", case, station) for case in cases for station in alone]
+
+    def closures(self, time: float) -> list[Event]:
+        closes = self.is_last and self.problem.surge.outlet_closes
+        return [Event("valve_closure", case, closing_time=time) for case in range(len(self._lines)) if closes]
+
+    def _closure(self, event: Event) -> parts.Closure:
+        case, last = self.problem.cases[event.case], self.pieces[-1]
+        velocity_head = case.mixture.density * last.service.flows[event.case].velocity ** 2 / 2
+        drop = max(float(self.steady[event.case, -1]) - case.outlet_pressure, OPEN_VALVE * velocity_head)
+        return parts.Closure(event.closing_time, drop, CLOSING_LAW)
+
+    def _side(self, device: Device, case: int) -> parts.Side:
+        point = self.point_at(device.along)
+        absolute = np.maximum(self.steady[:, point] + air_pressure(self.elevation[point]), 1e3)
+        return devices.side(device, self.problem.flows_after(device.along)[0], float(absolute[case] / absolute[0]))
+
+    def _link(self, link: parts.Link, event: Event, protection: Sequence[Device]) -> parts.Link:
+        if link.along not in self.machines or not (event.name == "pump_trip" or event.station == link.along):
+            return link
+        flywheel = sum(device.inertia for device in protection if device.along == link.along)
+        return self.machines[link.along].link(event.case, True, flywheel)
+
+    def swing(
+        self, event: Event, protection: Sequence[Device], steps: int, *, cavities: bool = True, watch: int = 0
+    ) -> Swing:
+        """`watch` is the point whose history is kept."""
+        steady, beside = self._lines[event.case], [device for device in protection if device.kind != "flywheel"]
+        line = replace(
+            steady,
+            links=tuple(self._link(link, event, protection) for link in steady.links),
+            sides=(*(self._side(device, event.case) for device in beside), *steady.sides),
+        )
+        closure = self._closure(event) if event.name == "valve_closure" else None
+        outcome = simulate(line, closure, steps, cavities=cavities, watch=float(self._probes[watch]))
+        high, low = (levels - line.density * GRAVITY * self.elevation for levels in outcome.envelope(self._probes))
+        high, low = np.maximum(high, self.steady[event.case]), np.minimum(low, self.steady[event.case])
+        return Swing(
+            event,
+            high,
+            np.maximum(low, self.boiling) if cavities else low,
+            dict(zip(beside, outcome.uses, strict=False)),
+            [
+                link.along
+                for link, volume in zip(line.links, outcome.bypassed, strict=True)
+                if volume > 0.01 * line.flow
+            ],
+            outcome,
+        )
+
+    def capital(self, device: Device, swings: Sequence[Swing]) -> float:
+        (volume, _), pressure = self.duty(device, swings)
+        return devices.capital(self.problem.surge, device, volume, pressure, self.machines.get(device.along))
+
+    def duty(self, device: Device, swings: Sequence[Swing]) -> tuple[tuple[float, float], float]:
+        """A device's greatest volume and flow, and the greatest pressure at its place."""
+        uses, point = [swing.uses[device] for swing in swings if device in swing.uses], self.point_at(device.along)
+        pressure = max([float(self.steady[:, point].max()), *(float(swing.high[point]) for swing in swings)])
+        volume = max((use.volume for use in uses), default=device.gas_volume)
+        return (volume, max((use.flow for use in uses), default=0.0)), pressure
+
+
+def reaches(problem: Problem, layout: Layout) -> Iterator[Reach]:
+    route, pieces = pressures.cut(problem, layout)
+    grades = [pressures.grade(problem, case, route, pieces) for case in range(len(problem.cases))]
+    return (Reach(problem, route, pieces, grades, span) for span in at_rest.reaches(pieces))

@@ -1,0 +1,108 @@
+"""[surge] in a problem, and [[protection]] in a layout or a saved design."""
+
+from collections.abc import Sequence
+from typing import Annotated
+
+from pydantic import Field
+
+from optdesign.inputs.problem import fields as f
+from optdesign.inputs.problem import schema
+from optdesign.inputs.problem.reading import Reading
+from optdesign.inputs.tables.material_names import canonical_material
+from optdesign.line.layout import Placement
+from optdesign.line.materials import MATERIALS
+from optdesign.line.pipe import Pipe
+from optdesign.line.result import Protection
+from optdesign.line.route import Route
+from optdesign.line.surge import FOR_SLURRY, FOR_WATER, RELIEFS, TANKS, Device, Kind, Price, SurgeRules
+
+# For each kind, the keys that it needs and those that it may have.
+KEYS: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
+    "air_vessel": (("gas_volume",), ("volume", "inflow_loss", "outflow_loss")),
+    "air_valve": (("bore", "vent_bore"), ()),
+    "flywheel": (("inertia",), ()),
+    **dict.fromkeys(TANKS, ((), ("volume",))),
+    **dict.fromkeys(RELIEFS, (("set_pressure", "flow"), ())),
+}
+
+
+class TypedDevice(f.Section):
+    kind: Kind
+    chainage: f.Chainage
+    gas_volume: f.Volume | None = None
+    volume: f.Volume | None = None
+    inflow_loss: Annotated[f.Pressure, Field(ge=0)] | None = None
+    outflow_loss: Annotated[f.Pressure, Field(ge=0)] | None = None
+    bore: f.Opening | None = None
+    vent_bore: f.Opening | None = None
+    set_pressure: f.Rise | None = None
+    flow: f.Rate | None = None
+    inertia: f.Inertia | None = None
+
+
+def read_rules(reading: Reading, given: schema.Surge, slurry: bool, pipes: Sequence[Pipe]) -> SurgeRules:
+    suited = FOR_SLURRY if slurry else FOR_WATER
+    if unsuited := [kind for kind in given.devices or () if kind not in suited]:
+        raise reading.fault(
+            "surge.devices", f'"{unsuited[0]}" does not suit this fluid. Choose from {", ".join(suited)}'
+        )
+    allowed = {canonical_material(name): factor for name, factor in given.allowed.items()}
+    known = {name for each in (*MATERIALS, *(pipe.kind for pipe in pipes)) for name in (each.name, each.family)}
+    if unknown := sorted(allowed.keys() - known):
+        raise reading.fault("surge.allowed", f'"{unknown[0]}" is no material. Choose from {", ".join(sorted(known))}')
+    prices = {
+        "air_vessel": Price(given.vessel_cost, given.vessel_cost_per_m3),
+        "air_valve": Price(given.air_valve_cost),
+        "flywheel": Price(given.flywheel_cost, given.flywheel_cost_per_kj / 1e3),
+        **dict.fromkeys(TANKS, Price(given.tank_cost, given.tank_cost_per_m3)),
+        "relief_valve": Price(given.relief_valve_cost),
+        "gas_loaded_valve": Price(given.gas_loaded_valve_cost),
+    }
+    return SurgeRules(
+        wave_speed=given.wave_speed,
+        pump_inertia=given.pump_inertia,
+        closing_time=given.closing_time,
+        outlet_closes=given.outlet_closes,
+        min_pressure=given.min_pressure,
+        allowed=allowed,
+        devices=suited if given.devices is None else tuple(given.devices),
+        prices=prices,
+        steps=given.steps,
+    )
+
+
+def placed(reading: Reading, key: str, kind: Kind, along: float, stations: Sequence[Placement]) -> float:
+    """Within a metre of a station, a device stands at its outlet."""
+    near = [station for station in stations if abs(station.along - along) < 1]
+    if kind == "flywheel" and not any(station.is_pump for station in near):
+        raise reading.fault(f"{key}.chainage", "a flywheel needs a pump station here. Give that station's chainage")
+    return near[0].along if near else along
+
+
+def typed_device(reading: Reading, key: str, given: TypedDevice, route: Route, stations: Sequence[Placement]) -> Device:
+    needed, optional = KEYS[given.kind]
+    sizes = given.model_dump(exclude={"kind", "chainage"}, exclude_none=True)
+    if missing := [name for name in needed if name not in sizes]:
+        raise reading.fault(f"{key}.{missing[0]}", f'missing. Add it, as "{given.kind}" needs it')
+    if spare := [name for name in sizes if name not in needed + optional]:
+        raise reading.fault(f"{key}.{spare[0]}", f'"{given.kind}" has no use for it. Remove it')
+    if given.gas_volume and given.volume and given.volume <= given.gas_volume:
+        raise reading.fault(f"{key}.volume", "it is the whole vessel's, and must be above gas_volume. Correct it")
+    along = reading.along(route, f"{key}.chainage", given.chainage)
+    return Device(given.kind, placed(reading, key, given.kind, along, stations), **sizes)
+
+
+def saved_device(saved: Protection, along: float) -> Device:
+    return Device(
+        saved.kind,
+        along,
+        gas_volume=saved.gas_volume_m3,
+        volume=saved.volume_m3 or None,
+        inflow_loss=saved.inflow_loss_pa,
+        outflow_loss=saved.outflow_loss_pa,
+        bore=saved.bore_m,
+        vent_bore=saved.vent_bore_m,
+        set_pressure=saved.set_pressure_pa,
+        flow=saved.flow_m3_s,
+        inertia=saved.inertia_kg_m2,
+    )

@@ -1,0 +1,206 @@
+"""Weigh protection against a thicker wall and a larger bore.
+
+Each line is given the cheapest protection that can be found for it. It is also given only what keeps its column whole;
+the pressures that it then meets are an allowance for the next search, which buys wall for them.
+"""
+
+import math
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from optdesign.errors import InfeasibleError, NotFoundError
+from optdesign.evaluate.line import complete, evaluate, settled
+from optdesign.evaluate.margins import in_words
+from optdesign.evaluate.surge.reach import Reach, Swing, reaches
+from optdesign.line.layout import Layout
+from optdesign.line.message import Message
+from optdesign.line.problem import Problem
+from optdesign.line.surge import RELIEFS, Allowance
+from optdesign.optimize.clock import Deadline, Progress
+from optdesign.optimize.solve import Objective, Solution, gap_between, objective_value, solve
+from optdesign.studies.sizes import shifted
+from optdesign.studies.surge.sizing import Aim, Devices, protection_for, slowest_closures
+
+ROUNDS = 3
+IN_HAND = 1.04  # of a simulated rise or vacuum, since the next line's will differ a little
+RELIEF_ROOM = 0.8e5  # Pa; the least rise allowed for, as a relief valve needs some to open
+SLIGHT_VACUUM = 0.35e5  # Pa
+WORTH_A_SEARCH = 5e-4  # of the cost; a lesser saving is within any gap
+WORK_SHARE, LEAST_WORK = 0.3, 1e9  # a further search: a share of the first one's, or about a second
+
+
+def _allowance(parts: list[tuple[Reach, list[Swing]]]) -> Allowance | None:
+    """None if the line holds these swings as it is."""
+    rises, vacuums, holds = [], [], True
+    for reach, swings in parts:
+        high = np.max([*reach.steady, *(swing.high for swing in swings)], axis=0)
+        low = np.min([*reach.steady, *(swing.low for swing in swings)], axis=0)
+        high = np.maximum(high, reach.steady.max(axis=0) + RELIEF_ROOM)
+        rises.append(IN_HAND * (high - reach.steady.max(axis=0)))
+        vacuums.append(np.minimum(-IN_HAND * low, -reach.boiling).clip(0))
+        holds &= bool(np.all(high <= reach.ceiling) and np.all(low >= reach.collapse))
+    along = np.concatenate([reach.along for reach, _ in parts])
+    return None if holds else Allowance(along, np.concatenate(rises), np.concatenate(vacuums))
+
+
+class _Weighing:
+    def __init__(self, problem: Problem, steady: Solution, objective: Objective, deadline: Deadline) -> None:
+        self._problem, self._objective, self._deadline = problem, objective, deadline
+        self._work = max(LEAST_WORK, WORK_SHARE * steady.work)
+        self._concentration = steady.layout.concentration
+        self._found: dict[tuple[object, ...], Devices | None] = {}
+        self.best: Solution | None = None
+        self.last_protection = 0.0  # its cost
+
+    def value(self, solution: Solution | None) -> float:
+        return objective_value(solution.design, self._objective) if solution else math.inf
+
+    @property
+    def _time_left(self) -> Deadline:
+        return self._deadline.hard() if self.best else self._deadline
+
+    def _devices(self, reach: Reach, aim: Aim) -> Devices | None:
+        """Lines that differ in one reach share the others' protection."""
+        key = aim, reach.steady.tobytes(), tuple((piece.stretch, piece.station) for piece in reach.pieces)
+        if key not in self._found:
+            self._found[key] = protection_for(reach, aim, self._time_left)
+        return self._found[key]
+
+    def _reaches(self, layout: Layout) -> list[Reach]:
+        return list(reaches(settled(self._problem, layout), layout))
+
+    def protect(self, line: Solution) -> bool:
+        """Whether it is then the best so far."""
+        protection: Devices = ()
+        for reach in self._reaches(line.layout):
+            if (devices := self._devices(reach, None)) is None:
+                return False
+            protection += devices
+        layout = replace(line.layout, protection=protection)
+        found = Solution(layout, evaluate(self._problem, layout))
+        self.last_protection = found.design.cost.protection
+        if found.design.broken or self.value(found) >= self.value(self.best):
+            return False
+        self.best = found
+        return True
+
+    def searched(self, posed: Problem) -> Solution | None:
+        """The steady optimum of a changed problem, if it leaves room to beat the best."""
+        if self.best and self._deadline.passed:
+            return None
+        with suppress(InfeasibleError):
+            found = solve(posed, self._time_left.share(0.5), self._objective, most_work=self._work)
+            found = replace(found, layout=replace(found.layout, concentration=self._concentration))
+            return found if self.value(found) < (1 - WORTH_A_SEARCH) * self.value(self.best) else None
+        return None
+
+    def _swings(self, reach: Reach, aim: Aim, closing: bool) -> tuple[Reach, list[Swing]]:
+        devices, steps = self._devices(reach, aim) or (), self._problem.surge.steps
+        if closing:
+            devices = tuple(device for device in devices if device.kind not in RELIEFS)
+        events = reach.trips() + (slowest_closures(reach) if closing else [])
+        return reach, [reach.swing(event, devices, steps) for event in events]
+
+    def allowances(self, line: Solution) -> Iterator[Allowance]:
+        """For a line that bears a slight vacuum, for one that bears any, and for one that needs no relief valve."""
+        parts, last = self._reaches(line.layout), None
+        wanted = [(math.inf, False), (math.inf, True)]
+        if any(reach.collapse.max() > -SLIGHT_VACUUM for reach in parts):
+            wanted.insert(0, (SLIGHT_VACUUM, False))
+        for aim, closing in wanted:
+            found = _allowance([self._swings(reach, aim, closing) for reach in parts])
+            if found and not (last and found.is_near(last)):
+                yield (last := found)
+
+
+def _of_the_same_sizes(problem: Problem, line: Solution) -> Problem:
+    """And of those next to them, which keeps a further search quick."""
+    used = [stretch.pipe.bore.diameter for stretch in line.layout.stretches]
+    near = tuple(pipe for pipe in problem.pipes if 0.8 * min(used) < pipe.bore.diameter < 1.25 * max(used))
+    return replace(problem, pipes=near)
+
+
+def _thicken(weighing: _Weighing, problem: Problem, line: Solution) -> None:
+    posed = _of_the_same_sizes(problem, line)
+    for _ in range(ROUNDS):
+        if weighing.best and weighing.value(line) > (1 - WORTH_A_SEARCH) * weighing.value(weighing.best):
+            return
+        searches = (weighing.searched(replace(posed, allowance=each)) for each in weighing.allowances(line))
+        lines = list(filter(None, searches))
+        better = [each for each in lines if weighing.protect(each)]
+        if not lines or (weighing.best and not better):
+            return
+        line = (better or lines)[-1]
+
+
+def _other_problems(weighing: _Weighing, problem: Problem, steady: Solution) -> Iterator[Problem]:
+    if weighing.best is None and math.isfinite(problem.limits.budget):
+        for share in (1.1, 2.0):
+            yield problem.with_limits(budget=max(0.0, problem.limits.budget - share * weighing.last_protection))
+    yield _of_the_same_sizes(problem, steady).with_limits(surge="occasional")
+    with suppress(InfeasibleError):
+        yield shifted(problem, steady, 1)[0]
+    if weighing.best is None:
+        yield problem.with_limits(surge="recurring", vacuum=True)
+
+
+def _why_not(problem: Problem, steady: Solution, deadline: Deadline) -> str:
+    if deadline.passed:
+        return Message("the time limit ended the search before it had a design, though one may exist. Raise it.")
+    broken = evaluate(problem, steady.layout).broken
+    return Message(
+        "no protection was found that holds the surge within all limits; without any, the cheapest line has {breach}. "
+        "Allow more surge.devices or stronger pipes, or lower the velocity.",
+        breach=[in_words(margin) for margin in broken[:1]],
+    )
+
+
+def protected(
+    problem: Problem,
+    steady: Solution,
+    deadline: Deadline,
+    objective: Objective = "total",
+    progress: Progress | None = None,
+    *,
+    may_change: bool = True,
+) -> Solution:
+    """Unless the line `may_change`, it is only given its protection."""
+    weighing = _Weighing(problem, steady, objective, deadline)
+    tell = progress or (lambda what, share: None)
+    tell("Protecting against surge", 0.0)
+    weighing.protect(steady)
+    if may_change:
+        tell("Protecting against surge", 0.4)
+        posed = settled(problem.steady, steady.layout)
+        _thicken(weighing, posed, steady)
+        tell("Protecting against surge", 0.7)
+        for other in _other_problems(weighing, posed, steady):
+            if (line := weighing.searched(other)) and (weighing.protect(line) or weighing.best is None):
+                _thicken(weighing, other.with_limits(surge="warn"), line)
+    if (best := weighing.best) is None:
+        raise NotFoundError(_why_not(problem, steady, deadline))
+    return _with_proof(problem, best, steady, objective, deadline)
+
+
+def _with_proof(
+    problem: Problem, best: Solution, steady: Solution, objective: Objective, deadline: Deadline
+) -> Solution:
+    """No protected line is cheaper than the steady optimum, so its bound holds for them."""
+    design, ignoring = best.design, steady.design
+    assert design.surge is not None
+    design = replace(
+        design,
+        objective=objective,
+        surge=replace(design.surge, steady_total=ignoring.cost.total, steady_gap=ignoring.gap),
+        warnings=[*design.warnings, *steady.shortfalls],
+    )
+    if deadline.passed:
+        design.warnings.append(Message("The time limit cut short the search for cheaper protection. Raise it."))
+    if ignoring.lower_bound is not None:
+        value = objective_value(design, objective)
+        bound = min(value, ignoring.lower_bound)
+        design = replace(design, gap=gap_between(value, bound), lower_bound=bound, proof=steady.grounds)
+    return replace(steady, layout=best.layout, design=complete(problem, best.layout, design), steady=steady)

@@ -1,0 +1,155 @@
+"""The cheapest protection that can be found for a given line. It is a heuristic, reach by reach.
+
+Each size of vessel or flywheel at the pumps is a start. Tanks, air valves and relief valves are then added one by one,
+each the one that mends most for its price, and those that turn out to be needless are dropped.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from optdesign.evaluate.surge.closing import closing_times, is_within_limits
+from optdesign.evaluate.surge.reach import Event, Reach, Swing
+from optdesign.line.surge import Device
+from optdesign.optimize.clock import Deadline
+from optdesign.studies.surge.offers import Offers
+
+Devices = tuple[Device, ...]
+# What protection is to hold: every limit (None), or no more than this vacuum, with the rest left to a stronger wall.
+Aim = float | None
+MOST_DEVICES = 30  # on one reach
+RESERVE, MOST_RESERVE = 0.015, 1.5e4  # of a swing, and in Pa: kept in hand for the finer last simulation
+LEAST_GAIN = 0.01  # of the shortfall, for a device to be worth adding
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    devices: Devices
+    swings: list[Swing]
+    excess: np.ndarray  # by [event, point], above the ceiling
+    lack: np.ndarray  # below the floor
+    cost: float
+
+    @property
+    def shortfall(self) -> float:
+        return float(self.excess.sum() + self.lack.sum())
+
+
+class Sizer:
+    """It simulates without cavities, so that a pressure far below vapour counts for more than one just below it."""
+
+    def __init__(self, reach: Reach, aim: Aim, steps: int, deadline: Deadline) -> None:
+        self._reach, self._steps, self._deadline, self._offers = reach, steps, deadline, Offers(reach)
+        self._ceiling = reach.ceiling if aim is None else np.full(len(reach.along), np.inf)
+        self._floor = reach.floor if aim is None else np.maximum(reach.least, -aim)
+        self._swings: dict[tuple[Event, Devices], Swing] = {}
+        self._has_one = False
+
+    def _swing(self, event: Event, devices: Devices) -> Swing:
+        if (event, devices) not in self._swings:
+            if len(self._swings) * len(self._reach.along) > 5e6:
+                self._swings.clear()
+            self._swings[event, devices] = self._reach.swing(event, devices, self._steps, cavities=False)
+        return self._swings[event, devices]
+
+    def trial(self, devices: Devices, events: list[Event]) -> Trial:
+        reach, swings = self._reach, [self._swing(event, devices) for event in events]
+        steady = reach.steady[[event.case for event in events]]
+        high, low = (
+            np.array([getattr(swing, side) for swing in swings]).reshape(steady.shape) for side in ("high", "low")
+        )
+        excess = high + np.minimum(RESERVE * (high - steady), MOST_RESERVE) - self._ceiling
+        lack = self._floor - low + np.minimum(RESERVE * (steady - low), MOST_RESERVE)
+        cost = sum(reach.capital(device, swings) for device in devices)
+        return Trial(devices, swings, excess.clip(0), lack.clip(0), cost)
+
+    @property
+    def _is_late(self) -> bool:
+        return self._deadline.passed and (self._has_one or not self._deadline.soft)
+
+    def _additions(self, now: Trial) -> Iterator[Devices]:
+        closing = any(
+            row.any() for row, s in zip(now.excess, now.swings, strict=True) if s.event.name == "valve_closure"
+        )
+        offered = list(self._offers.against_low(now.lack.max(axis=0), now.devices))
+        if now.excess.any() and (not offered or now.excess.sum() > now.lack.sum()):
+            offered += self._offers.against_high(now.excess.max(axis=0), closing)
+        for new in offered:
+            yield (*(old for old in now.devices if (old.kind, old.along) != (new.kind, new.along)), new)
+
+    def _mended(self, now: Trial, events: list[Event], bound: float) -> Trial | None:
+        while now.shortfall:
+            if now.cost >= bound or len(now.devices) >= MOST_DEVICES or self._is_late:
+                return None
+            trials = [self.trial(devices, events) for devices in self._additions(now)]
+            helping = [trial for trial in trials if trial.shortfall < (1 - LEAST_GAIN) * now.shortfall]
+            if not helping:
+                return None
+            now = max(helping, key=lambda trial, now=now: _merit(now, trial))  # type: ignore[misc]
+        return now
+
+    def _pruned(self, now: Trial, events: list[Event]) -> Trial:
+        for device in sorted(now.devices, key=lambda device: -self._reach.capital(device, now.swings)):
+            if self._is_late:
+                break
+            without = self.trial(tuple(other for other in now.devices if other != device), events)
+            now = without if not without.shortfall and without.cost <= now.cost else now
+        return now
+
+    def _starts(self, events: list[Event]) -> Iterator[Devices]:
+        """Up each ladder to the first size that needs nothing more, and one between that and the last."""
+        for kind, sizes in self._offers.ladders().items():
+            for below, size in zip((sizes[0] / 2.5, *sizes), sizes, strict=False):
+                yield (devices := self._offers.at_pumps(kind, size))
+                if not self.trial(devices, events).shortfall:
+                    for share in (0.25, 0.5, 0.75):
+                        yield self._offers.at_pumps(kind, below * (size / below) ** share)
+                    break
+
+    def _cheapest(self, given: Devices, events: list[Event], has_starts: bool) -> Trial | None:
+        starts = [given, *(self._starts(events) if has_starts else ())]
+        best = None
+        for start in sorted((self.trial(devices, events) for devices in starts), key=lambda trial: trial.shortfall):
+            # Pruning may yet take some of the cost off again.
+            if found := self._mended(start, events, 1.15 * best.cost if best else math.inf):
+                found, self._has_one = self._pruned(found, events), True
+                best = min(best or found, found, key=lambda trial: trial.cost)
+        return best
+
+    def holding(self, given: Devices, events: list[Event], *, has_starts: bool) -> Devices | None:
+        """It works on the worst event alone, and takes in others as they turn out to need more."""
+        active: list[Event] = []
+        while (whole := self.trial(given, events)).shortfall:
+            shortfalls = whole.excess.sum(axis=1) + whole.lack.sum(axis=1)
+            active.append(events[int(shortfalls.argmax())])
+            self._has_one = False
+            found = self._cheapest(given, active, has_starts and len(active) == 1)
+            found = found or (self._cheapest((), active, True) if has_starts and len(active) > 1 else None)
+            if found is None:
+                return None
+            given = found.devices
+        return given
+
+
+def _merit(before: Trial, after: Trial) -> tuple[float, float]:
+    """What is mended for the money; of equals, the relief valve that is set highest."""
+    mended = (before.shortfall - after.shortfall) * (1 if after.shortfall else 2)
+    return mended / max(after.cost - before.cost, 1.0), after.devices[-1].set_pressure
+
+
+def slowest_closures(reach: Reach) -> list[Event]:
+    return reach.closures(closing_times(reach, ())[-1])
+
+
+def protection_for(reach: Reach, aim: Aim, deadline: Deadline) -> Devices | None:
+    steps, events = reach.problem.surge.steps, reach.trips() + slowest_closures(reach)
+    coarse = Sizer(reach, aim, max(10, steps // 2), deadline)
+    found = coarse.holding((), reach.trips(), has_starts=True)
+    found = None if found is None else coarse.holding(found, events, has_starts=False)
+    if found is None or aim is not None:
+        return found
+    if all(is_within_limits(reach, reach.swing(event, found, steps)) for event in events):
+        return found
+    return Sizer(reach, aim, steps, deadline).holding(found, events, has_starts=False)
