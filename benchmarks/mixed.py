@@ -1,6 +1,7 @@
 """Seeded problems that mix the features of lines in service, on rolling ground of 4 to 60 km."""
 
 import random
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -61,4 +62,38 @@ def mixed_problem(seed: int) -> tuple[dict[str, Any], float | None]:
         data["catalogs"] = {"pumps": ["pumps-slurry-generic" if slurry else "pumps-water-generic"]}
     if rng.random() < 0.25:
         data["stations"]["sites"] = [0, *sorted(rng.sample(range(100, int(length), 100), 12))]
-    return data, rng.choice([0.3, 0.7]) if rng.random() < 0.2 else None
+    budget = rng.choice([0.3, 0.7]) if rng.random() < 0.2 else None
+    data["stations"]["suction"] = rng.choice(["sump", "sump", "sump", "inline", "any"])
+    data["stations"]["tank_cost"] = rng.choice([30_000, 90_000])
+    if slurry and "catalogs" not in data and rng.random() < 0.4:
+        data["catalogs"] = {"pumps": ["pumps-piston-generic"]}
+    return data, budget
+
+
+def with_budget(data: dict[str, Any], share: float | None) -> dict[str, Any]:
+    """Both ends of its range are found by a quick search."""
+    if share is None:
+        return data
+    from optdesign.inputs.problem.build import problem_from
+    from optdesign.optimize.clock import Deadline
+    from optdesign.optimize.solve import rough_solution
+
+    problem = problem_from(data, Path("mixed"))
+    lean, best = (rough_solution(problem, Deadline(), 0.5, objective) for objective in ("capital", "total"))
+    if not (lean and best):
+        return data
+    budget = max(
+        1.01 * lean.design.cost.capital, (1 - share) * lean.design.cost.capital + share * best.design.cost.capital
+    )
+    return data | {"limits": data["limits"] | {"capital_budget": round(budget)}}
+
+
+def has_no_line(data: dict[str, Any]) -> bool:
+    import optdesign
+    from optdesign.errors import NotFoundError
+
+    try:
+        optdesign.design(data)
+    except optdesign.InfeasibleError as error:
+        return not isinstance(error, NotFoundError)
+    return False

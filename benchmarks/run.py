@@ -1,6 +1,8 @@
 """Time whole commands, as multiples of T, the time that importing the libraries takes in the same run.
 
     python benchmarks/run.py [PROBLEM.toml ...] [--baselines] [--limits]
+    python benchmarks/run.py --mixed 100
+    python benchmarks/run.py --surge
 
 With no problem files it makes its own. It needs Linux or macOS.
 """
@@ -17,6 +19,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import mixed
 import routes
 
 IMPORTS = "import pyomo.environ, highspy, pandas, scipy.optimize"
@@ -53,6 +56,9 @@ class Benchmark:
         self.unit = timed("-c", IMPORTS, repeats=5).seconds
         print(f"T = {self.unit:.2f} s on {os.cpu_count()} cores\n")
         print("| Work | Time | Target | Met | MB | Cost | Gap |\n|---|--:|--:|---|--:|--:|--:|")
+
+    def last_design(self) -> dict[str, Any]:
+        return json.loads((self.folder / "last.json").read_text(encoding="utf-8"))["designs"][0]
 
     def row(
         self, name: str, timing: Timing, target: float | None, against: Timing | None = None, status: int = 0
@@ -114,6 +120,35 @@ class Benchmark:
             self.row(name, timed("-m", "optdesign", *words, repeats=self.repeats), target)
         self.row("`init`", timed("-m", "optdesign", "init", self.folder / "new.toml"), 0.3)
 
+    def mixed(self, seeds: range) -> None:
+        """A problem that is proven to have no line is passed over."""
+        runs = []
+        for seed in seeds:
+            data = mixed.with_budget(*mixed.mixed_problem(seed))
+            problem = routes.write_problem(self.folder / "problem.toml", data)
+            timing = timed("-m", "optdesign", "design", problem, "-o", self.folder / "out")
+            if timing.status and mixed.has_no_line(data):
+                print(f"| seed {seed} | no line exists | | | | | |", flush=True)
+                continue
+            self.row(f"seed {seed}", timing, 10)
+            runs.append((1.0 if timing.status else self.last_design()["gap"], timing))
+        proven = sum(gap <= 0.003 + 1e-6 and timing.seconds <= 10 * self.unit for gap, timing in runs)
+        print(
+            f"\n{proven} of {len(runs)} proven to 0.3 % within 10 T; worst gap {max(gap for gap, _ in runs):.2%}; "
+            f"median {statistics.median(timing.seconds for _, timing in runs) / self.unit:.1f} T; "
+            f"peak {max(timing.megabytes for _, timing in runs):.0f} MB"
+        )
+
+    def surge(self) -> None:
+        import surge
+
+        for name in ("tailings", "water-main"):
+            for mode, target in (("warn", None), ("simulated", 15), ("occasional", None)):
+                data = routes.example(name)
+                data["limits"]["surge"] = mode
+                self.row(f"{name}, `{mode}`", self.job("design", data, 0.003), target)
+        surge.show_speed()
+
     def limits(self) -> None:
         for points, status in ((2_000_000, 0), (2_000_001, 2), (5_000_000, 2)):
             data = routes.buildable(routes.generated(routes.write_route(self.folder / "huge.csv", 62e3, points), False))
@@ -149,10 +184,19 @@ def main() -> None:
     parser.add_argument("problems", nargs="*", type=Path)
     parser.add_argument("--baselines", action="store_true", help="also run the full model and the hand method")
     parser.add_argument("--limits", action="store_true", help="also run routes at and past the size limit")
+    parser.add_argument("--mixed", type=int, metavar="N", help="run only N seeded problems with several cases")
+    parser.add_argument("--first", type=int, default=0, metavar="SEED", help="the first of those")
+    parser.add_argument("--surge", action="store_true", help="run only the surge examples and the solver's speed")
     parser.add_argument("--repeats", type=int, default=3, help="runs of each design, of which the median counts")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
+        if options.mixed:
+            Benchmark(folder, 1).mixed(range(options.first, options.first + options.mixed))
+            return
+        if options.surge:
+            Benchmark(folder, options.repeats).surge()
+            return
         problems = {path.stem: routes.from_file(path) for path in options.problems} or {
             f"{fluid}, {length} km": routes.generated(
                 routes.write_route(folder / f"{length}.csv", length * 1e3, 20 * length), fluid == "sand"

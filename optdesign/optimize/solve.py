@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Literal, cast
 
 import numpy as np
 
@@ -30,6 +30,8 @@ Objective = Literal["total", "capital", "energy"]
 WEIGHTS = {"total": Weights(), "capital": Weights(1, 0, 0), "energy": Weights(0.02, 1, 0)}
 CONCENTRATIONS = 13  # tried across a range, before a finer look around the best
 SEARCH_SHARE = 0.9  # of the time; the rest is kept for refining
+COARSER = (0.5, 0.3)  # of the blocks, where several cases keep the gap on the usual grid from closing
+PATIENCE = 1e8  # work before that, for each second of the time limit; about a tenth of the time
 
 
 @dataclass(frozen=True)
@@ -80,6 +82,10 @@ class _Attempt:
                 self._sources[candidates.choices] = line, candidates
                 self.search.add(candidates.choices)
         self.search.run()
+
+    @property
+    def gap(self) -> float:
+        return gap_between(self.search.best.cost, self.search.bound)
 
     def found(self) -> tuple[Line, Layout] | None:
         best = self.search.best
@@ -173,18 +179,22 @@ def _refined(
     return best
 
 
-def _searched(
+def _search(problem: Problem, deadline: Deadline, most_work: float, progress: Progress | None) -> Search:
+    aim = 0.8 if problem.pumps or problem.gas else 1.0  # the search understates their power a little
+    return Search(problem.search.gap * aim, deadline, most_work=most_work, progress=progress)
+
+
+def _first_attempt(
     problem: Problem, deadline: Deadline, objective: Objective, most_work: float, progress: Progress | None
 ) -> _Attempt:
-    """An attempt that has found a line. One that cannot be built from long blocks may yet be from short ones."""
-    aim = 0.8 if problem.pumps or problem.gas else 1.0  # the search understates their power a little
+    """One that has found a line. A line that cannot be built from long blocks may yet be from short ones."""
     late = NotFoundError(
         Message("the time limit ended the search before it had a design, though one may exist. Raise it.")
     )
     for fineness in (1,) if problem.search.blocks else (1, 3):
         if deadline.passed and not deadline.soft:
             raise late
-        search = Search(problem.search.gap * aim, deadline, most_work=most_work, progress=progress)
+        search = _search(problem, deadline, most_work, progress)
         attempt = _Attempt(problem, make_grid(problem, fineness), WEIGHTS[objective], search)
         if search.best.plan:
             return attempt
@@ -192,10 +202,33 @@ def _searched(
             raise late
     if math.isfinite(search.bound):
         raise NotFoundError(
-            "the search found no design, and could not prove that there is none. "
-            "Relax the tightest limit a little, or try a smaller search.blocks."
+            Message(
+                "the search found no design, and could not prove that there is none. Relax the tightest limit a "
+                "little, or try a smaller search.blocks."
+            )
         )
     raise NoLineOnGrid(attempt.nodes)
+
+
+def _attempts(
+    problem: Problem, deadline: Deadline, objective: Objective, most_work: float, progress: Progress | None
+) -> list[_Attempt]:
+    """Each has found a line. If the gap is slow to close on the usual grid, coarser ones follow."""
+    is_hard = len(problem.cases) + problem.limits.standstill > 1 and not problem.concentrations
+    if not is_hard or problem.search.blocks or problem.search.gap < 1e-3 or math.isfinite(most_work):
+        return [_first_attempt(problem, deadline, objective, most_work, progress)]
+    patience = PATIENCE * problem.search.time_limit
+    attempts = [_first_attempt(problem, deadline, objective, patience, progress)]
+    for fineness in COARSER:
+        if attempts[-1].gap <= problem.search.gap or deadline.passed:
+            return attempts
+        search = _search(problem, deadline.hard(), patience * fineness, progress)
+        coarser = _Attempt(problem, make_grid(problem, fineness), WEIGHTS[objective], search)
+        attempts += [coarser] if search.best.plan else []
+    nearest = min(attempts, key=lambda attempt: attempt.gap)
+    if nearest.gap > problem.search.gap:
+        nearest.search.run_on()
+    return attempts
 
 
 def solve(
@@ -205,30 +238,40 @@ def solve(
     progress: Progress | None = None,
     most_work: float = math.inf,
 ) -> Solution:
-    settings = problem.search
     problem, shortlist = shortlisted(
         problem, lambda few: getattr(rough_solution(few, deadline, 0.4, objective), "layout", None)
     )
-    attempt = _searched(problem, deadline.share(SEARCH_SHARE), objective, most_work, progress)
-    search, found = attempt.search, attempt.found()
-    assert found is not None
-    line, layout = found
-    best = Solution(layout, checked(problem, layout))
-    on_grid = objective_value(best.design, objective)
-    gap = gap_between(on_grid, search.bound)
-    if settings.refine:
-        best = _refined(line, problem, best, objective, float(np.diff(attempt.nodes).max()), deadline.hard())
-    warnings, value = list(_shortfalls(problem, search, gap, shortlist)), objective_value(best.design, objective)
-    proof = grounds = _grounds(attempt, objective, shortlist)
+    attempts = _attempts(problem, deadline.share(SEARCH_SHARE), objective, most_work, progress)
+    on_grids, refined = [], []
+    for attempt in attempts:
+        line, layout = cast(tuple[Line, Layout], attempt.found())
+        found = Solution(layout, checked(problem, layout))
+        on_grids.append(objective_value(found.design, objective))
+        if problem.search.refine:
+            found = _refined(line, problem, found, objective, float(np.diff(attempt.nodes).max()), deadline.hard())
+        refined.append(found)
+    best = min(refined, key=lambda found: objective_value(found.design, objective))
+    gaps = [gap_between(value, attempt.search.bound) for value, attempt in zip(on_grids, attempts, strict=True)]
+    gap, value = min(gaps), objective_value(best.design, objective)
+    proven, on_grid = attempts[gaps.index(gap)], on_grids[gaps.index(gap)]
+    proof = grounds = _grounds(proven, objective, shortlist)
+    if proven is not attempts[0]:
+        proof = grounds = Message(
+            "{grid} (and within {gap} on one of {blocks})",
+            grid=grounds,
+            gap=Figure(gaps[0] + 5e-5, "gap"),
+            blocks=len(attempts[0].nodes) - 1,
+        )
     if on_grid and (saved := 1 - value / on_grid) > 5e-5:
         proof = Message(
             "{grid}; moving joints and stations off the grid then saved {saved}",
             grid=grounds,
             saved=Figure(saved, "gap"),
         )
+    warnings = list(_shortfalls(problem, proven.search, gap, shortlist))
     design = replace(
         best.design, objective=objective, gap=gap, lower_bound=value * (1 - gap), proof=proof, warnings=warnings
     )
-    return Solution(
-        best.layout, complete(problem, best.layout, design), search.work, search.timed_out, grounds, tuple(warnings)
-    )
+    work = sum(attempt.search.work for attempt in attempts)
+    design = complete(problem, best.layout, design)
+    return Solution(best.layout, design, work, proven.search.timed_out, grounds, tuple(warnings))

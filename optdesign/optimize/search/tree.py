@@ -67,6 +67,11 @@ class Search:
                 return
             self._report()
 
+    def run_on(self) -> None:
+        """With no limit on its work."""
+        self._most_work = math.inf
+        self.run()
+
     def _report(self) -> None:
         if self._progress and self.best.plan and self.best.cost > 0:
             gap = max(1 - self.bound / self.best.cost, 1e-9)

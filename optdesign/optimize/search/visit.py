@@ -24,6 +24,7 @@ PRICING_WORK = 5e5  # of the sweeps that look for the price of a budget
 SUSPECT = 1e-4  # a path within this share of the bound may be what sets it
 FAR = 0.16  # a rough bound further than this under the best cost narrows too little to be worth the sweep back
 NEAR = 0.04  # a bound further than this under the best cost cannot be closed by labels
+FEW_PIPES = 25  # unless there are no more than these
 CLASS_GAIN = 5e-4  # of the bound, from which pump classes are worth their cells
 
 
@@ -142,7 +143,8 @@ class Visit:
 
     def prove(self, last_chance: bool) -> Plan | None:
         """Close the gap with exact labels, if there is hope of that. Give the plan that they found."""
-        hopeful = last_chance or not self._best.plan or self.branch.bound >= self._best.less(NEAR)
+        is_small = self.branch.region.pipes.sum() <= FEW_PIPES
+        hopeful = last_chance or is_small or not self._best.plan or self.branch.bound >= self._best.less(NEAR)
         if self.is_closed or not self._effort.proof or not hopeful or self._choices.has_boosters:
             return None
         proof = Proof(self._sweeps, self._best.ceiling, self._effort.proof)

@@ -100,9 +100,7 @@ class Offers:
     def against_low(self, lack: np.ndarray, present: tuple[Device, ...]) -> Iterator[Device]:
         """`lack` is how far each point falls below its floor."""
         if self._allowed("air_valve"):
-            knees = np.flatnonzero(
-                (lack > 0) & self._gathers_air & self._may_open & self._clear_of(present)
-            )
+            knees = np.flatnonzero((lack > 0) & self._gathers_air & self._may_open & self._clear_of(present))
             if len(knees):
                 chosen = knees[lack[knees].argmax()], knees[self._reach.elevation[knees].argmax()], knees[0]
                 yield from map(self._air_valve, dict.fromkeys(map(int, chosen)))
