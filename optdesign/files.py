@@ -7,6 +7,12 @@ from pathlib import Path
 
 from optdesign.errors import InputError
 
+TRANSLATIONS = Path(__file__).resolve().parent / "translations"
+
+
+def languages() -> list[str]:
+    return ["en", *sorted(file.stem for file in TRANSLATIONS.glob("*.po"))]
+
 
 def bundled(folder: str) -> Path:
     """The `catalogs` or `problems` folder: inside the package in a wheel, beside it in a checkout."""

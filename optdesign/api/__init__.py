@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from optdesign.api.result import Location, Result
 from optdesign.errors import InputError
 from optdesign.files import write_files
+from optdesign.line.figures import Units
 from optdesign.outputs import result_file
 
 if TYPE_CHECKING:
@@ -151,12 +152,20 @@ def load(path: Location) -> Result:
     return Result(result_file.read_result(Path(path)), result_file.result_path(Path(path)))
 
 
-def export(result: Location | Result, to: Location, *, designs: Iterable[str] = ()) -> None:
-    """Write the first design, or those with these ids, as .xlsx, .csv or EPANET .inp."""
+def export(
+    result: Location | Result,
+    to: Location,
+    *,
+    designs: Iterable[str] = (),
+    units: Units | None = None,
+    language: str | None = None,
+) -> None:
+    """Write the first design, or those with these ids, as the kind of file that the name ends in."""
     from optdesign.outputs.exports import exported
 
     saved, target = result if isinstance(result, Result) else load(result), Path(to)
-    chosen = result_file.pick(saved._record, list(designs), saved._source or "result")
+    ids = list(designs)
+    chosen = result_file.pick(saved._record, ids, saved._source or "result") if ids else []
     # A saved result knows only its inputs' names, and they may since have moved.
     named = [
         target.with_name(PureWindowsPath(file).name)
@@ -165,4 +174,4 @@ def export(result: Location | Result, to: Location, *, designs: Iterable[str] = 
         if PureWindowsPath(file).name
     ]
     protected = [*saved._inputs, *named, *filter(None, [saved._source])]
-    write_files({target: exported(saved._record, chosen, target)}, protected)
+    write_files({target: exported(saved._record, chosen, target, saved._voice(units, language))}, protected)

@@ -8,8 +8,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from optdesign.files import write_files
+from optdesign.line.figures import Units
 from optdesign.line.result import Design, Record
 from optdesign.outputs import result_file
+from optdesign.outputs.voice import Voice, voice_for
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -57,15 +59,18 @@ class Result:
     def margins(self, design: str | None = None) -> "pd.DataFrame":
         return _frame(map(asdict, self._pick(design).margins))
 
-    def save(self, folder: Location) -> None:
-        """Write `designs.json` and `report.html` into the folder."""
-        from optdesign.outputs import report
+    def save(self, folder: Location, *, units: Units | None = None, language: str | None = None) -> None:
+        """Write `designs.json` and `report.html` into the folder. The units and the language are the report's."""
+        from optdesign.outputs.report.page import render
 
         contents = {
             Path(folder, result_file.NAME): result_file.to_json(self._record),
-            Path(folder, "report.html"): report.render(self._record),
+            Path(folder, "report.html"): render(self._record, self._voice(units, language)),
         }
         write_files(contents, self._inputs)
+
+    def _voice(self, units: Units | None, language: str | None) -> Voice:
+        return voice_for(self._record.problems[self.designs[0].problem], units, language)
 
     def _pick(self, design: str | None) -> Design:
         return result_file.pick(self._record, [design] if design else [], self._source or "result")[0]

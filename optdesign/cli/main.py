@@ -6,6 +6,7 @@ import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import reduce
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,7 @@ import click
 
 import optdesign
 from optdesign.errors import InfeasibleError, InputError, NotFoundError
-from optdesign.files import bundled, write_files
+from optdesign.files import bundled, languages, write_files
 
 PATH = click.Path(path_type=Path, readable=False)
 EXAMPLES = sorted(path.stem for path in bundled("problems").glob("*.toml"))
@@ -21,21 +22,39 @@ as_json = click.option("--json", "as_json", is_flag=True, help="Print the result
 workers = click.option("--workers", type=click.IntRange(min=1), help="Processes to use.  [default: all cores]")
 
 
-def search_options(command: Callable[..., None]) -> Callable[..., None]:
-    for option in (
-        as_json,
-        click.option(
-            "--time-limit", metavar="TIME", help='For the whole command, such as "30 s" or "2 min".  [default: 60 s]'
-        ),
-        click.option(
-            "--gap", type=float, help="Stop when proven this near the optimum.  [default: 0.003, which is 0.3 %]"
-        ),
-        click.option(
-            "-o", "--output", type=PATH, help="Folder for designs.json and report.html.  [default: NAME-results]"
-        ),
-    ):
-        command = option(command)
-    return command
+Command = Callable[..., None]
+
+
+def _all_of(*options: Callable[[Command], Command]) -> Callable[[Command], Command]:
+    return lambda command: reduce(lambda decorated, option: option(decorated), reversed(options), command)
+
+
+voice_options = _all_of(
+    click.option(
+        "--units", type=click.Choice(["si", "us"]), help="For people to read.  [default: report.units, or si]"
+    ),
+    click.option("--language", type=click.Choice(languages()), help="Likewise.  [default: report.language, or en]"),
+)
+showing_options = _all_of(
+    voice_options, click.option("--details", is_flag=True, help="Print every table, and not one screen."), as_json
+)
+search_options = _all_of(
+    click.option("-o", "--output", type=PATH, help="Folder for designs.json and report.html.  [default: NAME-results]"),
+    click.option("--gap", type=float, help="Stop when proven this near the optimum.  [default: 0.003, which is 0.3 %]"),
+    click.option(
+        "--time-limit", metavar="TIME", help='For the whole command, such as "30 s" or "2 min".  [default: 60 s]'
+    ),
+    showing_options,
+)
+given_line_options = _all_of(
+    click.argument("problem", type=PATH),
+    click.argument("layout", type=PATH),
+    click.option("--design", metavar="ID", help="Which design of a saved result.  [default: the first]"),
+    click.option(
+        "-o", "--output", type=PATH, help="Folder for designs.json and report.html.  [default: none are written]"
+    ),
+    showing_options,
+)
 
 
 @contextmanager
@@ -100,32 +119,28 @@ def init(file: Path, example: str) -> None:
 @click.argument("problem", type=PATH)
 @search_options
 @click.option("--write-model", type=PATH, metavar="FILE", help="Also write the full model, as .lp or .mps.")
-def design(problem: Path, output: Path | None, as_json: bool, write_model: Path | None, **options: Any) -> None:
+def design(problem: Path, output: Path | None, write_model: Path | None, **options: Any) -> None:
     """Find the least-cost line."""
-    from optdesign.cli.running import finish, progress_bar, say
+    from optdesign.cli.running import run, say
 
     if write_model:
         if write_model.suffix.lower() not in (".lp", ".mps"):
             raise InputError(f"{write_model}: the name must end in .lp or .mps, which chooses what is written.")
         optdesign.model(problem)._write(write_model)
         say(f"Wrote {write_model}")
-    with progress_bar() as progress:
-        result = optdesign.design(problem, progress=progress, **options)
-    finish(result, output or Path(f"{problem.stem}-results"), as_json)
+    run(optdesign.design, [problem], output or Path(f"{problem.stem}-results"), options)
 
 
 @main.command()
 @click.argument("problems", type=PATH, nargs=-1, required=True)
 @search_options
 @workers
-def compare(problems: tuple[Path, ...], output: Path | None, as_json: bool, **options: Any) -> None:
+def compare(problems: tuple[Path, ...], output: Path | None, **options: Any) -> None:
     """Rank alternatives for one problem, or compare several problems or saved results."""
-    from optdesign.cli.running import finish, progress_bar
+    from optdesign.cli.running import run
 
-    with progress_bar() as progress:
-        result = optdesign.compare(*problems, progress=progress, **options)
     name = problems[0].stem if len(problems) == 1 and problems[0].suffix == ".toml" else "comparison"
-    finish(result, output or Path(f"{name}-results"), as_json)
+    run(optdesign.compare, problems, output or Path(f"{name}-results"), options)
 
 
 @main.command()
@@ -133,31 +148,31 @@ def compare(problems: tuple[Path, ...], output: Path | None, as_json: bool, **op
 @click.option("--change", type=float, default=0.2, show_default=True, help="How far each input is varied, as a share.")
 @search_options
 @workers
-def sensitivity(problem: Path, output: Path | None, as_json: bool, **options: Any) -> None:
+def sensitivity(problem: Path, output: Path | None, **options: Any) -> None:
     """Show how cost and choice move with prices, discount rate and flow."""
-    from optdesign.cli.running import finish, progress_bar
+    from optdesign.cli.running import run
 
-    with progress_bar() as progress:
-        result = optdesign.sensitivity(problem, progress=progress, **options)
-    finish(result, output or Path(f"{problem.stem}-sensitivity-results"), as_json)
+    run(optdesign.sensitivity, [problem], output or Path(f"{problem.stem}-sensitivity-results"), options)
 
 
 @main.command()
-@click.argument("problem", type=PATH)
-@click.argument("layout", type=PATH)
-@click.option("--design", metavar="ID", help="Which design of a saved result.  [default: the first]")
+@given_line_options
 @click.option("--hold-speed", is_flag=True, help="Keep a saved design's pump speeds, and find the flow that they give.")
 @click.option("--optimum/--no-optimum", default=True, help="Also find the least-cost line, to compare.")
-@click.option("-o", "--output", type=PATH, help="Folder for designs.json and report.html.  [default: none are written]")
-@as_json
-def check(problem: Path, layout: Path, output: Path | None, as_json: bool, **options: Any) -> None:
+def check(problem: Path, layout: Path, output: Path | None, **options: Any) -> None:
     """Evaluate a line that you typed, or a saved design. Exit 1 if it breaks a limit."""
-    from optdesign.cli.running import finish, progress_bar
+    from optdesign.cli.running import run
 
-    with progress_bar() as progress:
-        result = optdesign.check(problem, layout, progress=progress, **options)
-    finish(result, output, as_json)
-    click.get_current_context().exit(0 if result.holds else 1)
+    click.get_current_context().exit(0 if run(optdesign.check, [problem, layout], output, options).holds else 1)
+
+
+@main.command()
+@given_line_options
+def surge(problem: Path, layout: Path, output: Path | None, **options: Any) -> None:
+    """Simulate surge in a line that you typed, or a saved design. Exit 1 if it breaks a limit."""
+    from optdesign.cli.running import run
+
+    click.get_current_context().exit(0 if run(optdesign.surge, [problem, layout], output, options).holds else 1)
 
 
 @main.command()
@@ -173,18 +188,21 @@ def size(problem: Path, as_json: bool, **options: Any) -> None:
     if as_json:
         click.echo(json.dumps(sizing, indent=1))
     else:
-        from optdesign.outputs import terminal
+        from optdesign.outputs import console, listings
 
-        terminal.show_steps(terminal.new_console(), sizing)
+        listings.show_steps(console.new_console(), sizing)
 
 
 @main.command()
 @click.argument("result", type=PATH)
-@click.option("--to", type=PATH, required=True, metavar="FILE", help="A name ending in .xlsx, .csv or .inp.")
+@click.option(
+    "--to", type=PATH, required=True, metavar="FILE", help="Ending in .xlsx, .csv, .html, .dxf, .kml, .geojson or .inp."
+)
 @click.option("--design", "designs", multiple=True, metavar="ID", help="Repeat it for several.  [default: the first]")
-def export(result: Path, to: Path, designs: tuple[str, ...]) -> None:
-    """Write procurement sheets or an EPANET model from a saved result."""
-    optdesign.export(result, to, designs=designs)
+@voice_options
+def export(result: Path, to: Path, **options: Any) -> None:
+    """Write an order, a report, a drawing, a map or an EPANET model from a saved result."""
+    optdesign.export(result, to, **options)
     click.echo(f"Wrote {to}", err=True)
 
 
@@ -194,13 +212,15 @@ def catalog(names: tuple[str, ...]) -> None:
     """List the built-in catalogues, or check and list those that are named, or your own files."""
     from optdesign.cli.running import say
     from optdesign.inputs.problem import catalogs
-    from optdesign.outputs import terminal
+    from optdesign.outputs import listings
+    from optdesign.outputs.console import new_console
 
-    console = terminal.new_console()
+    console = new_console()
     for name in names or catalogs.PIPE_CATALOGS + catalogs.PUMP_CATALOGS:
         pipes, pumps, reading = catalogs.inspect_catalog(name)
         for line in reading.understood:
             say(line)
-        terminal.show_catalog(console, name, pipes, pumps, reading.warnings) if names else terminal.show_overview(
-            console, name, pipes, pumps
-        )
+        if names:
+            listings.show_catalog(console, name, pipes, pumps, reading.warnings)
+        else:
+            listings.show_overview(console, name, pipes, pumps)

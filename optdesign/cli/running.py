@@ -2,16 +2,19 @@
 
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import click
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
 from optdesign.api import Result
+from optdesign.line.figures import Units
 from optdesign.outputs import result_file, terminal
-from optdesign.outputs.wording import plain
+from optdesign.outputs.console import new_console
+from optdesign.outputs.voice import plain
 
 QUIET_FOR = 5.0  # s between progress lines where no bar can be drawn
 
@@ -23,7 +26,7 @@ def say(text: str) -> None:
 @contextmanager
 def progress_bar() -> Iterator[Callable[[str, float | None], None]]:
     """A callback for the jobs. A share of None marks a line that is to stay on the screen."""
-    console = terminal.new_console(stderr=True)
+    console = new_console(stderr=True)
     columns = TextColumn("{task.description}", markup=False), BarColumn(), TimeElapsedColumn()
     last = time.monotonic()
     with Progress(
@@ -49,13 +52,25 @@ def progress_bar() -> Iterator[Callable[[str, float | None], None]]:
         yield report
 
 
-def finish(result: Result, folder: Path | None, as_json: bool) -> None:
+def _finish(
+    result: Result, folder: Path | None, as_json: bool, details: bool, units: Units | None, language: str | None
+) -> None:
     if folder:
-        result.save(folder)
+        result.save(folder, units=units, language=language)
     if as_json:
         sys.stdout.flush()
         click.echo(result_file.to_json(result._record), nl=False)
     else:
-        terminal.show(terminal.new_console(), result._record)
+        show = terminal.show_details if details else terminal.show_summary
+        show(new_console(), result._record, result._voice(units, language))
     if folder:
         say(f"Wrote {folder / result_file.NAME} and {folder / 'report.html'}")
+
+
+def run(job: Callable[..., Result], given: Sequence[Path], folder: Path | None, options: dict[str, Any]) -> Result:
+    """`options` are a command's own, and those for showing its result."""
+    showing = {name: options.pop(name) for name in ("as_json", "details", "units", "language")}
+    with progress_bar() as progress:
+        result = job(*given, progress=progress, **options)
+    _finish(result, folder, **showing)
+    return result

@@ -65,7 +65,7 @@ def _places(problem: Problem, layout: Layout) -> Iterator[Margin]:
     for station in layout.stations:
         if not station.existing and not problem.permits_station(station.along, station.kind):
             yield forbidden(
-                Message("no {kind} station is allowed here", kind=Message(station.kind)),
+                Message("no such station is allowed here ({kind})", kind=Message(station.kind)),
                 route.chainage_at(station.along),
             )
 

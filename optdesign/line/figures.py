@@ -32,6 +32,7 @@ KINDS: dict[str, tuple[Unit, Unit]] = {
     "distance": (Unit("km", 1e3, 2), Unit("mi", 5280 * FOOT, 2)),
     "chainage": (Unit("km", 1e3, 3), Unit("ft", FOOT, 0)),
     "diameter": (Unit("mm", 1e-3, 1, 4), Unit("in", 0.0254, 3, 5)),
+    "size": (Unit("", 1e-3, 1, 5), Unit("in", 0.0254, 3, 5)),  # a pipe is called by its millimetres alone
     "wear": (Unit("mm/y", 1e-3, 2), Unit("in/y", 0.0254, 3)),
     "velocity": (Unit("m/s", 1, 2), Unit("ft/s", FOOT, 1)),
     "flow": (Unit("m³/h", 1 / 3600, 1, 4), Unit("gpm", GALLON / 60, 1, 4)),
@@ -56,6 +57,7 @@ KINDS: dict[str, tuple[Unit, Unit]] = {
 }
 _WITHOUT_ZEROS = (
     "diameter",
+    "size",
     "number",
     "time",
     "temperature",
@@ -89,6 +91,10 @@ def unit_of(kind: str, units: Units) -> Unit:
 class Figure:
     value: float  # in SI
     kind: str
+
+    def __post_init__(self) -> None:
+        if self.kind not in KINDS:
+            raise ValueError(f'"{self.kind}" is no kind of quantity')
 
     def digits(self, units: Units = "si", *, trimmed: bool = False) -> str:
         """The number alone, with a decimal point and commas between thousands."""

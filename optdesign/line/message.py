@@ -4,13 +4,14 @@ It is a string, in English and SI, which also remembers the pattern and the fiel
 """
 
 import re
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field, fields, is_dataclass
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field, fields, is_dataclass, replace
 from typing import Any
 
 from optdesign.files import printable
 from optdesign.line.figures import Figure, Units, unit_of
 
+_VERBATIM = ("name", "pipe", "material", "case", "kind", "model", "settings")  # keys, and users' own names
 _FIELD = re.compile(r"\{(\w+)\}")
 
 
@@ -103,3 +104,15 @@ def messages_in(value: object) -> Iterator[Message]:
     elif isinstance(value, list) and value and not isinstance(value[0], float):
         for item in value:
             yield from messages_in(item)
+
+
+def with_messages(value: Any, phrases: Mapping[str, Phrase]) -> Any:
+    """A loaded dataclass, with its texts as the messages that they were."""
+    if isinstance(value, str):
+        return _said(phrases[value]) if value in phrases else value
+    if isinstance(value, list) and value and not isinstance(value[0], float):
+        return [with_messages(item, phrases) for item in value]
+    if phrases and is_dataclass(value) and not isinstance(value, type):
+        worded = {each.name: getattr(value, each.name) for each in fields(value) if each.name not in _VERBATIM}
+        return replace(value, **{name: with_messages(text, phrases) for name, text in worded.items()})
+    return value

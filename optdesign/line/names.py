@@ -5,8 +5,8 @@ from optdesign.line.message import Message
 
 
 def size_name(material: str, outer: float) -> Message:
-    """ "PE100 315 mm"."""
-    return Message("{material} {size}", material=material_name(material), size=Figure(outer, "diameter"))
+    """ "PE100 315"."""
+    return Message("{material} {size}", material=material_name(material), size=Figure(outer, "size"))
 
 
 def material_name(material: str) -> str:

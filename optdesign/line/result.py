@@ -6,6 +6,7 @@ Released files must keep opening: give every new field a default, and never rena
 from dataclasses import dataclass, field
 from typing import Literal
 
+from optdesign.line.figures import Units
 from optdesign.line.message import Message, Phrase
 from optdesign.line.surge import Kind
 
@@ -419,6 +420,15 @@ class Procurement:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Track:
+    """The route on the map, in degrees of WGS 84."""
+
+    along_m: list[float]
+    longitude: list[float]
+    latitude: list[float]
+
+
+@dataclass(frozen=True, kw_only=True)
 class Basis:
     """What a design was made from."""
 
@@ -440,6 +450,9 @@ class Basis:
     fit: LoopFit | None = None
     inputs: list[str] = field(default_factory=list)  # from the problem's folder; no export takes the name of one
     sha256: list[str] = field(default_factory=list)  # of each
+    track: Track | None = None
+    units: Units = "si"  # in which people are shown it; the result itself is SI and English
+    language: str = "en"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -454,6 +467,13 @@ class SizePoint:
     outer_diameter_m: float
     total: float
     capital: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class SizeLeftOut:
+    material: str
+    outer_diameter_m: float
+    reason: str
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -493,6 +513,7 @@ class Record:
     designs: list[Design]
     rejected: list[Rejected] = field(default_factory=list)
     sizes: list[SizePoint] = field(default_factory=list)
+    sizes_left_out: list[SizeLeftOut] = field(default_factory=list)
     sensitivity: list[Influence] = field(default_factory=list)
     papers_design: PapersDesign | None = None
     phrases: dict[str, Phrase] = field(default_factory=dict)  # how its texts were made, to say them in other ways

@@ -1,28 +1,65 @@
-"""Which writer a file's ending asks for."""
+"""Which writer a file's ending asks for. Each imports its libraries only when it is used."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from optdesign.errors import InputError
-from optdesign.line.result import Design, Record
+from optdesign.line.result import Basis, Design, Record
+from optdesign.outputs.voice import Voice
+
+OF_ONE_DESIGN = (".inp", ".dxf", ".kml", ".geojson")
 
 
-def exported(record: Record, designs: list[Design], target: Path) -> bytes:
-    chosen, suffix = [(design, record.problems[design.problem]) for design in designs], target.suffix.lower()
-    if suffix == ".xlsx":
-        from optdesign.outputs.workbook import workbook
+def _of_one(design: Design, basis: Basis, target: Path, voice: Voice) -> bytes:
+    suffix = target.suffix.lower()
+    if suffix == ".dxf":
+        from optdesign.outputs.exchange.drawing import long_section_dxf
 
-        return workbook(chosen)
-    if suffix == ".csv":
-        from optdesign.outputs.materials import bill_csv
-
-        return bill_csv(chosen)
+        return long_section_dxf(design, basis, voice)
     if suffix == ".inp":
-        from optdesign.outputs.epanet import epanet_model
+        from optdesign.outputs.exchange.epanet import epanet_model
 
-        if len(chosen) > 1 or chosen[0][1].fluid != "water":
+        if basis.fluid != "water":
             raise InputError(
-                f"{target}: an EPANET model holds one water line. Choose one design of a water problem, "
-                "or export .xlsx."
+                f"{target}: an EPANET model holds one water line. Choose a water problem, or export .xlsx."
             )
-        return epanet_model(*chosen[0])
-    raise InputError(f"{target}: the name must end in .xlsx, .csv or .inp, which chooses what is written.")
+        return epanet_model(design, basis)
+    from optdesign.outputs.exchange import maps
+
+    if basis.track is None:
+        raise InputError(
+            f"{target}: the result has no coordinates. Design the line from a GPX, KML or GeoJSON route, or from a "
+            "table with latitude and longitude; or export .dxf."
+        )
+    return (maps.kml if suffix == ".kml" else maps.geojson)(design, basis, basis.track, voice)
+
+
+def _only(record: Record, designs: list[Design]) -> Record:
+    """What was found about the first design does not hold for another."""
+    if designs[0] is record.designs[0]:
+        return replace(record, designs=designs)
+    return Record(job="compare", versions=record.versions, problems=record.problems, designs=designs)
+
+
+def exported(record: Record, named: list[Design], target: Path, voice: Voice) -> bytes:
+    """With no design named, a report has them all and other files have the first."""
+    chosen = [(design, record.problems[design.problem]) for design in named or record.designs[:1]]
+    suffix = target.suffix.lower()
+    if suffix == ".html":
+        from optdesign.outputs.report.page import render
+
+        return render(_only(record, named) if named else record, voice)
+    if suffix == ".xlsx":
+        from optdesign.outputs.order.workbook import workbook
+
+        return workbook(chosen, voice)
+    if suffix == ".csv":
+        from optdesign.outputs.order.csv_file import bill_csv
+
+        return bill_csv(chosen, voice)
+    if suffix not in OF_ONE_DESIGN:
+        endings = ", ".join((".xlsx", ".csv", ".html", *OF_ONE_DESIGN))
+        raise InputError(f"{target}: the ending chooses what is written, and must be one of {endings}.")
+    if len(chosen) > 1:
+        raise InputError(f"{target}: a {suffix} file holds one line. Choose one design, or export .xlsx.")
+    return _of_one(*chosen[0], target, voice)

@@ -8,7 +8,8 @@ from pydantic import TypeAdapter, ValidationError
 
 from optdesign.errors import InputError
 from optdesign.inputs.files.text import decode, read_bytes
-from optdesign.line.result import FORMAT, Design, Record
+from optdesign.line.message import with_messages
+from optdesign.line.result import FORMAT, Design, PipeSpec, Record, Section
 
 NAME = "designs.json"
 
@@ -43,6 +44,13 @@ def _flaw(design: Design, problems: int) -> str | None:
     ]
     if len(profile.along_m) < 2 or any(len(column) != len(profile.along_m) for column in columns):
         return "the lists of its profile differ in length"
+    if surge := design.surge:
+        columns = [surge.chainage_m, surge.elevation_m, surge.allowed_pressure_pa, surge.least_pressure_pa]
+        columns += [side for event in design.transients for side in (event.max_pressure_pa, event.min_pressure_pa)]
+        if not surge.along_m or any(len(column) != len(surge.along_m) for column in columns):
+            return "the lists of its surge differ in length"
+    if any(not surge or event.case not in (case.name for case in profile.cases) for event in design.transients):
+        return "a transient in it belongs to no case"
     sizes = [
         value for s in design.sections for value in (s.length_m, s.bore_m, s.velocity_m_s, s.flow_m3_s, s.gradient_pa_m)
     ]
@@ -90,9 +98,12 @@ def read_result(path: Path) -> Record:
             raise InputError(f"{path}, design {design.id}: {flaw}. {cure}.")
     if any(basis.local_loss_factor < 1 for basis in record.problems):
         raise InputError(f"{path}: its local_loss_factor is below 1. {cure}.")
+    for track in (basis.track for basis in record.problems if basis.track):
+        if not 2 <= len(track.along_m) == len(track.longitude) == len(track.latitude):
+            raise InputError(f"{path}: the lists of its track differ in length. {cure}.")
     if not record.designs:
         raise InputError(f"{path}: it holds no design. {cure}.")
-    return record
+    return with_messages(record, record.phrases)
 
 
 def pick(record: Record, ids: list[str], place: object) -> list[Design]:
@@ -103,3 +114,12 @@ def pick(record: Record, ids: list[str], place: object) -> list[Design]:
             listed = ", ".join(f"{design.id} ({design.label})" for design in record.designs)
             raise InputError(f'{place}: there is no design "{wanted}". Choose from {listed}.')
     return [known[wanted] for wanted in dict.fromkeys(map(str.casefold, ids))] or record.designs[:1]
+
+
+def spec_of(design: Design, section: Section) -> PipeSpec:
+    for spec in design.pipes:
+        if spec.name == section.pipe:
+            return spec
+    raise InputError(
+        f'design {design.id}: the result has no data for the pipe "{section.pipe}". Design the line again.'
+    )

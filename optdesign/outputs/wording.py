@@ -1,160 +1,289 @@
 """Sentences that the terminal, the report and the workbook all show."""
 
 import math
-import re
+from collections import Counter
+from collections.abc import Iterator
 
-from optdesign.evaluate.margins import amount
-from optdesign.hydraulics.water import BAR
-from optdesign.line.result import Basis, Design, Record, Station, Window
-from optdesign.line.route import km
+from optdesign.line.figures import Figure
+from optdesign.line.message import Message, counted
+from optdesign.line.names import device_name, size_name
+from optdesign.line.result import Basis, Design, Record, Rejected, Station, Window
+from optdesign.outputs.voice import Voice, stored
 
 BINDING = 0.02  # a limit this near shapes the design
 WIDEST_PROOF = 0.5  # a wider gap says nothing of use
-SCREENING = "Surge, vacuum and shut-in pressure are screening figures, and no transient study."
-_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 
 
-def plain(text: str) -> str:
-    """One line, with nothing that could steer a terminal or break a file."""
-    return _UNPRINTABLE.sub(" ", text)
+def money(value: float, currency: str) -> Message:
+    return Message("{amount} {currency}", amount=Figure(value, "money"), currency=currency)
 
 
-def money(value: float) -> str:
-    return f"{value:,.0f}"
+def place(chainage: float) -> Figure:
+    return Figure(chainage, "chainage")
 
 
-def bar(value: float | None) -> str:
-    return "" if value is None else f"{round(value / BAR, 1) + 0:.1f}"
+def case_name(name: str) -> str:
+    return {"design": Message("design"), "fouled": Message("fouled"), "clean": Message("clean")}.get(name, name)
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'s' * (count != 1)}"
+def event_name(event: str) -> str:
+    return {
+        "pump_trip": Message("power failure"),
+        "station_trip": Message("trip of one station"),
+        "valve_closure": Message("closing the outlet"),
+    }.get(event, event)
 
 
-def sentence(text: str) -> str:
-    return text[:1].upper() + text[1:]
+def method_name(method: str) -> str:
+    return {
+        "envelope": Message("envelope"),
+        "four-component": Message("four-component"),
+        "homogeneous": Message("homogeneous"),
+        "laminar transition": Message("laminar transition"),
+    }.get(method, method.title())
 
 
-def what_to_build(design: Design, basis: Basis) -> str:
-    lengths: dict[str, float] = {}
+def station_name(station: Station, basis: Basis) -> Message:
+    name = {
+        "pump": Message("vacuum pump") if basis.fluid == "gas" else Message("pump station"),
+        "booster": Message("in-line booster"),
+        "tank": Message("drop box") if basis.fluid == "slurry" else Message("break-pressure tank"),
+        "choke": Message("choke"),
+    }[station.kind]
+    return Message("{name} (existing)", name=name) if station.existing else name
+
+
+def valve_name(kind: str) -> Message:
+    return {
+        "choke": Message("choke"),
+        "back-pressure": Message("back-pressure valve"),
+        "isolating": Message("isolating valve"),
+        "check": Message("check valve"),
+        "bypass": Message("pump bypass with check valve"),
+    }[kind]
+
+
+def _tally(names: list[Message]) -> list[str]:
+    return [Message("{number} × {name}", number=number, name=name) for name, number in Counter(names).items()]
+
+
+def pipes_to_lay(design: Design) -> Message:
+    lengths: dict[tuple[str, float, bool], float] = {}
     for section in design.sections:
-        name = f"{'existing ' * section.existing}{section.material} {section.outer_diameter_m * 1e3:g}"
-        lengths[name] = lengths.get(name, 0.0) + section.length_m
-    pipes = [
-        f"{length / 1000:,.2f} km of {name}" for name, length in sorted(lengths.items(), key=lambda item: -item[1])
-    ]
-    pumps, power = design.pump_stations, amount(sum(station.power_w for station in design.stations), "W")
-    plant = f"{counted(len(pumps), 'pump station')} ({power})" if pumps else "no pump"
-    if basis.fluid == "gas":
-        plant = (
-            f"a vacuum pump ({amount(-pumps[0].inlet_pressure_pa, 'vacuum')} of vacuum, {power})" if pumps else plant
+        size = section.material, section.outer_diameter_m, section.existing
+        lengths[size] = lengths.get(size, 0.0) + section.length_m
+    pipes = []
+    for (material, outer, existing), length in sorted(lengths.items(), key=lambda item: -item[1]):
+        named = {"length": Figure(length, "distance"), "size": size_name(material, outer)}
+        pipes.append(
+            Message("{length} of existing {size}", **named) if existing else Message("{length} of {size}", **named)
         )
-    chokes = len(design.stations) - len(pumps)
-    solids = f" at {design.volume_fraction:.1%} solids by volume" * bool(design.volume_fraction)
-    plant += f" and {counted(chokes, 'choke')}" * bool(chokes)
-    return f"{', '.join(pipes)}, with {plant}, for {amount(design.flow_m3_s, 'm3/s')}{solids}."
+    if design.volume_fraction:
+        return Message(
+            "{pipes}, for {flow} at {solids} solids by volume.",
+            pipes=pipes,
+            flow=Figure(design.flow_m3_s, "flow"),
+            solids=Figure(design.volume_fraction, "fine share"),
+        )
+    is_gas = design.profile is not None and design.profile.cases[0].name == "fouled"
+    return Message("{pipes}, for {flow}.", pipes=pipes, flow=Figure(design.flow_m3_s, "gas flow" if is_gas else "flow"))
 
 
-def cost_parts(design: Design) -> dict[str, float]:
+def plant(design: Design, basis: Basis) -> Message:
+    stations = _tally([station_name(station, basis) for station in design.stations])
+    power = Figure(sum(station.power_w for station in design.stations), "power")
+    if basis.fluid == "gas" and design.stations:
+        vacuum = Figure(-design.stations[0].inlet_pressure_pa, "vacuum")
+        return Message("A vacuum pump of {power}, for {vacuum} of vacuum.", power=power, vacuum=vacuum)
+    if design.pump_stations:
+        return Message("{stations}; {power} in all.", stations=stations, power=power)
+    return Message("{stations}; no pump.", stations=stations) if stations else Message("No pump is needed.")
+
+
+def protection(design: Design) -> list[Message]:
+    if design.surge is None:
+        return []
+    devices = _tally([stored(device_name(each.kind)) for each in design.protection for _ in range(each.count)])
+    said = [Message("{devices}.", devices=devices) if devices else Message("No protection is fitted.")]
+    if design.surge.closing_time_s is not None:
+        time = Figure(design.surge.closing_time_s, "time")
+        said.append(Message("The outlet valve must take at least {time} to close.", time=time))
+    return said
+
+
+def delivered_unit(design: Design, voice: Voice) -> tuple[Message, float]:
+    """Its name, and its size in the stored unit."""
+    if design.cost.unit == "t":
+        return (Message("short ton"), 0.90718474) if voice.units == "us" else (Message("t"), 1.0)
+    if design.cost.unit == "m³":
+        return (Message("1000 gal"), 3.785411784) if voice.units == "us" else (Message("m³"), 1.0)
+    return (Message("1000 ft³ at 32 °F"), 28.316847) if voice.units == "us" else (Message("Nm³"), 1.0)
+
+
+def cost(design: Design, basis: Basis, voice: Voice) -> Message:
+    unit, size = delivered_unit(design, voice)
+    return Message(
+        "{total} over {years} years, of which {capital} is capital; {each} {currency}/{unit}.",
+        total=money(design.cost.total, basis.currency),
+        years=float(basis.years),
+        capital=Figure(design.cost.capital, "money"),
+        each=design.cost.per_unit * size,
+        currency=basis.currency,
+        unit=unit,
+    )
+
+
+def cost_parts(design: Design) -> list[tuple[Message, float, bool]]:
+    """Each with whether it is capital."""
     cost = design.cost
-    names = {"stations": "stations", "pumps": "pumps and motors", "replacement": "pipe replacement"}
-    keys = ("pipe", "laying", "joints", "stations", "pumps", "chokes", "energy", "upkeep", "replacement", "water")
-    return {names.get(key, key): getattr(cost, key) for key in keys if getattr(cost, key)}
+    parts = [
+        (Message("pipe"), cost.pipe, True),
+        (Message("laying"), cost.laying, True),
+        (Message("joints"), cost.joints, True),
+        (Message("stations"), cost.stations, True),
+        (Message("pumps and motors"), cost.pumps, True),
+        (Message("chokes"), cost.chokes, True),
+        (Message("tanks"), cost.tanks, True),
+        (Message("surge protection"), cost.protection, True),
+        (Message("energy"), cost.energy, False),
+        (Message("upkeep"), cost.upkeep, False),
+        (Message("pipe replacement"), cost.replacement, False),
+        (Message("water"), cost.water, False),
+    ]
+    return [part for part in parts if part[1]]
 
 
-def gap(design: Design) -> str:
+def proven(gap: float) -> float:
     """Rounded up, so that it never claims more than was proven."""
-    return "" if design.gap is None else f"{math.ceil(design.gap * 1e4 - 1e-6) / 1e4:.2%}"
+    return math.ceil(gap * 1e4 - 1e-6) / 1e4
 
 
-def proof(design: Design) -> str:
+def proof(design: Design, basis: Basis) -> list[Message]:
     if design.gap is None:
-        return ""
+        return []
     if design.gap > WIDEST_PROOF:
-        return "It holds every limit, but is not proven to be near the optimum."
-    return f"Proven within {gap(design)} of the optimum {design.proof}."
+        return [Message("It holds every limit, but is not proven to be near the optimum.")]
+    figures = {"gap": Figure(proven(design.gap), "gap"), "grounds": stored(design.proof)}
+    if design.surge is None or not design.surge.steady_total:
+        return [Message("Proven within {gap} of the optimum {grounds}.", **figures)]
+    said = [Message("Proven within {gap} of a bound that ignores surge, {grounds}.", **figures)]
+    if design.objective == "total" and (extra := design.cost.total - design.surge.steady_total) > 0:
+        said.append(
+            Message(
+                "Surge costs {extra} ({share}) above the cheapest steady line; cheaper protection may exist.",
+                extra=money(extra, basis.currency),
+                share=Figure(extra / design.surge.steady_total, "fine share"),
+            )
+        )
+    return said
 
 
-def binding(design: Design) -> str:
-    near = [margin for margin in design.margins if 0 <= margin.margin <= BINDING]
-    return ", ".join(f"{margin.limit} ({km(margin.chainage_m)})" for margin in near)
+def binding(design: Design) -> list[Message]:
+    near = [
+        Message("{limit} ({place})", limit=stored(margin.limit), place=place(margin.chainage_m))
+        for margin in design.margins
+        if 0 <= margin.margin <= BINDING
+    ]
+    return [Message("Limits that bind: {limits}.", limits=near)] if near else []
 
 
-def window_text(window: Window) -> str:
-    def mm(bore: float | None) -> str:
-        return f"{(bore or 0) * 1e3:.0f}"
-
-    bounds = [f"D′ {mm(window.velocity_bore_m)}"] + [f"D_kp {mm(window.critical_bore_m)}"] * bool(
-        window.critical_bore_m
-    )
-    roots = (
-        f"roots of (7) {mm(window.low_root_m)} and {mm(window.high_root_m)}"
-        if window.high_root_m
-        else f"D″ {mm(window.low_root_m)}"
-    )
-    bounds.append(roots if window.pressure_serves else "no bore keeps the pressure")
-    span = (
-        "none"
-        if not window.low_m
-        else f"{mm(window.low_m)} to {mm(window.high_m)} mm"
-        if window.high_m
-        else f"from {mm(window.low_m)} mm"
-    )
-    return f"{window.material} at {bar(window.allowed_pressure_pa)} bar: {span} ({', '.join(bounds)})"
+def window(found: Window) -> Message:
+    named = {"material": stored(found.material), "pressure": Figure(found.allowed_pressure_pa, "pressure")}
+    if not found.low_m:
+        return Message("{material} at {pressure}: none", **named)
+    low = Figure(found.low_m, "diameter")
+    if found.high_m:
+        return Message(
+            "{material} at {pressure}: {low} to {high}", low=low, high=Figure(found.high_m, "diameter"), **named
+        )
+    return Message("{material} at {pressure}: from {low}", low=low, **named)
 
 
-def pump_text(station: Station) -> str:
+def notes(design: Design, basis: Basis) -> Iterator[Message]:
+    """On how the detailed tables are to be read."""
+    if windows := [window(each) for each in design.windows if each.allowed_pressure_pa > 0]:
+        yield Message("The papers' window of bores, for even stages and with no margins: {windows}.", windows=windows)
+    if basis.fluid != "gas" and design.surge is None:
+        yield Message("Surge, vacuum and shut-in pressure are screening figures, and no transient study.")
+    if design.surge:
+        yield Message("The simulation leaves out check-valve slam, unsteady friction and the restart of the pumps.")
+
+
+def pumps_of(station: Station) -> str:
     if not (pumps := station.pumps):
         return ""
     ratio = station.duties[0].speed_ratio or 1
-    speed = f"{ratio * pumps.rated_rpm:.0f} rpm" if pumps.rated_rpm else f"{ratio:.0%} speed"
-    arrangement = " × ".join(
-        [f"{pumps.series} in series"] * (pumps.series > 1) + [f"{pumps.parallel} in parallel"] * (pumps.parallel > 1)
-    )
-    return f"{pumps.model}, {arrangement or 'one'}, {speed}, {pumps.motor_w / 1e3:g} kW"
+    parts: list[str] = [pumps.model]
+    if pumps.series > 1:
+        parts.append(Message("{number} in series", number=pumps.series))
+    if pumps.parallel > 1:
+        parts.append(Message("{number} in parallel", number=pumps.parallel))
+    if pumps.rated_rpm:
+        parts.append(Message("{speed}", speed=Figure(ratio * pumps.rated_rpm, "speed")))
+    else:
+        parts.append(Message("{share} speed", share=Figure(ratio, "share")))
+    return Message("{parts}, {motor}", parts=parts, motor=Figure(pumps.motor_w, "power"))
 
 
-def verdict(record: Record) -> str:
-    """Why the first design wins, or for a check, how it fares."""
-    first, others, currency = record.designs[0], record.designs[1:], record.problems[0].currency
-    if record.job == "check":
-        state = (
-            f"The line breaks {counted(len(first.broken), 'limit')}." if first.broken else "The line holds every limit."
+def rejection(rejected: Rejected, voice: Voice) -> Message:
+    """A diagnosis is in English and SI only."""
+    is_sayable = isinstance(rejected.reason, Message) or voice.is_original
+    reason = rejected.reason if is_sayable else Message("no line was found that keeps every limit.")
+    return Message("{label}: {reason}", label=stored(rejected.label), reason=reason)
+
+
+def _against_the_optimum(record: Record) -> Iterator[Message]:
+    first, *others = record.designs
+    if first.broken:
+        yield counted("The line breaks {count} limit.", "The line breaks {count} limits.", len(first.broken))
+    else:
+        yield Message("The line holds every limit.")
+    if not others or not others[0].cost.total:
+        return
+    extra = first.cost.total - others[0].cost.total
+    share = abs(extra) / others[0].cost.total
+    figures = {"amount": money(abs(extra), record.problems[0].currency), "share": Figure(share, "fine share")}
+    if share < 5e-4:
+        yield Message("It costs the same as the optimum.")
+    elif extra > 0:
+        yield Message("It costs {amount} ({share}) more than the optimum.", **figures)
+    else:
+        yield Message("It costs {amount} ({share}) less than the optimum.", **figures)
+
+
+def _against_its_neighbours(record: Record) -> Iterator[Message]:
+    if len(record.sizes) < 2:
+        return
+    ranked = sorted(record.sizes, key=lambda point: point.total)
+    if ranked[0].total:
+        yield Message(
+            "The next best size, {size}, costs about {share} more.",
+            size=size_name(ranked[1].material, ranked[1].outer_diameter_m),
+            share=Figure(ranked[1].total / ranked[0].total - 1, "fine share"),
         )
-        if not others or not others[0].cost.total:
-            return state
-        extra = first.cost.total - others[0].cost.total
-        share = abs(extra) / others[0].cost.total
-        if share < 5e-4:
-            return f"{state} It costs the same as the optimum."
-        return (
-            f"{state} It costs {money(abs(extra))} {currency} ({share:.1%}) {'more' if extra > 0 else 'less'} than "
-            "the optimum."
+
+
+def verdict(record: Record) -> Iterator[Message]:
+    """Why the first design wins, or for a given line, how it fares."""
+    first, currency = record.designs[0], record.problems[0].currency
+    if record.job in ("check", "surge"):
+        yield from _against_the_optimum(record)
+    elif rival := next((design for design in record.designs if design.cost.total > first.cost.total), None):
+        yield Message(
+            "The nearest alternative, {id} ({label}), costs {amount} more over the life.",
+            id=rival.id,
+            label=stored(rival.label),
+            amount=money(rival.cost.total - first.cost.total, currency),
         )
-    dearer = [design for design in others if design.cost.total > first.cost.total]
-    material, size = first.main_size
-    parts = []
-    if dearer:
-        rival = dearer[0]
-        capital, running = (
-            rival.cost.capital - first.cost.capital,
-            rival.cost.running_per_year - first.cost.running_per_year,
+    else:
+        yield from _against_its_neighbours(record)
+    if (papers := record.papers_design) and papers.saving > 0:
+        yield Message(
+            "The papers' slurry method alone would save {amount} ({share}).",
+            amount=money(papers.saving, currency),
+            share=Figure(papers.saving / (papers.total + papers.saving), "share"),
         )
-        parts.append(
-            f"The nearest alternative, {rival.id} ({rival.label}), "
-            f"costs {money(rival.cost.total - first.cost.total)} {currency} more over "
-            f"the life: {money(abs(capital))} {'more' if capital > 0 else 'less'} to build and {money(abs(running))} "
-            f"{'more' if running > 0 else 'less'} a year to run."
-        )
-    elif record.sizes and first.cost.total:
-        for word, near in (
-            ("narrower", [point for point in record.sizes if point.outer_diameter_m * 1e3 < size - 0.05][-1:]),
-            ("wider", [point for point in record.sizes if point.outer_diameter_m * 1e3 > size + 0.05][:1]),
-        ):
-            parts += [
-                f"A {word} {material} {p.outer_diameter_m * 1e3:g} costs about "
-                f"{p.total / first.cost.total - 1:.0%} more."
-                for p in near
-            ]
-            parts += [f"With {word} {material}, no line mainly of it was found."] * (not near)
-    return " ".join(parts)
+        if papers.breaks:
+            yield Message("By the envelope, that line breaks: {limits}.", limits=list(map(stored, papers.breaks)))
+    elif papers:
+        yield Message("The papers' slurry method alone would save nothing.")

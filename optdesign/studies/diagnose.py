@@ -45,20 +45,21 @@ CURES = {
 }
 
 
+def nearest_miss(problem: Problem, along: float, climb: float = 0.0) -> tuple[Margin, str]:
+    """The pipe that comes nearest to suiting the flow at this place, and its worst margin."""
+    renewals, worst = problem.wear.max_replacements if problem.wear else 0, []
+    for pipe in problem.pipes:
+        service = in_service(problem, pipe, problem.flows_after(along))
+        margins = [*service.flow_margins(climb=climb), *service.wall_margins(renewals)]
+        worst.append((min(margins, key=lambda margin: margin.margin), pipe.name))
+    return max(worst, key=lambda pair: pair[0].margin)
+
+
 def no_pipe(problem: Problem, along: float, climb: float = 0.0) -> str:
     """No pipe passes the filter at the flow that this place has."""
     if not problem.pipes:
         return "the existing pipe does not cover the route, or does not suit the flow."
-    renewals = problem.wear.max_replacements if problem.wear else 0
-    nearest: tuple[Margin, str] | None = None
-    for pipe in problem.pipes:
-        service = in_service(problem, pipe, problem.flows_after(along))
-        worst = min(
-            [*service.flow_margins(climb=climb), *service.wall_margins(renewals)], key=lambda margin: margin.margin
-        )
-        nearest = max(nearest or (worst, pipe.name), (worst, pipe.name), key=lambda pair: pair[0].margin)
-    assert nearest is not None
-    worst, name = nearest
+    worst, name = nearest_miss(problem, along, climb)
     top, flow = f"{problem.limits.max_velocity:g} m/s", amount(problem.flows_after(along)[0], "m3/s")
     wanted = (
         f"is both under {top} and above the deposit velocity" if problem.basis.fluid == "slurry" else f"is under {top}"

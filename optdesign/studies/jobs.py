@@ -81,7 +81,7 @@ def design(problem: Problem, started: float, progress: Progress | None) -> Recor
 
     deadline = deadline_of(problem, started)
     best = least_cost(problem, deadline.share(0.97), progress)
-    return record("design", [problem.basis], [best.design], sizes=cost_by_size(problem, best, deadline))
+    return record("design", [problem.basis], [best.design], **cost_by_size(problem, best, deadline))
 
 
 def compare(problem: Problem, started: float, progress: Progress | None, workers: int | None) -> Record:
@@ -97,7 +97,7 @@ def compare(problem: Problem, started: float, progress: Progress | None, workers
         designs,
         rejected=rejected,
         papers_design=papers,
-        sizes=cost_by_size(problem, best, deadline),
+        **cost_by_size(problem, best, deadline),
     )
 
 
@@ -114,7 +114,7 @@ def sensitivity(
     if best.steady:
         warnings.append(Message("The trials are of the cheapest line in steady flow, and leave out surge."))
     chosen = replace(best.design, warnings=warnings + best.design.warnings)
-    return record("sensitivity", [problem.basis], [chosen], sizes=sizes, sensitivity=found)
+    return record("sensitivity", [problem.basis], [chosen], sensitivity=found, **sizes)
 
 
 def check(problem: Problem, line: GivenLine, optimum: bool, started: float, progress: Progress | None) -> Record:

@@ -8,6 +8,8 @@ from typing import NamedTuple
 
 from optdesign.errors import InfeasibleError, NotFoundError
 from optdesign.evaluate.line import evaluate
+from optdesign.line.message import Message, counted
+from optdesign.line.names import size_name
 from optdesign.line.pipe import Pipe
 from optdesign.line.problem import Problem
 from optdesign.line.result import Design, Influence, Switch, Trial
@@ -17,7 +19,7 @@ from optdesign.studies.parallel import run_all
 
 BISECTIONS = 5
 WORK_SHARE, LEAST_WORK = 0.2, 1e9  # a trial's search: a share of the first one's, or about a second
-UNSETTLED = "not settled"
+UNSETTLED = Message("not settled")
 ROUGHEST = 0.03  # the widest gap at which a trial that ran out of time still counts
 
 
@@ -51,24 +53,30 @@ class Parameter:
 def _parameters(problem: Problem, design: Design) -> list[Parameter]:
     economics = problem.economics
     parameters = [
-        Parameter("flow", _flow, design.flow_m3_s, "m3/s", 2),
+        Parameter(Message("flow"), _flow, design.flow_m3_s, "m3/s", 2),
         Parameter(
-            "energy price", partial(_economics, "energy_price"), economics.energy_price, f"{economics.currency}/kWh", 4
+            Message("energy price"),
+            partial(_economics, "energy_price"),
+            economics.energy_price,
+            f"{economics.currency}/kWh",
+            4,
         ),
-        Parameter("discount rate", partial(_economics, "discount_rate"), economics.discount_rate, "share", 4),
+        Parameter(Message("discount rate"), partial(_economics, "discount_rate"), economics.discount_rate, "share", 4),
     ]
     if any(pipe.is_pe for pipe in problem.pipes):
-        parameters.append(Parameter("PE price", partial(_pipe_prices, True), None, "", 4))
+        parameters.append(Parameter(Message("PE price"), partial(_pipe_prices, True), None, "", 4))
     if any(pipe.material == "steel" for pipe in problem.pipes):
-        parameters.append(Parameter("steel price", partial(_pipe_prices, False), None, "", 4))
+        parameters.append(Parameter(Message("steel price"), partial(_pipe_prices, False), None, "", 4))
     return [parameter for parameter in parameters if parameter.value != 0]
 
 
 def choice(design: Design) -> str:
     """What counts as the same choice: the main pipe size and the number of pump stations."""
     (material, size), count = design.main_size, len(design.pump_stations)
-    kept = "existing " * all(section.existing for section in design.sections)
-    return f"{kept}{material} {size:g}, {count} station{'s' * (count != 1)}"
+    name = size_name(material, size / 1e3)
+    if all(section.existing for section in design.sections):
+        name = Message("{name} (existing)", name=name)
+    return counted("{size}, {count} station", "{size}, {count} stations", count, size=name)
 
 
 def _trial(problem: Problem, best: Solution, parameter: Parameter, factor: float, deadline: Deadline) -> Trial:
@@ -79,7 +87,7 @@ def _trial(problem: Problem, best: Solution, parameter: Parameter, factor: float
         kept = evaluate(changed, replace(best.layout, stretches=stretches))
         keep, broken = kept.cost.total, list(dict.fromkeys(margin.limit for margin in kept.broken))
     except InfeasibleError:
-        keep, broken = None, ["the flow cannot be passed"]
+        keep, broken = None, [Message("the flow cannot be passed")]
     trial = partial(Trial, factor=factor, keep=keep, broken=broken)
     try:
         again = solve(changed, deadline, most_work=max(LEAST_WORK, WORK_SHARE * best.work))
@@ -92,7 +100,7 @@ def _trial(problem: Problem, best: Solution, parameter: Parameter, factor: float
     if keep is not None and not broken and (again is None or keep <= again.design.cost.total):
         return trial(best=keep, choice=choice(best.design))
     if again is None:
-        return trial(best=None, choice="no line serves")
+        return trial(best=None, choice=Message("no line serves"))
     return trial(best=again.design.cost.total, choice=choice(again.design))
 
 
@@ -149,4 +157,4 @@ def influences(
         for parameter, low, high in zip(parameters, ways[::2], ways[1::2], strict=True)
     ]
     cut = [each.parameter for each, parameter in zip(found, parameters, strict=True) if each.reach < parameter.reach]
-    return found, [f"The time limit cut short the trials of {', '.join(cut)}. Raise it."] if cut else []
+    return found, [Message("The time limit cut short the trials of: {inputs}. Raise it.", inputs=cut)] if cut else []

@@ -7,12 +7,13 @@ from typing import NamedTuple
 
 from optdesign.errors import InfeasibleError, InputError, NotFoundError
 from optdesign.files import printable
+from optdesign.line.message import Message
 from optdesign.line.problem import Problem
 from optdesign.line.result import Basis, Design, Record, Rejected, design_id
 from optdesign.optimize.clock import Deadline, Progress
 from optdesign.studies import jobs
 
-UNLIKE = "These lines differ in fluid, life or discount rate, so their lifetime costs are not like for like."
+UNLIKE = Message("These lines differ in fluid, life or discount rate, so their lifetime costs are not like for like.")
 
 
 class Saved(NamedTuple):
@@ -53,7 +54,7 @@ def _label(entry: Entry, entries: list[Entry]) -> str:
     label = entry.basis.name
     if sum(other.basis.name == label for other in entries) > 1:
         label += f" ({printable(entry.source.parent.name) if entry.source else entry.basis.file})"
-    return f"{label}, which breaks limits" if entry.design.broken else label
+    return Message("{name}, which breaks limits", name=label) if entry.design.broken else Message("{name}", name=label)
 
 
 def ranked(given: list[Saved | Problem], started: float, progress: Progress | None, one_limit: bool) -> Record:
@@ -89,5 +90,5 @@ def ranked(given: list[Saved | Problem], started: float, progress: Progress | No
     ]
     bases = [jobs.also_from(entry.basis, entry.source) for entry in entries]
     return jobs.record(
-        "compare", bases, designs, rejected=[Rejected(label="No design", reason=str(f)) for f in failures]
+        "compare", bases, designs, rejected=[Rejected(label=Message("No design"), reason=str(f)) for f in failures]
     )

@@ -1,16 +1,36 @@
 """The same line a few diameters up or down."""
 
 from dataclasses import replace
+from typing import Any
 
 from optdesign.errors import InfeasibleError
 from optdesign.evaluate.line import settled
+from optdesign.line.figures import stored
+from optdesign.line.message import Message
 from optdesign.line.problem import Problem
-from optdesign.line.result import SizePoint
+from optdesign.line.result import Design, Margin, SizeLeftOut, SizePoint
 from optdesign.optimize.choices.arrays import Weights
 from optdesign.optimize.choices.lines import line_for
 from optdesign.optimize.clock import Deadline
 from optdesign.optimize.solve import Solution, rough_solution
-from optdesign.studies.diagnose import no_pipe
+from optdesign.studies.diagnose import nearest_miss
+
+WANTED = 5  # sizes that serve
+FARTHEST = 6  # steps either way
+
+
+def _sizes_of(problem: Problem, material: str) -> list[float]:
+    return sorted({pipe.size for pipe in problem.pipes if pipe.material == material})
+
+
+def _breach(margin: Margin, pipe: str) -> Message:
+    return Message(
+        "even {pipe} breaks a limit ({limit}): {value} against {allowed}.",
+        pipe=pipe,
+        limit=Message(margin.limit),
+        value=stored(margin.value, margin.unit),
+        allowed=stored(margin.allowed, margin.unit),
+    )
 
 
 def shifted(problem: Problem, best: Solution, steps: int) -> tuple[Problem, float]:
@@ -19,17 +39,14 @@ def shifted(problem: Problem, best: Solution, steps: int) -> tuple[Problem, floa
     Other materials of the line follow as far as they can, so that they do not simply take over.
     """
     main, main_size = best.design.main_size
-    sizes = sorted({pipe.size for pipe in problem.pipes if pipe.material == main})
+    sizes = _sizes_of(problem, main)
     if main_size not in sizes or not 0 <= sizes.index(main_size) + steps < len(sizes):
-        raise InfeasibleError(f"the catalogues have no {'wider' if steps > 0 else 'narrower'} {main} pipe.")
+        raise InfeasibleError(Message("the catalogues have no such size."))
     size = sizes[sizes.index(main_size) + steps]
     pipes = [pipe for pipe in problem.pipes if (pipe.material, pipe.size) == (main, size)]
-    if not problem.concentrations and not any(
-        c.pipe for c in line_for(replace(problem, pipes=tuple(pipes)), Weights()).columns
-    ):
-        raise InfeasibleError(
-            f"in {main} {size:g}, {no_pipe(replace(problem, pipes=tuple(pipes)), 0.0).partition('. ')[0]}."
-        )
+    alone = replace(problem, pipes=tuple(pipes))
+    if not problem.concentrations and not any(column.pipe for column in line_for(alone, Weights()).columns):
+        raise InfeasibleError(_breach(*nearest_miss(alone, 0.0)))
     others = {s.pipe.material: s.pipe.size for s in best.layout.stretches if not s.existing and s.pipe.material != main}
     for material, used in others.items():
         wanted = used * size / main_size
@@ -42,21 +59,56 @@ def shifted(problem: Problem, best: Solution, steps: int) -> tuple[Problem, floa
     return replace(problem, pipes=tuple(pipes)), size
 
 
-def cost_by_size(problem: Problem, best: Solution, deadline: Deadline) -> list[SizePoint]:
-    """The best design, and quick ones up to three sizes either way. Surge is left out."""
-    problem, best = problem.steady, best.steady or best
-    main, main_size = best.design.main_size
-    found = {main_size: best.design}
-    for steps in (-1, 1, -2, 2, -3, 3):
-        if deadline.passed:
-            break
-        try:
-            restricted, size = shifted(settled(problem, best.layout), best, steps)
-        except InfeasibleError:
-            continue
-        if (solution := rough_solution(restricted, deadline, 0.35)) and solution.design.main_size == (main, size):
-            found[size] = solution.design
-    return [
-        SizePoint(material=main, outer_diameter_m=size / 1e3, total=design.cost.total, capital=design.cost.capital)
-        for size, design in sorted(found.items())
+def _quick_design(problem: Problem, best: Solution, steps: int, deadline: Deadline) -> Design | str:
+    """Or why there is none."""
+    try:
+        restricted, size = shifted(problem, best, steps)
+    except InfeasibleError as error:
+        return error.args[0]
+    main = best.design.main_size[0]
+    # Where another material would take over, it is kept to the zones that call for it.
+    needed = [
+        p
+        for p in restricted.pipes
+        if p.material == main or any(not z.allows(restricted.pipes[0]) and z.allows(p) for z in problem.zones)
     ]
+    for pipes in dict.fromkeys((restricted.pipes, tuple(needed))):
+        solution = rough_solution(replace(restricted, pipes=pipes), deadline, 0.35)
+        if solution and solution.design.main_size == (main, size):
+            return solution.design
+        if solution is None and pipes is restricted.pipes:
+            break
+    if deadline.passed:
+        return Message("the time limit ended the search before it had a design, though one may exist. Raise it.")
+    return Message("a quick search found no line mainly of this size that keeps every limit.")
+
+
+def cost_by_size(problem: Problem, best: Solution, deadline: Deadline) -> dict[str, Any]:
+    """The record's `sizes` and `sizes_left_out`, outwards from the best until enough serve. Surge is left out."""
+    best = best.steady or best
+    problem, (main, main_size) = settled(problem.steady, best.layout), best.design.main_size
+    sizes, found, reasons = _sizes_of(problem, main), {main_size: best.design}, {}
+    for steps in (side * far for far in range(1, FARTHEST + 1) for side in (-1, 1)) if main_size in sizes else ():
+        if abs(steps) > 2 and (len(found) >= WANTED or deadline.passed):
+            break
+        if 0 <= (index := sizes.index(main_size) + steps) < len(sizes):
+            outcome = _quick_design(problem, best, steps, deadline)
+            if isinstance(outcome, str):
+                reasons[sizes[index]] = outcome
+            else:
+                found[sizes[index]] = outcome
+    nearest = {
+        size: reason
+        for size, reason in reasons.items()
+        if sum(min(size, main_size) < other < max(size, main_size) for other in reasons) < 2
+    }
+    return {
+        "sizes": [
+            SizePoint(material=main, outer_diameter_m=size / 1e3, total=design.cost.total, capital=design.cost.capital)
+            for size, design in sorted(found.items())
+        ],
+        "sizes_left_out": [
+            SizeLeftOut(material=main, outer_diameter_m=size / 1e3, reason=reason)
+            for size, reason in sorted(nearest.items())
+        ],
+    }

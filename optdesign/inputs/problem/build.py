@@ -10,7 +10,7 @@ from typing import Any, Literal
 import numpy as np
 
 from optdesign.errors import InputError
-from optdesign.files import named_inputs, printable
+from optdesign.files import languages, named_inputs, printable
 from optdesign.hydraulics.mixture import Mixture
 from optdesign.hydraulics.slurry.kril import DEEPEST_VALID_BED
 from optdesign.inputs import units
@@ -24,10 +24,10 @@ from optdesign.line import problem as line
 from optdesign.line.figures import Figure
 from optdesign.line.gas import Depth
 from optdesign.line.materials import material as material_named
-from optdesign.line.message import Message
+from optdesign.line.message import Message, term
 from optdesign.line.pipe import Pipe
 from optdesign.line.pump import Pump
-from optdesign.line.result import Basis, Procurement, Setting
+from optdesign.line.result import Basis, Procurement, Setting, Track
 from optdesign.line.route import Route
 
 Fluid = Literal["water", "slurry", "gas"]
@@ -35,6 +35,7 @@ MAX_VELOCITY = {"water": 3.0, "slurry": 5.0, "gas": 20.0}
 EFFICIENCY = {"water": 0.7, "slurry": 0.7, "gas": 0.4}
 DEEPEST_TANK = 0.5e5  # Pa
 USUAL_PISTONS = 10  # in parallel
+TRACK_POINTS = 5000  # the most that a result keeps for maps
 PRICE_DEFAULTS = ("stations.fixed_cost", "stations.cost_per_kw", "economics.energy_price", "economics.joint_cost")
 
 
@@ -321,6 +322,8 @@ def problem_from(data: dict[str, Any], path: Path) -> line.Problem:
                     hottest=Figure(hottest, "temperature"),
                 )
             )
+    if file.report.language not in languages():
+        raise reading.fault("report.language", f"it is not known. Choose from {', '.join(languages())}")
     inputs = named_inputs(reading.files, path.parent)
     basis = Basis(
         name=file.name or printable(path.stem),
@@ -341,6 +344,9 @@ def problem_from(data: dict[str, Any], path: Path) -> line.Problem:
         fit=fit,
         inputs=list(inputs),
         sha256=list(inputs.values()),
+        track=_track(route),
+        units=file.report.units,
+        language=file.report.language,
     )
     return line.Problem(
         source=path,
@@ -368,8 +374,19 @@ def problem_from(data: dict[str, Any], path: Path) -> line.Problem:
     )
 
 
+def _track(route: Route) -> Track | None:
+    if route.degrees is None:
+        return None
+    kept = np.unique(np.linspace(0, len(route.along) - 1, min(len(route.along), TRACK_POINTS)).round().astype(int))
+    longitude, latitude = route.degrees[kept].round(7).T.tolist()
+    return Track(along_m=route.along[kept].round(3).tolist(), longitude=longitude, latitude=latitude)
+
+
 def _constants(mixture: Mixture) -> dict[str, float]:
-    return {"water density, kg/m³": mixture.water.density, "water viscosity, mm²/s": mixture.water.viscosity * 1e6}
+    return {
+        term("water density, kg/m³"): mixture.water.density,
+        term("water viscosity, mm²/s"): mixture.water.viscosity * 1e6,
+    }
 
 
 def read_problem(path: Path) -> line.Problem:

@@ -9,18 +9,34 @@ from itertools import pairwise
 
 from optdesign.hydraulics.friction import hazen_williams_gradient
 from optdesign.hydraulics.water import GRAVITY
-from optdesign.line.result import Basis, Design, Section, Station
-from optdesign.outputs.materials import section_at, spec_of
-from optdesign.outputs.wording import plain
+from optdesign.line.result import Basis, Design, Pumps, Section, Station
+from optdesign.outputs.result_file import spec_of
+from optdesign.outputs.voice import plain
 
 EPANET_VISCOSITY = 1.1e-5 * 0.3048**2  # m²/s; its unit of relative viscosity
 SAME_PLACE = 0.002  # m; the profile is rounded to millimetres
+TILT = 0.02  # of the duty's head, over the duty's flow
 PARTS = ("TITLE", "JUNCTIONS", "RESERVOIRS", "PIPES", "PUMPS", "VALVES", "CURVES", "OPTIONS", "COORDINATES")
 
 
 def _comment(text: str) -> str:
     """Short enough for EPANET's line, even in UTF-8."""
     return plain(text).replace(";", ",")[:70]
+
+
+def _curve_through(duty: tuple[float, float], pumps: Pumps) -> list[tuple[float, float]]:
+    """EPANET wants a falling curve, so flat and rising parts are tilted a little about the duty."""
+    flow, head = duty
+    if pumps.piston:
+        return [(flow * (1 + step * 1e-3), head * (1 - step / 2)) for step in (-2, -1, 0, 1, 2)]
+    points, curve = [duty], list(zip(pumps.curve_flow_m3_s, pumps.curve_head_m, strict=False))
+    for at, given in reversed([point for point in curve if point[0] < flow * 0.999]):
+        points.insert(0, (at, max(given, points[0][1] + TILT * head * (points[0][0] - at) / flow)))
+    for at, given in (point for point in curve if point[0] > flow * 1.001):
+        points.append((at, min(given, points[-1][1] - TILT * head * (at - points[-1][0]) / flow)))
+    if len(points) == 3:  # EPANET would fit a formula to them
+        points.insert(1, ((points[0][0] + points[1][0]) / 2, (points[0][1] + points[1][1]) / 2))
+    return points
 
 
 class _Model:
@@ -34,7 +50,9 @@ class _Model:
         self._counts[prefix] += 1
         name = f"{prefix}{self._counts[prefix]}"
         texts = [f"{field:.10g}" if isinstance(field, float) else str(field) for field in (name, *fields)]
-        self.parts[part].append("  ".join(texts) + f"  ;{_comment(note)}" * bool(note))
+        if note:
+            texts.append(f";{_comment(note)}")
+        self.parts[part].append("  ".join(texts))
         if part in ("JUNCTIONS", "RESERVOIRS"):
             self.parts["COORDINATES"].append(f"{name}  {self.place[0]:.3f}  {self.place[1]:.3f}")
         return name
@@ -81,16 +99,8 @@ class _Model:
         points, speed, series, parallel = [(duty.flow_m3_s, duty.head_m)], duty.speed_ratio or 1.0, 1, 1
         if pumps:
             series, parallel = pumps.series, pumps.parallel
-            rated = [
-                (q / speed / parallel, h / speed**2 / series)
-                for q, h in zip(pumps.curve_flow_m3_s, pumps.curve_head_m, strict=False)
-            ]
-            # EPANET wants a falling curve, and would fit a formula to exactly three points.
-            points = [
-                point for index, point in enumerate(rated) if all(point[1] > later[1] for later in rated[index + 1 :])
-            ]
-            if len(points) == 3:
-                points.insert(1, ((points[0][0] + points[1][0]) / 2, (points[0][1] + points[1][1]) / 2))
+            at_speed = _curve_through(points[0], pumps)
+            points = [(flow / speed / parallel, head / speed**2 / series) for flow, head in at_speed]
         curve = f"C{len(self.parts['PUMPS']) + 1}"
         self.parts["CURVES"] += [f";PUMP: {_comment(pumps.model if pumps else 'ideal pump at its duty')}"]
         self.parts["CURVES"] += [f"{curve}  {flow * 1e3:.10g}  {head:.10g}" for flow, head in points]
@@ -116,13 +126,21 @@ def epanet_model(design: Design, basis: Basis) -> bytes:
     for index, (start, end) in enumerate(pairwise(profile.along_m), 1):
         if end <= start:
             continue
-        arriving, section = section, section_at(design, (start + end) / 2)
+        arriving, section = section, design.section_at((start + end) / 2)
         while waiting and waiting[0].along_m < start + SAME_PLACE:
             station = waiting.pop(0)
-            if station.kind == "pump" and station.along_m > 0:
-                model.hold(node, station.inlet_pressure_pa, arriving, "back-pressure held before the sump")
-                node = model.reservoir(0.0, "open sump")
-            node = model.pumps(node, station) if station.kind == "pump" else model.choke(node, station, section)
+            if station.kind in ("pump", "tank") and station.along_m > 0:
+                model.hold(node, station.inlet_pressure_pa, arriving, "back-pressure held before the free surface")
+                is_tank = station.kind == "tank"
+                node = (
+                    model.reservoir(station.outlet_pressure_pa, "tank")
+                    if is_tank
+                    else model.reservoir(0.0, "open sump")
+                )
+            if station.kind == "choke":
+                node = model.choke(node, station, section)
+            elif station.kind != "tank":
+                node = model.pumps(node, station)
         model.place = profile.chainage_m[index], profile.elevation_m[index]
         demand = sum(offtake.flow_m3_s for offtake in offtakes if offtake.along_m < end + SAME_PLACE)
         offtakes = [offtake for offtake in offtakes if offtake.along_m >= end + SAME_PLACE]

@@ -3,11 +3,15 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
-from optdesign.outputs.wording import plain
+from optdesign.line.figures import unit_of
+from optdesign.line.message import Message
+from optdesign.outputs.tables.grid import Grid
+from optdesign.outputs.voice import Said, Voice
 
 WHOLE, TENTHS, CENTS, PERCENT = "#,##0", "#,##0.0", "#,##0.00", "0.0%"
+LETTER, A4 = 1, 9
 _STYLES: dict[str, dict[str, Any]] = {
     "title": {"bold": True, "font_size": 14},
     "heading": {"bold": True, "font_size": 11},
@@ -36,42 +40,67 @@ class Cell:
     style: str = ""
 
 
+Entry = Said | Cell | None
+
+
+class Book(NamedTuple):
+    file: Any
+    voice: Voice
+    prefix: str  # of its sheets' names
+
+
 class Sheet:
-    def __init__(self, book: Any, name: str, title: str, widths: Sequence[float], *, landscape: bool = False) -> None:
-        self.name, self.row, self._book, self._widths = name, 0, book, widths
-        self.page = book.add_worksheet(name)
+    def __init__(
+        self, book: Book, name: str, subject: str, widths: Sequence[float], *, landscape: bool = False
+    ) -> None:
+        self.row, self.voice, self._file, self._widths = 0, book.voice, book.file, widths
+        tab = (book.prefix + book.voice(name))[:31].replace("'", "’")
+        self.page, self.reference = book.file.add_worksheet(tab), f"'{tab}'!"
         self._formats: dict[tuple[str, str], Any] = {}
         for column, width in enumerate(widths):
             self.page.set_column(column, column, width)
-        self.page.set_paper(9)  # A4
+        self.page.set_paper(LETTER if book.voice.units == "us" else A4)
         self.page.fit_to_pages(1, 0)
         self.page.set_margins(0.5, 0.5, 0.6, 0.7)
         self.page.hide_gridlines(2)
-        self.page.set_footer("&L&A&RPage &P of &N")
+        self.page.set_footer("&L&A&R&P / &N")
         if landscape:
             self.page.set_landscape()
-        self.text(title, "title")
+        self.text(Message("{title}: {subject}", title=name, subject=subject), "title")
+
+    @classmethod
+    def of_grid(cls, book: Book, grid: Grid, subject: str) -> "Sheet":
+        spoken = grid.spoken(book.voice)
+        longest = [max(len(row[index]) for row in spoken.rows) for index in range(len(grid.columns))]
+        sheet = cls(book, grid.title, subject, [min(max(14, size + 4), 80) for size in longest], landscape=True)
+        sheet.header(spoken.headers, repeat=True)
+        for row in grid.rows:
+            cells = zip(row, grid.columns, strict=True)
+            sheet.add([sheet.measure(v, column.kind) if isinstance(v, int | float) else v for v, column in cells])
+        return sheet
+
+    def measure(self, value: float | None, kind: str) -> Cell:
+        """From SI, in full precision."""
+        unit = unit_of(kind, self.voice.units)
+        return Cell(value and value / unit.size, f"{WHOLE}.{'0' * min(unit.decimals, 3)}".rstrip("."))
 
     def _format(self, style: str, number: str = "") -> Any:
         if (style, number) not in self._formats:
-            kind = (
-                {"num_format": number}
-                if number
-                else {}
-                if style in ("title", "heading", "header", "note")
-                else {"indent": 1}
-            )
-            self._formats[style, number] = self._book.add_format(
-                {"font_name": "Arial", "font_size": 10, "valign": "vcenter"} | _STYLES[style] | kind
-            )
+            looks = {"font_name": "Arial", "font_size": 10, "valign": "vcenter"} | _STYLES[style]
+            if number:
+                looks["num_format"] = number
+            elif style in ("body", "total", "input"):
+                looks["indent"] = 1
+            self._formats[style, number] = self._file.add_format(looks)
         return self._formats[style, number]
 
-    def text(self, text: str, style: str = "note") -> None:
+    def text(self, said: Said, style: str = "note") -> None:
         """A line across the page."""
+        text = self.voice.sentence(said)
         self.page.merge_range(self.row, 0, self.row, len(self._widths) - 1, "", self._format(style))
-        self.page.write_string(self.row, 0, plain(text), self._format(style))
+        self.page.write_string(self.row, 0, text, self._format(style))
         self.page.set_row(
-            self.row, 24 if style == "title" else 4 + 13 * max(1, math.ceil(len(text) / sum(self._widths)))
+            self.row, 24 if style == "title" else 4 + 13 * max(1, math.ceil(1.1 * len(text) / sum(self._widths)))
         )
         self.row += 1
 
@@ -79,14 +108,15 @@ class Sheet:
         self.row += 1
         self.text(text, "heading")
 
-    def add(self, cells: Sequence[str | Cell | None], style: str = "body") -> int:
+    def add(self, cells: Sequence[Entry], style: str = "body") -> int:
         """Write a row, and give its number as formulas count it."""
         lines = 1
         for column, cell in enumerate(cells):
-            if isinstance(cell, str):
+            if isinstance(cell, Said):
+                text = self.voice.sentence(cell)
                 # write_string keeps "=1+1" as text.
-                self.page.write_string(self.row, column, plain(cell), self._format(style))
-                lines = max(lines, math.ceil(1.1 * len(cell) / max(self._widths[column] - 2, 3)))
+                self.page.write_string(self.row, column, text, self._format(style))
+                lines = max(lines, math.ceil(1.15 * len(text) / max(self._widths[column] - 2, 3)))
             elif cell is None or cell.value is None:
                 self.page.write_blank(
                     self.row,

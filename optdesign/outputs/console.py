@@ -1,0 +1,45 @@
+"""Lines and tables for the terminal. Every string goes in as Text, so none is read as markup."""
+
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from optdesign.outputs.tables.grid import Spoken
+from optdesign.outputs.voice import plain
+
+
+def new_console(*, stderr: bool = False) -> Console:
+    console = Console(stderr=stderr, markup=False, highlight=False, emoji=False)
+    if not console.is_terminal:
+        console.width = max(console.width, 120)
+    return console
+
+
+def line(text: str, style: str = "") -> Text:
+    return Text(plain(text), style)
+
+
+def hanging(rows: list[tuple[str, str]], style: str = "bold") -> Table:
+    """Texts that wrap beside their labels."""
+    grid = Table.grid(padding=(0, 1))
+    grid.add_column(no_wrap=True)
+    grid.add_column(overflow="fold")
+    for label, text in rows:
+        grid.add_row(line(label, style), line(text))
+    return grid
+
+
+def table(spoken: Spoken, most_rows: int | None = None) -> Table:
+    drawn = Table(box=None, header_style="underline", pad_edge=False, padding=(0, 1))
+    for index, header in enumerate(spoken.headers):
+        drawn.add_column(line(header), justify="left" if index in spoken.left else "right", overflow="fold")
+    for row in spoken.rows[:most_rows]:
+        drawn.add_row(*map(line, row))
+    return drawn
+
+
+def show_table(console: Console, spoken: Spoken) -> None:
+    if spoken.rows:
+        console.print()
+        console.print(line(spoken.title, "bold"))
+        console.print(table(spoken))

@@ -1,0 +1,82 @@
+"""What a long section shows, for the report and the drawing alike. Distances and elevations are in metres."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from optdesign.hydraulics.water import GRAVITY
+from optdesign.line.message import Message
+from optdesign.line.names import device_name
+from optdesign.line.result import Basis, Design, Section
+from optdesign.outputs import wording
+
+
+class Mark(NamedTuple):
+    group: str  # "station", "valve" or "protection"
+    kind: str
+    name: str
+    along: float
+    chainage: float
+
+
+def fitting_name(kind: str) -> Message:
+    return {
+        "air valve": Message("air valve"),
+        "drain": Message("drain"),
+        "water trap": Message("water trap"),
+        "offtake": Message("offtake tee"),
+        "bend": Message("bend"),
+    }[kind]
+
+
+def marks(design: Design, basis: Basis) -> Iterator[Mark]:
+    """A station's own valves are not shown apart from it."""
+    for station in design.stations:
+        yield Mark("station", station.kind, wording.station_name(station, basis), station.along_m, station.chainage_m)
+    for valve in design.valves:
+        if valve.kind == "back-pressure" or all(valve.along_m != station.along_m for station in design.stations):
+            yield Mark("valve", valve.kind, wording.valve_name(valve.kind), valve.along_m, valve.chainage_m)
+    for fitting in design.fittings:
+        if fitting.kind != "bend":
+            yield Mark("valve", fitting.kind, fitting_name(fitting.kind), fitting.along_m, fitting.chainage_m)
+    for device in design.protection:
+        yield Mark("protection", device.kind, device_name(device.kind), device.along_m, device.chainage_m)
+
+
+class LongSection:
+    def __init__(self, design: Design, basis: Basis) -> None:
+        assert design.profile is not None
+        self._design, self._profile, self._is_gas = design, design.profile, basis.fluid == "gas"
+        self.along, self.ground = np.array(design.profile.along_m), np.array(design.profile.elevation_m)
+        chainage = np.array(design.profile.chainage_m)
+        # A mine's shaft would vanish on an axis of chainage.
+        self._by_length = self._is_gas or chainage[0] == chainage[-1]
+        self.x = self.along if self._by_length else chainage
+        self.x_title = Message("along the pipe") if self._by_length else Message("chainage")
+
+    def point(self, along: float) -> tuple[float, float]:
+        return float(np.interp(along, self.along, self.x)), float(np.interp(along, self.along, self.ground))
+
+    def pipe(self, section: Section) -> np.ndarray:
+        """By [x or elevation, point]."""
+        start, end = section.start_along_m, section.start_along_m + section.length_m
+        inside = (self.along > start + 0.002) & (self.along < end - 0.002)
+        return np.column_stack((self.point(start), [self.x[inside], self.ground[inside]], self.point(end)))
+
+    def grade_lines(self) -> Iterator[tuple[str, np.ndarray]]:
+        for case in () if self._is_gas else self._profile.cases:
+            name = Message("grade line, {case}", case=wording.case_name(case.name))
+            yield name, self.ground + np.array(case.pressure_pa) / (case.density_kg_m3 * GRAVITY)
+
+    def surge(self, *, as_heads: bool) -> np.ndarray | None:
+        """By [x, highest or lowest, point]: over all the events."""
+        surge, events = self._design.surge, self._design.transients
+        if surge is None or not events:
+            return None
+        high, low = np.array([e.max_pressure_pa for e in events]), np.array([e.min_pressure_pa for e in events])
+        if as_heads:
+            densities = {case.name: case.density_kg_m3 for case in self._profile.cases}
+            weights = GRAVITY * np.array([[densities[event.case]] for event in events])
+            high, low = high / weights + surge.elevation_m, low / weights + surge.elevation_m
+        return np.array([surge.along_m if self._by_length else surge.chainage_m, high.max(axis=0), low.min(axis=0)])

@@ -1,0 +1,100 @@
+"""The procurement workbook."""
+
+import io
+import re
+from collections.abc import Sequence
+
+import numpy as np
+import xlsxwriter
+
+from optdesign.line.figures import Figure
+from optdesign.line.message import Message, counted
+from optdesign.line.result import Basis, Design
+from optdesign.outputs import wording
+from optdesign.outputs.order.bill import schedule
+from optdesign.outputs.order.bill_sheet import Line, write_bill
+from optdesign.outputs.order.duty_sheets import write_duties
+from optdesign.outputs.order.sheet import CENTS, TENTHS, Book, Cell, Entry, Sheet
+from optdesign.outputs.voice import Voice, plain, stored
+
+
+def _schedule(book: Book, design: Design, basis: Basis) -> None:
+    assert design.profile is not None
+    sheet = Sheet(book, Message("Laying schedule"), basis.name, (12, 12, 12, 70, 12, 12, 12, 12), landscape=True)
+    is_gas, voice = basis.fluid == "gas", book.voice
+    limit, kind = (Message("vacuum"), "vacuum") if is_gas else (Message("pressure"), "fine pressure")
+    titles = [(Message("chainage"), "length"), (Message("to"), "length"), (Message("elevation"), "length")]
+    titles += [(Message("work"), ""), (Message("length"), "length"), (Message("velocity"), "velocity")]
+    first = (
+        sheet.header(
+            [voice.titled(*each) for each in (*titles, (limit, kind), (Message("allowed"), kind))], repeat=True
+        )
+        + 1
+    )
+
+    def distance(metres: float, formula: str = "") -> Cell:
+        return Cell(metres / voice.scale("length"), TENTHS, formula)
+
+    for along, chainage, text, section in schedule(design, basis):
+        ground = distance(float(np.interp(along, design.profile.along_m, design.profile.elevation_m)))
+        cells: list[Entry] = [distance(chainage), None, ground, text, None, None, None, None]
+        if section:
+            pressures = section.max_pressure_pa, section.allowed_pressure_pa
+            if is_gas:
+                pressures = -section.min_pressure_pa, section.collapse_pressure_pa
+            cells[1] = distance(section.end_m)
+            cells[4:6] = distance(section.length_m), sheet.measure(section.velocity_m_s, "velocity")
+            cells[6:] = [sheet.measure(pressure, kind) for pressure in pressures]
+        sheet.add(cells)
+    length = distance(sum(section.length_m for section in design.sections), f"SUM(E{first}:E{sheet.row})")
+    sheet.add([None, None, None, Message("Length along the pipe"), length, None, None, None], "total")
+
+
+def _summary(sheet: Sheet, design: Design, basis: Basis, bridge: list[Line]) -> None:
+    sheet.text(Message("Design {id}, {label}", id=design.id, label=stored(design.label)), "heading")
+    if design.broken:
+        refusal = counted(
+            "DO NOT ORDER: this line breaks {count} limit.",
+            "DO NOT ORDER: this line breaks {count} limits.",
+            len(design.broken),
+        )
+        sheet.text(refusal, "heading")
+    for said in (
+        wording.pipes_to_lay(design),
+        wording.plant(design, basis),
+        *wording.protection(design),
+        *wording.proof(design, basis),
+    ):
+        sheet.text(said)
+    sheet.heading(Message("Lifetime cost, as present values"))
+    life = Message("{years} years at {rate}", years=float(basis.years), rate=Figure(basis.discount_rate, "fine share"))
+    first = sheet.header([life, basis.currency]) + 1
+    for name, value, _ in wording.cost_parts(design) or [(Message("pipe"), 0.0, True)]:
+        sheet.add([name, Cell(value, CENTS)])
+    sheet.add([Message("lifetime cost"), Cell(design.cost.total, CENTS, f"SUM(B{first}:B{sheet.row})")], "total")
+    sheet.heading(Message("From the order to the design's capital cost"))
+    first = sheet.header([Message("item"), basis.currency]) + 1
+    for line in bridge:
+        sheet.add(line)
+    capital = sum(cell.value or 0 for _, cell in bridge)
+    sheet.add([Message("Capital cost of the design"), Cell(capital, CENTS, f"SUM(B{first}:B{sheet.row})")], "total")
+    if design.warnings:
+        sheet.heading(Message("Before ordering"))
+    for warning in design.warnings:
+        sheet.text(stored(warning))
+    if sheet.voice.language != "en":
+        sheet.text(Message("This translation was made by a language model. Check its terms before you rely on them."))
+
+
+def workbook(designs: Sequence[tuple[Design, Basis]], voice: Voice) -> bytes:
+    stream = io.BytesIO()
+    with xlsxwriter.Workbook(stream, {"in_memory": True}) as file:
+        file.set_properties({"title": plain(designs[0][1].name)[:250]})
+        for number, (design, basis) in enumerate(designs, 1):
+            tag = design.id if re.fullmatch(r"[A-Z]\d{0,3}", design.id) else str(number)
+            book = Book(file, voice, f"{tag} " if len(designs) > 1 else "")
+            summary = Sheet(book, Message("Summary"), basis.name, (72, 22))
+            _summary(summary, design, basis, write_bill(book, design, basis))
+            _schedule(book, design, basis)
+            write_duties(book, design, basis)
+    return stream.getvalue()

@@ -1,0 +1,19 @@
+"""Which tables make up a design's details, and a record's."""
+
+from optdesign.line.result import Basis, Design, Record
+from optdesign.outputs.tables import line, plant, studies
+from optdesign.outputs.tables.grid import Grid
+
+
+def of_line(design: Design, basis: Basis) -> list[Grid]:
+    return [line.sections(design, basis), plant.stations(design, basis), plant.valves(design), plant.protection(design)]
+
+
+def of_hydraulics(design: Design, basis: Basis) -> list[Grid]:
+    grids = [line.cases(design, basis), plant.transients(design), line.screening(design), line.deposits(design, basis)]
+    return [*grids, line.governing(design), line.opinions(design), line.methods(design)]
+
+
+def of_alternatives(record: Record) -> list[Grid]:
+    grids = [studies.costs(record), studies.engineering(record)] if len(record.designs) > 1 else []
+    return [*grids, studies.sizes(record), studies.trials(record), studies.switches(record)]

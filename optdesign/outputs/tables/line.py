@@ -1,0 +1,193 @@
+"""The tables of one design's pipes and hydraulics."""
+
+from collections.abc import Sequence
+
+from optdesign.hydraulics.water import ATMOSPHERE
+from optdesign.line.message import Message
+from optdesign.line.result import Basis, Design, Section
+from optdesign.outputs import wording
+from optdesign.outputs.tables.grid import Column, Grid, Value
+
+PIPE, LENGTH = Column(Message("pipe")), Column(Message("length"), "length")
+FROM, TO, AT = (Column(title, "chainage") for title in (Message("from"), Message("to"), Message("at")))
+CASE, VELOCITY = Column(Message("case")), Column(Message("velocity"), "velocity")
+PRESSURE, ALLOWED = Column(Message("pressure"), "pressure"), Column(Message("allowed"), "pressure")
+DEPOSIT, METHOD = Column(Message("deposit"), "velocity"), Column(Message("method"))
+
+
+def pipe_name(section: Section) -> str:
+    if section.replacements:
+        return Message("{pipe}, replaced {times}×", pipe=section.pipe, times=section.replacements)
+    return section.pipe
+
+
+def _pipe_columns(basis: Basis) -> list[Column]:
+    if basis.fluid == "gas":
+        return [LENGTH, VELOCITY, Column(Message("vacuum"), "vacuum"), ALLOWED._replace(kind="vacuum")]
+    return [LENGTH, VELOCITY, DEPOSIT, Column(Message("bed"), "diameter"), PRESSURE, ALLOWED]
+
+
+def _pipe_cells(sections: Sequence[Section], basis: Basis) -> list[Value]:
+    cells: list[Value] = [sum(s.length_m for s in sections), max(s.velocity_m_s for s in sections)]
+    if basis.fluid == "gas":
+        return [*cells, -min(s.min_pressure_pa for s in sections), sections[0].collapse_pressure_pa]
+    return [
+        *cells,
+        max(s.deposit_velocity_m_s or 0 for s in sections) or None,
+        round(max(s.bed_depth_m for s in sections), 3) or None,
+        max(s.max_pressure_pa for s in sections),
+        min(s.allowed_pressure_pa for s in sections),
+    ]
+
+
+def sections(design: Design, basis: Basis) -> Grid:
+    rows = ([s.start_m, s.end_m, pipe_name(s), *_pipe_cells([s], basis)] for s in design.sections)
+    return Grid.of(Message("Sections"), [FROM, TO, PIPE, *_pipe_columns(basis)], rows)
+
+
+def by_pipe(design: Design, basis: Basis) -> Grid:
+    groups: dict[str, list[Section]] = {}
+    for section in design.sections:
+        groups.setdefault(pipe_name(section), []).append(section)
+    rows = ([name, len(group), *_pipe_cells(group, basis)] for name, group in groups.items())
+    return Grid.of(Message("Pipes"), [PIPE, Column(Message("Sections"), "count"), *_pipe_columns(basis)], rows)
+
+
+def brief(design: Design, basis: Basis, most_rows: int) -> Grid:
+    return (sections if len(design.sections) <= most_rows else by_pipe)(design, basis)
+
+
+def screening(design: Design) -> Grid:
+    """Joukowsky's rise is left out where surge was simulated."""
+
+    def row(s: Section, surge: float) -> list[Value]:
+        sudden = [None] * 3 if design.surge else [surge, s.max_pressure_pa + surge, s.surge_allowed_pa]
+        vacuum = Message("holds") if s.collapse_pressure_pa >= ATMOSPHERE else Message("may collapse")
+        at_rest = s.shut_in_pressure_pa, s.allowed_pressure_pa
+        return [s.start_m, pipe_name(s), *sudden, *at_rest, vacuum, s.wear_m_per_year or None]
+
+    columns = [
+        FROM,
+        PIPE,
+        Column(Message("sudden stop"), "pressure"),
+        Column(Message("with it"), "pressure"),
+        ALLOWED,
+        Column(Message("shut in"), "pressure"),
+        ALLOWED,
+        Column(Message("full vacuum")),
+        Column(Message("wear"), "wear"),
+    ]
+    rows = (row(section, section.surge_pa) for section in design.sections if section.surge_pa is not None)
+    return Grid.of(Message("Screening"), columns, rows)
+
+
+def governing(design: Design) -> Grid:
+    columns = [
+        FROM,
+        PIPE,
+        Column(Message("steepest climb"), "fine share"),
+        DEPOSIT,
+        METHOD,
+        Column(Message("gradient"), "gradient"),
+        METHOD,
+    ]
+    rows: list[list[Value]] = [
+        [
+            s.start_m,
+            s.pipe,
+            s.steepest_climb,
+            s.deposit_velocity_m_s,
+            wording.method_name(s.deposit_method),
+            s.gradient_pa_m,
+            wording.method_name(s.gradient_method),
+        ]
+        for s in design.sections
+        if s.deposit_method
+    ]
+    return Grid.of(Message("The slurry methods that govern"), columns, rows)
+
+
+def _marked(method: str, in_range: bool) -> str:
+    name = wording.method_name(method)
+    return name if in_range else Message("{method} (outside its range)", method=name)
+
+
+def opinions(design: Design) -> Grid:
+    columns = [
+        METHOD,
+        PRESSURE,
+        Column(Message("pressure margin"), "share"),
+        Column(Message("above deposit velocity"), "share"),
+        Column(Message("power"), "power"),
+    ]
+    rows: list[list[Value]] = [
+        [
+            _marked(each.method, each.in_range),
+            each.max_pressure_pa,
+            each.pressure_margin,
+            each.deposit_margin,
+            each.power_w,
+        ]
+        for each in design.opinions
+    ]
+    return Grid.of(Message("This line by each slurry method"), columns, rows)
+
+
+def methods(design: Design) -> Grid:
+    """For results that have no opinions on the whole line."""
+    rows: list[list[Value]] = [
+        [c.pipe, _marked(c.method, not c.outside), c.velocity_m_s, c.deposit_velocity_m_s, c.gradient_pa_m]
+        for c in design.methods
+        if not design.opinions
+    ]
+    columns = [PIPE, METHOD, VELOCITY, DEPOSIT, Column(Message("gradient"), "gradient")]
+    return Grid.of(Message("This line by each slurry method"), columns, rows)
+
+
+def deposits(design: Design, basis: Basis) -> Grid:
+    columns = [
+        AT,
+        Column(Message("kind")),
+        Column(Message("depth"), "diameter"),
+        Column(Message("loss"), "small pressure"),
+        Column(Message("{currency} a year", currency=basis.currency), "money"),
+    ]
+    names = {"water": Message("water pocket"), "dust": Message("dust")}
+    rows: list[list[Value]] = [
+        [d.chainage_m, names[d.kind], round(d.depth_m, 3), d.loss_pa, d.cost_per_year] for d in design.deposits
+    ]
+    return Grid.of(Message("Deposits, by their loss"), columns, rows)
+
+
+def cases(design: Design, basis: Basis) -> Grid:
+    found, energy = design.profile.cases if design.profile else [], Column(Message("energy a year"), "energy")
+    rows: list[list[Value]]
+    if basis.fluid == "gas":
+        rows = [[wording.case_name(c.name), -c.outlet_pressure_pa, c.kwh_per_year] for c in found]
+        return Grid.of(Message("Operating cases"), [CASE, Column(Message("vacuum"), "vacuum"), energy], rows)
+    columns = [
+        CASE,
+        Column(Message("hours a year"), "count"),
+        Column(Message("flow"), "flow"),
+        Column(Message("solids by volume"), "fine share"),
+        Column(Message("density"), "density"),
+        Column(Message("least velocity"), "velocity"),
+        PRESSURE,
+        Column(Message("at the outlet"), "pressure"),
+        energy,
+    ]
+    rows = [
+        [
+            wording.case_name(c.name),
+            c.hours,
+            c.flow_m3_s,
+            c.volume_fraction or None,
+            c.density_kg_m3,
+            min(c.velocity_m_s, default=None),
+            max(c.pressure_pa),
+            c.outlet_pressure_pa,
+            c.kwh_per_year,
+        ]
+        for c in found
+    ]
+    return Grid.of(Message("Operating cases"), columns, rows)

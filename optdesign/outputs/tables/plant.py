@@ -1,0 +1,118 @@
+"""The tables of a design's stations, valves and protection."""
+
+from optdesign.line.figures import Figure
+from optdesign.line.message import Message
+from optdesign.line.names import device_name
+from optdesign.line.result import Basis, Design, Protection, Station
+from optdesign.line.surge import RELIEFS, TANKS
+from optdesign.outputs import wording
+from optdesign.outputs.tables.grid import Column, Grid, Value
+from optdesign.outputs.tables.line import AT, CASE
+
+KIND, FLOW = Column(Message("kind")), Column(Message("flow"), "flow")
+INLET, OUTLET = Column(Message("inlet"), "pressure"), Column(Message("outlet"), "pressure")
+POWER, RATED = Column(Message("power"), "power"), Column(Message("design pressure"), "pressure")
+
+
+def stations(design: Design, basis: Basis) -> Grid:
+    def row(s: Station) -> list[Value]:
+        start: list[Value] = [s.chainage_m, wording.station_name(s, basis), s.duties[0].flow_m3_s]
+        if basis.fluid == "gas":
+            return [*start, -s.inlet_pressure_pa, s.power_w]
+        return [*start, s.inlet_pressure_pa, s.outlet_pressure_pa, s.power_w or None, wording.pumps_of(s)]
+
+    columns = [AT, KIND, FLOW, INLET, OUTLET, POWER, Column(Message("pumps"))]
+    if basis.fluid == "gas":
+        columns = [AT, KIND, FLOW._replace(kind="gas flow"), Column(Message("vacuum"), "vacuum"), POWER]
+    return Grid.of(Message("Stations"), columns, map(row, design.stations))
+
+
+def valves(design: Design) -> Grid:
+    columns = [
+        AT,
+        KIND,
+        Column(Message("bore"), "diameter"),
+        FLOW,
+        INLET,
+        OUTLET,
+        RATED,
+        Column(Message("cavitation index"), "number"),
+        Column(Message("stages"), "count"),
+    ]
+    rows: list[list[Value]] = [
+        [
+            v.chainage_m,
+            wording.valve_name(v.kind),
+            round(v.bore_m, 3),
+            v.flow_m3_s,
+            v.inlet_pressure_pa if v.stages else None,
+            v.outlet_pressure_pa if v.stages else None,
+            v.design_pressure_pa,
+            v.cavitation_index,
+            v.stages,
+        ]
+        for v in design.valves
+    ]
+    return Grid.of(Message("Valves"), columns, rows)
+
+
+def device_duty(device: Protection) -> Message:
+    volume, flow = Figure(device.volume_m3, "volume"), Figure(device.flow_m3_s, "flow")
+    if device.kind == "air_vessel":
+        return Message(
+            "{volume}, with {gas} of gas; at the design flow its branch loses {inward} in and {outward} out",
+            volume=volume,
+            gas=Figure(device.gas_volume_m3, "volume"),
+            inward=Figure(device.inflow_loss_pa, "pressure"),
+            outward=Figure(device.outflow_loss_pa, "fine pressure"),
+        )
+    if device.kind in TANKS:
+        return Message("{volume}, to feed up to {flow}", volume=volume, flow=flow)
+    if device.kind in RELIEFS:
+        return Message(
+            "set at {pressure}, to pass {flow}", pressure=Figure(device.set_pressure_pa, "pressure"), flow=flow
+        )
+    if device.kind == "flywheel":
+        return Message("{inertia} on each pump", inertia=Figure(device.inertia_kg_m2, "inertia"))
+    bores = Figure(device.bore_m, "diameter"), Figure(device.vent_bore_m, "diameter")
+    return Message("air in through {inlet}, out through {vent}", inlet=bores[0], vent=bores[1])
+
+
+def protection(design: Design) -> Grid:
+    rows: list[list[Value]] = [
+        [
+            each.chainage_m,
+            device_name(each.kind),
+            each.count,
+            device_duty(each),
+            None if each.kind == "flywheel" else each.design_pressure_pa,
+        ]
+        for each in design.protection
+    ]
+    columns = [AT, KIND, Column(Message("number"), "count"), Column(Message("duty")), RATED]
+    return Grid.of(Message("Protection against surge"), columns, rows)
+
+
+def transients(design: Design) -> Grid:
+    columns = [
+        Column(Message("event")),
+        AT,
+        CASE,
+        Column(Message("highest"), "pressure"),
+        Column(Message("lowest"), "fine pressure"),
+        Column(Message("cavity"), "volume"),
+        Column(Message("simulated"), "time"),
+    ]
+    rows: list[list[Value]] = [
+        [
+            wording.event_name(each.event),
+            each.station_m,
+            wording.case_name(each.case),
+            max(each.max_pressure_pa),
+            min(each.min_pressure_pa),
+            max(each.cavity_m3, 0.01) if each.cavity_m3 else None,
+            each.duration_s,
+        ]
+        for each in design.transients
+    ]
+    return Grid.of(Message("Simulated events"), columns, rows)

@@ -1,0 +1,90 @@
+"""Says messages and figures in one language and one system of units."""
+
+import gettext
+import io
+import re
+from dataclasses import dataclass, field
+from functools import cache
+
+from optdesign.errors import InputError
+from optdesign.files import TRANSLATIONS, languages
+from optdesign.line.figures import Figure, Units, unit_of
+from optdesign.line.message import Message, Speaker
+from optdesign.line.result import Basis
+
+Said = str | Figure  # a plain string is a user's text, and stays as it is
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+
+
+def plain(text: str) -> str:
+    """One line, with nothing that could steer a terminal or break a file."""
+    return _UNPRINTABLE.sub(" ", text)
+
+
+def stored(text: str) -> Message:
+    """A name or a sentence from a result. If it has no pattern, it may itself be one."""
+    return text if isinstance(text, Message) else Message(text)
+
+
+@dataclass(frozen=True)
+class Voice:
+    language: str = "en"
+    speaker: Speaker = field(default_factory=Speaker)
+
+    @property
+    def units(self) -> Units:
+        return self.speaker.units
+
+    @property
+    def is_original(self) -> bool:
+        """Whether it speaks as results are stored."""
+        return (self.language, self.units) == ("en", "si")
+
+    def __call__(self, said: Said) -> str:
+        if isinstance(said, Figure):
+            return self.speaker.figure(said)
+        return plain(self.speaker.phrase(said.phrase) if isinstance(said, Message) else said)
+
+    def sentence(self, said: Said) -> str:
+        text = self(said)
+        return text[:1].upper() + text[1:] if isinstance(said, Message) else text
+
+    def digits(self, value: float, kind: str) -> str:
+        return self.speaker.localised(Figure(value, kind).digits(self.units))
+
+    def scale(self, kind: str) -> float:
+        """The size of the unit, in SI."""
+        return unit_of(kind, self.units).size
+
+    def titled(self, title: Said, kind: str) -> str:
+        """ "Length, m"."""
+        return ", ".join(filter(None, (self.sentence(title), kind and self.speaker.symbol(kind))))
+
+
+@cache
+def _speaker(language: str, units: Units) -> Speaker:
+    if language == "en":
+        return Speaker(units)
+    from babel.messages.mofile import write_mo
+    from babel.messages.pofile import read_po
+    from babel.numbers import get_decimal_symbol
+
+    compiled = io.BytesIO()
+    with (TRANSLATIONS / f"{language}.po").open("rb") as stream:
+        write_mo(compiled, read_po(stream))
+    catalogue = gettext.GNUTranslations(io.BytesIO(compiled.getvalue()))
+    # Beside a decimal comma, only a space between thousands cannot be misread.
+    marks = str.maketrans({",": "\xa0", ".": ","} if get_decimal_symbol(language) == "," else {})
+    return Speaker(
+        units, lambda text: text and catalogue.gettext(text), catalogue.ngettext, lambda number: number.translate(marks)
+    )
+
+
+def voice_for(basis: Basis, units: Units | None = None, language: str | None = None) -> Voice:
+    """What is asked for, or else what the problem's [report] says."""
+    if units not in (None, "si", "us"):
+        raise InputError(f'units: "{units}" is not known. Choose si or us.')
+    if language not in (None, *languages()):
+        raise InputError(f'language: "{language}" is not known. Choose from {", ".join(languages())}.')
+    language = language or (basis.language if basis.language in languages() else "en")
+    return Voice(language, _speaker(language, units or basis.units))
