@@ -62,7 +62,7 @@ def update(language: str, known: Catalog) -> None:
         template.add(pattern)
     known.update(template, no_fuzzy_matching=True, update_creation_date=False)
     with (TRANSLATIONS / f"{language}.po").open("wb") as stream:
-        write_po(stream, known, width=120, ignore_obsolete=True)
+        write_po(stream, known, width=120, no_location=True, ignore_obsolete=True)
 
 
 if __name__ == "__main__":

@@ -97,7 +97,8 @@ def write_bill(book: Book, design: Design, basis: Basis) -> list[Line]:
             label=stored(design.label),
         )
     )
-    spare_cell = f"$C${sheet.add([None, Message('Spare on pipe lengths'), Cell(spare, PERCENT, style='input')])}"
+    spare_row = sheet.add([None, Message("Spare on pipe lengths"), Cell(spare, PERCENT, style="input")])
+    spare_cell = f"$C${spare_row}"
     first = sheet.header(_headers(basis.currency, voice), repeat=True) + 1
     for number, item in enumerate(items, 1):
         row, price = sheet.row + 1, item.price and item.price * (voice.scale("length") if item.pipe else 1)
