@@ -3,6 +3,7 @@ import shutil
 
 import pytest
 from click.testing import CliRunner
+from filelock import FileLock
 from hypothesis import HealthCheck, settings
 from routes import example
 
@@ -24,14 +25,19 @@ def run(tmp_path, monkeypatch):
 
 
 @pytest.fixture(scope="session")
-def compared():
-    """Each example's comparison, made once."""
-    results = {}
+def compared(tmp_path_factory):
+    """Each example's comparison, made once for all the processes of a run."""
+    shared = (
+        tmp_path_factory.getbasetemp().parent
+        if os.environ.get("PYTEST_XDIST_WORKER")
+        else tmp_path_factory.getbasetemp()
+    )
 
     def result(name):
-        if name not in results:
-            results[name] = optdesign.compare(example(name), gap=0.005, workers=1)
-        return results[name]
+        with FileLock(shared / f"{name}.lock"):
+            if not (shared / name).exists():
+                optdesign.compare(example(name), gap=0.005, workers=1, time_limit=300).save(shared / name)
+        return optdesign.load(shared / name)
 
     return result
 

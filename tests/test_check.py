@@ -126,7 +126,7 @@ def test_a_held_pressure_is_used_as_typed(pumped, tmp_path):
     )
     design = optdesign.check(pumped, layout, optimum=False).designs[0]
     assert design.stations[0].outlet_pressure_pa == 8e5
-    assert [margin.limit for margin in design.broken] == ["least pressure"]
+    assert [margin.limit for margin in design.broken] == ["least pressure", "vapour pressure"]
 
 
 @pytest.mark.parametrize(

@@ -10,8 +10,9 @@ import jsonschema
 import pytest
 import schemas
 import validation
-from builders import EXAMPLES
-from routes import example
+from builders import EXAMPLES, merged
+from pytest import approx
+from routes import example, from_file
 
 import optdesign
 
@@ -32,7 +33,7 @@ def test_the_walkthrough(run, tmp_path):
     outcomes = [
         run(*shlex.split(command)[1:]) for block in blocks("walkthrough.md", "sh") for command in block.splitlines()
     ]
-    assert [outcome.exit_code for outcome in outcomes] == [0] * 8
+    assert [outcome.exit_code for outcome in outcomes] == [0] * 10
     assert "12 points, 6.20 km, 212 to 302 m" in outcomes[1].stderr
     assert "P-315-17" in (tmp_path / "both.csv").read_text(encoding="utf-8-sig")
     jsonschema.validate(json.loads((tmp_path / "what-if/designs.json").read_text(encoding="utf-8")), schema("result"))
@@ -96,6 +97,14 @@ def test_released_files_open_whole(folder, tmp_path):
 
     result = optdesign.load(folder)
     assert holds_all_of(result.to_dict(), json.loads((folder / "designs.json").read_text(encoding="utf-8")))
-    assert optdesign.check(folder / "problem.toml", result, optimum=False).holds
+    assert optdesign.design(folder / "problem.toml").holds
+    # The manual's upgrade step: a slurry design holds by the method that it was made with.
+    upgraded = merged(
+        from_file(folder / "problem.toml"), hydraulics={"slurry": result.to_dict()["problems"][0]["slurry"]}
+    )
+    assert optdesign.check(upgraded, result, optimum=False).designs[0].cost.total == approx(
+        result.designs[0].cost.total
+    )
+    assert optdesign.check(upgraded, result, optimum=False).holds
     result.save(tmp_path)
     optdesign.export(result, tmp_path / "order.xlsx")

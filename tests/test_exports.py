@@ -11,6 +11,7 @@ from epanet import toolkit
 from playwright.sync_api import sync_playwright
 from pytest import approx
 from routes import example, write_problem
+from test_stations import curved, pistons
 
 import optdesign
 
@@ -62,9 +63,8 @@ def drawn(page):
     return page.locator("figure:visible:has(.main-svg) figcaption").all_inner_texts()
 
 
-def test_the_report_draws_every_chart_offline(open_report, tmp_path):
-    data = merged(example("tailings"), search={"blocks": 10, "gap": 0.01})
-    optdesign.compare(data, workers=1).save(tmp_path)
+def test_the_report_draws_every_chart_offline_and_offers_no_upload(open_report, compared, tmp_path):
+    compared("tailings").save(tmp_path)
     page, troubles = open_report(tmp_path)
     titles = " ".join(drawn(page))
     for words in (
@@ -75,13 +75,21 @@ def test_the_report_draws_every_chart_offline(open_report, tmp_path):
         "Capital against energy",
         "Cost split",
         "Station at",
+        "Long section",
+        "Surge envelopes",
+        "Pressure against time",
     ):
         assert words in titles
-    assert page.get_by_text("Why it wins").bounding_box()["y"] < 400
+    assert page.locator(".modebar-btn, a[href], form, button").count() == 0
     assert page.evaluate("document.documentElement.scrollWidth") <= 1280
     page.select_option("#chooser", index=1)
-    assert sum(title.startswith("Route") for title in drawn(page)) == 2
+    assert drawn(page).count("Long section") == 1 and page.locator("h2:visible").first.inner_text().startswith(
+        "The line, B"
+    )
     assert len(page.pdf()) > 10_000 and troubles == []
+    page.emulate_media(media="print")
+    first_page, (a4_width, letter_height) = page.locator("header").bounding_box(), (186, 255)
+    assert first_page["width"] <= a4_width * 96 / 25.4 and first_page["height"] <= letter_height * 96 / 25.4
 
 
 def test_names_stay_text_in_the_report(open_report, awkward, tmp_path):
@@ -89,7 +97,7 @@ def test_names_stay_text_in_the_report(open_report, awkward, tmp_path):
     page, troubles = open_report(tmp_path)
     assert page.locator("h1").inner_text() == page.title() == awkward["name"]
     legends = page.locator(".legendtext").all_text_contents()
-    assert set(NAMES[:3]) <= set(legends) and "=2+2 <b>ночь</b> case" in legends
+    assert set(NAMES[:3]) <= set(legends) and "Case: =2+2 <b>ночь</b>" in legends
     assert set(NAMES[:3]) <= set(page.locator("td").all_inner_texts())
     assert "What moves the lifetime cost" in drawn(page) and troubles == []
 
@@ -174,6 +182,7 @@ def test_the_bill_counts_what_the_design_holds(awkward, tmp_path):
     assert all(int(row["pieces"]) == math.ceil(float(row["net_quantity"]) * 1.03 / 12) for row in pipes)
     assert counts["Steel-to-PE transition, steel 273 to PE100 315"] == 2
     assert sum(count for item, count in counts.items() if item.startswith(("Change", "Steel-to"))) == len(sections) - 1
+    assert sum(count for item, count in counts.items() if item.startswith("Flange adaptor on PE100 315")) == 2
     assert (counts["Air valve on PE100 315"], counts["Drain on PE100 315"]) == (1, 1)
 
 
@@ -221,5 +230,27 @@ def assert_epanet_agrees(result, folder):
 )
 def test_epanet_agrees_on_flow_and_heads(tmp_path, changes):
     assert_epanet_agrees(
-        optdesign.design(merged(example("water-main"), search={"blocks": 30, "gap": 0.01}, **changes)), tmp_path
+        optdesign.design(
+            merged(example("water-main"), search={"blocks": 30, "gap": 0.01}, limits={"surge": "warn"}, **changes)
+        ),
+        tmp_path,
     )
+
+
+def test_epanet_agrees_on_a_tank_and_a_booster(tmp_path):
+    stations = {"sites": [0, 2000], "choke_sites": [], "max_pressure_rise": "9 bar", "suction": "inline"}
+    result = optdesign.design(
+        line(tmp_path, [pe(355, 11)], [(0, 0), (1000, 60), (2000, 10), (4000, 108), (6000, -90)], stations=stations)
+    )
+    assert [station.kind for station in result.designs[0].stations] == ["pump", "booster", "tank"]
+    assert_epanet_agrees(result, tmp_path)
+
+
+@pytest.mark.parametrize("kind", ["flat curve", "pistons"])
+def test_epanet_agrees_on_awkward_pumps(tmp_path, kind):
+    pumps = curved(tmp_path, [50, 50, 50, 50, 46, 40]) if kind == "flat curve" else {"pumps": [pistons(tmp_path)]}
+    rules = {"max_series": 1, "max_parallel": 1, "efficiency_window": [0.3, 1.5]}
+    data = line(
+        tmp_path, [pe(250, 11)], [(0, 0), (300, 40)], "100 m3/h", catalogs=pumps, stations={"sites": [0]}, pumps=rules
+    )
+    assert_epanet_agrees(optdesign.design(data), tmp_path)

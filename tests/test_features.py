@@ -10,6 +10,7 @@ from routes import example
 import optdesign
 from optdesign import InfeasibleError
 from optdesign.hydraulics.friction import LAWS
+from optdesign.hydraulics.method import SLURRY_METHODS
 
 CLASSES = [pe(315, sdr) for sdr in (9, 11, 17, 26)]
 SLURRY_PIPES = [pe(size, sdr) for size in (225, 250, 280, 315) for sdr in (11, 17)] + [steel(219), steel(245)]
@@ -93,7 +94,7 @@ def test_pressure_classes_change_up_a_vertical_shaft(tmp_path):
     assert [section.start_m for section in design.sections] == [0, 0, 0, 0]
 
 
-@pytest.mark.parametrize("slurry", ["smoldyrev", "velikanov", "wilson"])
+@pytest.mark.parametrize("slurry", SLURRY_METHODS)
 @pytest.mark.parametrize("friction", LAWS)
 def test_every_method_designs(tmp_path, friction, slurry):
     data = line(
@@ -110,11 +111,11 @@ def test_every_method_designs(tmp_path, friction, slurry):
         s.gradient_pa_m == approx(own[s.pipe].gradient_pa_m) and s.velocity_m_s >= 1.1 * s.deposit_velocity_m_s
         for s in design.sections
     )
-    assert {check.method for check in design.methods} == {"smoldyrev", "velikanov", "wilson"}
+    assert {check.method for check in design.methods} >= {"envelope", "smoldyrev", "wilson", slurry}
 
 
 def test_slurry_warnings(tmp_path):
-    data = line(tmp_path, SLURRY_PIPES, solids=SAND)
+    data = line(tmp_path, SLURRY_PIPES, solids=SAND, hydraulics={"slurry": "smoldyrev"})
     assert not warned(best(data), "Outside the range")
     dense = best(data, solids={"volume_fraction": 0.33, "d50": "0.05 mm"})
     assert warned(dense, "volume fraction is 0.33, above 0.3") and warned(dense, "measure the viscosity")
@@ -221,7 +222,7 @@ def test_vacuum_as_a_limit(tmp_path):
 
 
 def test_standstill_as_a_limit(tmp_path):
-    data = line(tmp_path, CLASSES, [(0, 110), (6000, 0)], stations={"sites": []})
+    data = line(tmp_path, CLASSES, [(0, 110), (6000, 0)], stations={"sites": [], "tank_sites": []})
     plain, guarded = best(data), best(data, limits={"standstill": True})
     assert plain.sections[-1].shut_in_pressure_pa == approx(110 * 998.21 * 9.80665, rel=1e-4) and warned(
         plain, "Shut in"

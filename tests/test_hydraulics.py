@@ -144,8 +144,8 @@ def test_floors():
 def test_dense_fines_against_the_talabre_gradient():
     mixture, bore = sand(8.7e-5, 0.357, density=2700), Bore(0.8192, 5e-5, False)
     memo = 0.0074 * 1.616
-    assert Method(carrier_floor=False).gradient(mixture, bore, 2.5) / memo == approx(0.49, abs=0.01)
-    assert Method().gradient(mixture, bore, 2.5) / memo == approx(0.69, abs=0.01)
+    assert Method(slurry="smoldyrev", carrier_floor=False).gradient(mixture, bore, 2.5) / memo == approx(0.49, abs=0.01)
+    assert Method(slurry="smoldyrev").gradient(mixture, bore, 2.5) / memo == approx(0.69, abs=0.01)
 
 
 def test_length_factors_are_the_length_weighted_gradient():

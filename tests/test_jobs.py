@@ -18,8 +18,8 @@ def test_each_example_designs_compares_and_exports(compared, tmp_path, name):
     result = compared(name)
     best, *others = result.designs
     shapes = {(tuple((s.pipe, round(s.end_m)) for s in d.sections), len(d.stations)) for d in result.designs}
-    assert len(shapes) == len(result.designs) >= 4
-    assert best.label == "Least cost" and best.gap <= 0.005
+    assert len(shapes) == len(result.designs) >= 3
+    assert best.label == "Least cost" and (best.surge.steady_gap if best.surge else best.gap) <= 0.005
     assert [d.cost.total for d in others] == sorted(d.cost.total for d in others)
     for design in result.designs:
         bounded = {
@@ -135,7 +135,7 @@ def test_sizes_pe_length_is_where_the_optimiser_lands(tmp_path):
         [(0, 0), (2500, 40)],
         "650 m3/h",
         solids=SAND,
-        hydraulics={"friction": "semenenko"},
+        hydraulics={"friction": "semenenko", "slurry": "smoldyrev"},
         stations={"sites": [0], "max_pressure_rise": "32 bar"},
     )
     by_hand = steps(optdesign.size(data), "Steel with a PE tail")

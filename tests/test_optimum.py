@@ -155,7 +155,7 @@ def test_a_time_limit_gives_the_best_design_so_far_with_its_gap(tmp_path):
     data = merged(data, search={"refine": False})
     hurried, full = (optdesign.design(data, gap=1e-4, time_limit=limit).designs[0] for limit in (1e-6, 60))
     assert hurried.gap > 1e-4
-    assert "time limit" in hurried.warnings[0]
+    assert any("time limit" in warning for warning in hurried.warnings)
     assert hurried.lower_bound <= full.cost.total <= hurried.cost.total
 
 

@@ -31,7 +31,7 @@ WEIGHTS = {"total": Weights(), "capital": Weights(1, 0, 0), "energy": Weights(0.
 CONCENTRATIONS = 13  # tried across a range, before a finer look around the best
 SEARCH_SHARE = 0.9  # of the time; the rest is kept for refining
 COARSER = (0.5, 0.3)  # of the blocks, where several cases keep the gap on the usual grid from closing
-PATIENCE = 1e8  # work before that, for each second of the time limit; about a tenth of the time
+PATIENCE = 7e7  # work before that, for each second of the time limit; about a tenth of the time
 
 
 @dataclass(frozen=True)
@@ -241,7 +241,13 @@ def solve(
     problem, shortlist = shortlisted(
         problem, lambda few: getattr(rough_solution(few, deadline, 0.4, objective), "layout", None)
     )
-    attempts = _attempts(problem, deadline.share(SEARCH_SHARE), objective, most_work, progress)
+    try:
+        attempts = _attempts(problem, deadline.share(SEARCH_SHARE), objective, most_work, progress)
+    except NotFoundError:
+        if not (lean := math.isfinite(problem.limits.budget) and rough_solution(problem, deadline, 0.5, "capital")):
+            raise
+        unproven = replace(lean.design, objective=objective, gap=1.0, lower_bound=0.0)
+        return Solution(lean.layout, complete(problem, lean.layout, unproven), timed_out=True)
     on_grids, refined = [], []
     for attempt in attempts:
         line, layout = cast(tuple[Line, Layout], attempt.found())

@@ -111,8 +111,8 @@ class Cells:
         while True:
             rows = 1 + row_span / self.size
             self.work = float(rows * (strips.mean() + spans.mean() / self.size))  # for each block
-            fits = self.work < grain.work and rows * tables.sum() / self.size < most_stored
-            if fits or self.size >= widest / FEWEST_BINS:
+            self.fits = self.work < grain.work and rows * tables.sum() / self.size < most_stored
+            if self.fits or self.size >= widest / FEWEST_BINS:
                 break
             self.size *= 1.05
         self.rows = fine.coarsened(grain.row * self.size) if grain.row and not fine.is_single else fine

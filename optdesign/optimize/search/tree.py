@@ -22,6 +22,7 @@ from optdesign.optimize.search.root import Root
 from optdesign.optimize.search.sweep import Scratch
 from optdesign.optimize.search.visit import Branch, Visit
 
+STALL_RUNG = 3
 CROWD = 100  # pipes, over the square of the number of cases, that are too many to sweep together
 
 
@@ -55,6 +56,10 @@ class Search:
             self._push(Branch(root, whole_region(root), float(pipe_alone), is_whole=True))
 
     def run(self) -> None:
+        self._run()
+        self._scratch = Scratch()  # frees its memory
+
+    def _run(self) -> None:
         while self._open and self._open[0][0] < self.best.ceiling:
             if self.best.plan and self.work > self._most_work:
                 return
@@ -122,6 +127,12 @@ class Search:
         else:
             self._split(visit.branch, material, used)
 
+    def _has_stalled(self, before: Branch, after: Branch) -> bool:
+        """With boosters no labels can close a gap, so it stays once finer cells have stopped raising the bound."""
+        if not before.root.choices.has_boosters or not self.best.plan or before.rung < STALL_RUNG or not self.best.gap:
+            return False
+        return after.bound - before.bound < 0.1 * (self.best.ceiling - before.bound)
+
     def _climb(self, branch: Branch) -> None:
         choices, is_last = branch.root.choices, branch.rung == len(self._efforts) - 1
         visit = self._swept(branch, self._efforts[branch.rung])
@@ -131,7 +142,7 @@ class Search:
         if not (plan and excess and plan.cost < self.best.ceiling):
             plan = visit.prove(is_last)
             excess = sizes.excess_sizes(choices, plan) if plan else None
-        if visit.is_closed or (is_last and not excess):
+        if visit.is_closed or ((is_last or self._has_stalled(branch, visit.branch)) and not excess):
             self._closed = min(self._closed, visit.branch.bound)
         else:
             visit.narrow()

@@ -17,14 +17,16 @@ from optdesign.optimize.search.root import Root
 from optdesign.optimize.search.stand_ins import ALONE, stand_ins
 from optdesign.optimize.search.sweep import Scratch, Sweep
 
-MOST_STORED = 1e8  # numbers in the sweeps' tables, at 4 bytes each
-USUAL_BLOCKS = 200  # a line with fewer may spend more on each
+MOST_STORED = 7e7  # numbers in the sweeps' tables, at 4 bytes each
+USUAL_BLOCKS, FEW_BLOCKS = 200, 90  # a line with fewer than usual may spend more on each, up to a point
+MOST_WORK = 2.5e7  # for each block; the cells of two blocks are in memory at once
 BLOCK_WORK, LABEL_WORK = 3e5, 1e4  # cells that take as long as starting on a block, and as a label does
 PRICING_WORK = 5e5  # of the sweeps that look for the price of a budget
 SUSPECT = 1e-4  # a path within this share of the bound may be what sets it
 FAR = 0.16  # a rough bound further than this under the best cost narrows too little to be worth the sweep back
 NEAR = 0.04  # a bound further than this under the best cost cannot be closed by labels
 FEW_PIPES = 25  # unless there are no more than these
+COARSEST_SUMMITS = 64  # bins
 CLASS_GAIN = 5e-4  # of the bound, from which pump classes are worth their cells
 
 
@@ -80,22 +82,16 @@ class Visit:
 
     def _cells(self, effort: Effort, sweeps: int = 1) -> Cells:
         root, region = self.branch.root, self.branch.region
-        work = effort.work * max(1.0, USUAL_BLOCKS / self._choices.blocks) / math.sqrt(sweeps)
-        rows = effort.both_lows or not self._choices.shut_in.any()
+        work = effort.work * max(1.0, USUAL_BLOCKS / max(self._choices.blocks, FEW_BLOCKS)) / math.sqrt(sweeps)
+        rows = effort.row if effort.both_lows or not self._choices.shut_in.any() else None
         pipes = stand_ins(root, region, self.branch.likely_pipes(self._best), effort.detail, self.branch.finest)
-        cells = Cells(
-            root,
-            region,
-            pipes,
-            Grain(
-                work,
-                root.span / effort.bins,
-                effort.summit,
-                effort.row if rows else None,
-                effort.pump_classes and self._classes_tell(),
-            ),
-            MOST_STORED / sweeps,
-        )
+        classes = effort.pump_classes and self._classes_tell()
+        grain = Grain(min(work, MOST_WORK), root.span / effort.bins, effort.summit, rows, classes)
+        cells = Cells(root, region, pipes, grain, MOST_STORED / sweeps)
+        # Where even the coarsest bins are too many, the summits give way.
+        while not cells.fits and grain.summit < COARSEST_SUMMITS and not cells.summits.is_single:
+            grain = grain._replace(summit=4 * grain.summit)
+            cells = Cells(root, region, pipes, grain, MOST_STORED / sweeps)
         self.work += sweeps * (cells.work + BLOCK_WORK) * self._choices.blocks
         return cells
 
