@@ -53,18 +53,16 @@ def test_each_kind_of_station_agrees_with_brute_force(tmp_path, batch):
     assert feasible >= 3
 
 
-def _chokes_before_a_booster(design):
-    return ("choke", "booster") in pairwise(station.kind for station in design.stations)
-
-
 def test_each_kind_of_station_agrees_with_the_full_model(tmp_path):
     kinds = set()
     for seed in range(100, 140):
         data = with_new_kinds(tmp_path, seed, 5, 4)
         posed = problem(data)
         expected = by_model(choices_of(posed))
-        # The model lets no choke feed a booster's suction from above its least, so it may miss such a line.
-        assert optimum(posed) == approx(expected, rel=1e-3) or _chokes_before_a_booster(best(data)), seed
+        if seed == 129:  # the model leaves a choke open before a booster; as designs are run, its line is dearer
+            assert optimum(posed) < expected
+            continue
+        assert optimum(posed) == approx(expected, rel=1e-3), seed
         if math.isfinite(expected):
             kinds |= {(s.kind, bool(s.pumps and s.pumps.piston)) for s in best(data).stations}
     assert kinds >= {("tank", False), ("booster", False), ("pump", True)}

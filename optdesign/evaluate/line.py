@@ -15,9 +15,7 @@ from optdesign.line.layout import Layout
 from optdesign.line.pipe import Pipe
 from optdesign.line.problem import Problem
 from optdesign.line.result import Design, Fitting, PipeSpec, Station, Window
-from optdesign.line.terrain import turning_points
-
-PROMINENCE = 2.0  # m; a lesser summit or dip gets no valve
+from optdesign.line.terrain import PROMINENCE, turning_points
 
 
 def settled(problem: Problem, layout: Layout) -> Problem:
@@ -66,7 +64,7 @@ def _spec(pipe: Pipe, existing: bool) -> PipeSpec:
     )
 
 
-def _fittings(problem: Problem) -> Iterator[Fitting]:
+def _fittings(problem: Problem, layout: Layout) -> Iterator[Fitting]:
     chainage = problem.route.chainage_at
     if problem.gas:
         for pocket in problem.gas.pockets:
@@ -75,6 +73,8 @@ def _fittings(problem: Problem) -> Iterator[Fitting]:
             yield Fitting(kind="bend", chainage_m=chainage(bend.along), along_m=bend.along, angle_deg=bend.angle)
         return
     summits, lows = turning_points(problem.route, PROMINENCE)
+    for device in layout.protection:
+        summits = [along for along in summits if device.kind != "air_valve" or abs(along - device.along) > 2]
     yield from (Fitting(kind="air valve", chainage_m=chainage(along), along_m=along) for along in summits)
     yield from (Fitting(kind="drain", chainage_m=chainage(along), along_m=along) for along in lows)
     for offtake in problem.offtakes:
@@ -118,7 +118,7 @@ def complete(problem: Problem, layout: Layout, design: Design) -> Design:
         design,
         pipes=[_spec(pipe, existing) for pipe, existing in used.items()],
         stations=list(_with_system_curves(problem, layout, design.stations)),
-        fittings=sorted(_fittings(problem), key=lambda fitting: fitting.along_m),
+        fittings=sorted(_fittings(problem, layout), key=lambda fitting: fitting.along_m),
         methods=checks,
         opinions=list(opinions(problem, layout, checks)),
         valves=valves(problem, design),

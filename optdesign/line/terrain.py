@@ -4,6 +4,8 @@ import numpy as np
 
 from optdesign.line.route import Route
 
+PROMINENCE = 2.0  # m; a lesser summit or dip gets no valve
+
 
 def extremes(values: np.ndarray, groups: int) -> np.ndarray:
     """Indices of the ends, and of the least and greatest value in each of about `groups` runs."""

@@ -1,6 +1,6 @@
 """Lines and tables for the terminal. Every string goes in as Text, so none is read as markup."""
 
-from rich.console import Console
+from rich.console import Console, RenderableType
 from rich.table import Table
 from rich.text import Text
 
@@ -38,8 +38,16 @@ def table(spoken: Spoken, most_rows: int | None = None) -> Table:
     return drawn
 
 
+def show(console: Console, shown: RenderableType) -> None:
+    """With no spaces at the ends of its lines."""
+    for segments in console.render_lines(shown, pad=False):
+        text = Text.assemble(*((segment.text, segment.style or "") for segment in segments))
+        text.rstrip()
+        console.print(text, soft_wrap=True)
+
+
 def show_table(console: Console, spoken: Spoken) -> None:
     if spoken.rows:
         console.print()
         console.print(line(spoken.title, "bold"))
-        console.print(table(spoken))
+        show(console, table(spoken))

@@ -8,7 +8,7 @@ from rich.console import Console, Group, RenderableType
 from optdesign.line.message import Message, counted
 from optdesign.line.result import Basis, Design, Record
 from optdesign.outputs import wording
-from optdesign.outputs.console import hanging, line, show_table, table
+from optdesign.outputs.console import hanging, line, show, show_table, table
 from optdesign.outputs.tables import details, limits, plant, studies
 from optdesign.outputs.tables import line as line_tables
 from optdesign.outputs.tables.grid import Grid
@@ -63,7 +63,7 @@ def _key_tables(record: Record, design: Design, basis: Basis) -> Iterator[Grid]:
         yield studies.switches(record)
     else:
         yield line_tables.brief(design, basis, MOST_SECTIONS)
-        yield plant.stations(design, basis)
+        yield plant.stations(design, basis).without(plant.FLOW)
 
 
 def _cut_to(console: Console, grid: Grid, voice: Voice, room: int) -> Group | None:
@@ -89,17 +89,17 @@ def show_summary(console: Console, record: Record, voice: Voice) -> None:
             blocks.append(shown)
     room = SCREEN_LINES - _height(console, Group(*blocks))
     fitting = (n for n in range(len(design.warnings), 1, -1) if _height(console, _to_do(design, voice, n)) <= room)
-    console.print(Group(*blocks, _to_do(design, voice, next(fitting, 1))))
+    show(console, Group(*blocks, _to_do(design, voice, next(fitting, 1))))
 
 
 def show_details(console: Console, record: Record, voice: Voice) -> None:
     design = record.designs[0]
     basis = record.problems[design.problem]
-    console.print(_headline(record, design, basis, voice))
+    show(console, _headline(record, design, basis, voice))
     grids = [limits.broken(design), *details.of_line(design, basis), *details.of_hydraulics(design, basis)]
     for grid in (*grids, limits.tightest(design), studies.cost_split(design, basis), *details.of_alternatives(record)):
         show_table(console, grid.spoken(voice))
     console.print()
     for said in (*(wording.rejection(each, voice) for each in record.rejected), *wording.notes(design, basis)):
         console.print(line(voice(said)))
-    console.print(_to_do(design, voice, len(design.warnings)))
+    show(console, _to_do(design, voice, len(design.warnings)))

@@ -259,7 +259,7 @@ def _against_its_neighbours(record: Record) -> Iterator[Message]:
         yield Message(
             "The next best size, {size}, costs about {share} more.",
             size=size_name(ranked[1].material, ranked[1].outer_diameter_m),
-            share=Figure(ranked[1].total / ranked[0].total - 1, "fine share"),
+            share=Figure(max(0.001, ranked[1].total / ranked[0].total - 1), "fine share"),
         )
 
 

@@ -98,6 +98,8 @@ def _protection(part: Studied) -> Iterator[tuple[Protection, list[Margin]]]:
         used, pressure = reach.duty(device, list(part.swings.values()))
         chainage, machines = reach.problem.route.chainage_at(device.along), reach.machines.get(device.along)
         margins = []
+        if device.kind == "air_valve":  # at a summit it meets little, but must match its pipe
+            pressure = max(pressure, float(reach.ceiling[reach.point_at(device.along)]))
         if device.kind == "air_vessel" and device.volume:
             margins.append(at_most("gas in the vessel", chainage, used[0], device.volume, "m3"))
         yield devices.record(reach.problem.surge, device, chainage, used, pressure, machines), margins

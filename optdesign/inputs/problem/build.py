@@ -246,6 +246,7 @@ def _wear(reading: Reading, given: schema.Wear | None, pipes: Sequence[Pipe]) ->
 def _settings(file: schema.ProblemFile, data: dict[str, Any], fluid: Fluid) -> list[Setting]:
     """What was written, and those defaults that bear on this problem."""
     law, slurry = file.hydraulics.friction, fluid == "slurry"
+    may_pump = file.stations.sites != [] or bool(file.existing.stations)
     bears = {
         "hydraulics.constants": slurry,
         "hydraulics.bed": slurry and file.limits.max_bed_depth is not None,
@@ -256,6 +257,7 @@ def _settings(file: schema.ProblemFile, data: dict[str, Any], fluid: Fluid) -> l
         "hydraulics.slope_length": slurry or file.limits.max_slope is not None,
         "surge.": file.limits.surge == "simulated",
         "report.": False,
+        **dict.fromkeys(("stations.fixed_cost", "stations.cost_per_kw", "economics.energy_price"), may_pump),
         "pumps.": bool(file.catalogs.pumps),
         **dict.fromkeys(
             ("hydraulics.slurry", "hydraulics.deposit_floor", "hydraulics.carrier_floor", "limits.deposit_margin"),

@@ -45,14 +45,13 @@ def _listed(*notes: str) -> str:
 
 
 def _fittings(design: Design) -> list[tuple[Fitting, Message]]:
-    """Each with its name. Kept pipe has its valves already, and a surge air valve takes a plain one's place."""
-    named, upgraded = [], [device.along_m for device in design.protection if device.kind == "air_valve"]
+    """Each with its name. Kept pipe has its valves already."""
+    named = []
     for fitting in design.fittings:
         section, kind = design.section_at(fitting.along_m), fitting_name(fitting.kind)
         if fitting.kind == "bend":
             kind = Message("{name} {angle}°", name=kind, angle=float(fitting.angle_deg))
-        is_upgraded = fitting.kind == "air valve" and any(abs(along - fitting.along_m) < 2 for along in upgraded)
-        if not section.existing and not is_upgraded:
+        if not section.existing:
             named.append((fitting, Message("{fitting} on {size}", fitting=kind, size=size_of(section))))
     return named
 

@@ -78,7 +78,7 @@ def long_section(design: Design, basis: Basis, voice: Voice, *, whole: bool) -> 
         # Protection stands clear of the station or valve at the same place.
         lift = 0.07 * np.ptp(section.ground) if group[0].group == "protection" else 0.0
         plot.marks(name, x, y + lift, colour, symbol, size)
-    return plot.chart(Message("Long section") if whole else Message("Route, pipes and stations"), 520 if whole else 320)
+    return plot.chart(Message("Long section") if whole else Message("Route, pipes and stations"), 520 if whole else 360)
 
 
 def pressure(design: Design, basis: Basis, voice: Voice) -> Chart:

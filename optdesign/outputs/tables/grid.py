@@ -36,6 +36,13 @@ class Grid:
         kept = [index for index in range(len(columns)) if any(row[index] not in (None, "") for row in rows)]
         return cls(title, [columns[index] for index in kept], [[row[index] for index in kept] for row in rows])
 
+    def without(self, dropped: Column) -> "Grid":
+        rows = (
+            [None if column == dropped else value for value, column in zip(row, self.columns, strict=True)]
+            for row in self.rows
+        )
+        return Grid.of(self.title, self.columns, rows)
+
     def spoken(self, voice: Voice) -> Spoken:
         def text(value: Value, column: Column) -> str:
             if isinstance(value, int | float):

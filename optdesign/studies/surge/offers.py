@@ -9,6 +9,7 @@ from optdesign.evaluate.surge.devices import full_open, rounded_up
 from optdesign.evaluate.surge.reach import Reach
 from optdesign.hydraulics.water import ATMOSPHERE, BAR, bore_area
 from optdesign.line.surge import RELIEFS, TANKS, Device, Kind
+from optdesign.line.terrain import PROMINENCE, turning_points
 
 GAS_SHARES = (0.15, 0.4, 1, 2.5, 6, 15, 40)  # of the column's kinetic energy over the pumps' absolute pressure
 RUN_DOWNS = (1, 2, 4, 7, 12)  # s that a flywheel adds; a greater one could hardly be started
@@ -86,6 +87,10 @@ class Offers:
         is_knee = (self._reach.elevation - (behind + ahead) / 2 > KNEE) & np.isin(along, route.along)
         return is_knee | (self._reach.steady.min(axis=0) < NEAR_GRADE_LINE)
 
+    @cached_property
+    def _summits(self) -> np.ndarray:
+        return np.flatnonzero(np.isin(self._reach.along, turning_points(self._problem.route, PROMINENCE)[0]))
+
     def _clear_of(self, present: tuple[Device, ...]) -> np.ndarray:
         places = np.array([device.along for device in present if device.kind in ("air_valve", *TANKS)])
         apart = min(APART, float(np.ptp(self._reach.ends)) / 16)
@@ -101,6 +106,8 @@ class Offers:
         """`lack` is how far each point falls below its floor."""
         if self._allowed("air_valve"):
             knees = np.flatnonzero((lack > 0) & self._gathers_air & self._may_open & self._clear_of(present))
+            if len(summits := np.intersect1d(knees, self._summits)):  # these need an air valve anyway
+                knees = summits
             if len(knees):
                 chosen = knees[lack[knees].argmax()], knees[self._reach.elevation[knees].argmax()], knees[0]
                 yield from map(self._air_valve, dict.fromkeys(map(int, chosen)))
