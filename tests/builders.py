@@ -4,6 +4,8 @@ import csv
 import random
 from pathlib import Path
 
+from routes import example
+
 from optdesign.files import bundled
 from optdesign.inputs.problem.build import problem_from
 
@@ -12,11 +14,12 @@ EXAMPLES = sorted(path.stem for path in bundled("problems").glob("*.toml"))
 FREE = {"min_section_length": "0 m", "sizes_per_material": "any"}
 SAND = {"volume_fraction": 0.12, "d50": "0.25 mm"}
 PN = {9: 20, 11: 16, 17: 10, 26: 6}
+ALL_PN = PN | {21: 8, 41: 4}
 
 
 def pe(outer, sdr, price=None):
     wall = round(outer / sdr, 1)
-    return [f"PE {outer}/{sdr}", "PE100", outer, wall, PN[sdr], 0.01, price or round(20 + 0.009 * outer * wall, 2)]
+    return [f"PE {outer}/{sdr}", "PE100", outer, wall, ALL_PN[sdr], 0.01, price or round(20 + 0.009 * outer * wall, 2)]
 
 
 def steel(outer, wall=6, rating=40, price=None):
@@ -74,6 +77,12 @@ def line(folder, pipes, points=((0, 0), (3000, 30)), rate="500 m3/h", **sections
         "search": {"gap": 0.0005},
     }
     return merged(data, **sections)
+
+
+def coarse(name):
+    """An example on a short grid, and with few steps of surge."""
+    data = merged(example(name), search={"blocks": 16})
+    return merged(data, surge={"steps": 40}) if data["limits"].get("surge") == "simulated" else data
 
 
 def problem(data):

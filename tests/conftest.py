@@ -2,10 +2,10 @@ import os
 import shutil
 
 import pytest
+from builders import coarse
 from click.testing import CliRunner
 from filelock import FileLock
 from hypothesis import HealthCheck, settings
-from routes import example
 
 import optdesign
 from optdesign.cli.main import main
@@ -36,7 +36,7 @@ def compared(tmp_path_factory):
     def result(name):
         with FileLock(shared / f"{name}.lock"):
             if not (shared / name).exists():
-                optdesign.compare(example(name), gap=0.005, workers=1, time_limit=300).save(shared / name)
+                optdesign.compare(coarse(name), gap=0.005, workers=1, time_limit=300).save(shared / name)
         return optdesign.load(shared / name)
 
     return result

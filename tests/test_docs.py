@@ -30,6 +30,8 @@ def schema(name):
 
 def test_the_walkthrough(run, tmp_path):
     shutil.copytree(ROOT / "docs/walkthrough", tmp_path, dirs_exist_ok=True)
+    for name in ("main.toml", "protected.toml"):
+        (tmp_path / name).write_text((tmp_path / name).read_text(encoding="utf-8") + "[search]\nblocks = 8\n")
     outcomes = [
         run(*shlex.split(command)[1:]) for block in blocks("walkthrough.md", "sh") for command in block.splitlines()
     ]

@@ -39,7 +39,7 @@ def test_a_summary_fits_one_screen_in_every_language(compared, run, tmp_path, na
 
 def test_cost_against_diameter_has_five_sizes_and_says_why_not_others(tmp_path):
     saved = optdesign.design(
-        line(tmp_path, PIPES[:-1], search={"blocks": 5}, economics={"energy_price": 0.01})
+        line(tmp_path, PIPES[:-1], search={"blocks": 5}, economics={"energy_price": 0.002})
     ).to_dict()
     assert [round(point["outer_diameter_m"] * 1e3) for point in saved["sizes"]] == [280, 315, 355, 400, 450]
     (narrow,) = saved["sizes_left_out"]

@@ -3,9 +3,8 @@
 import math
 
 import pytest
-from builders import EXAMPLES, SAND, line, merged, pe, steel
+from builders import EXAMPLES, SAND, coarse, line, merged, pe, steel
 from pytest import approx
-from routes import example
 
 import optdesign
 from optdesign import InputError
@@ -30,7 +29,7 @@ def test_each_example_designs_compares_and_exports(compared, tmp_path, name):
         assert bounded[design.objective] >= design.lower_bound and not design.broken
         if not design.label.startswith("Free"):
             assert design.cost.total >= best.cost.total
-            assert optdesign.check(example(name), result, design=design.id, optimum=False).holds
+            assert optdesign.check(coarse(name), result, design=design.id, optimum=False).holds
     result.save(tmp_path)
     optdesign.export(tmp_path, tmp_path / "order.xlsx", designs=[design.id for design in result.designs])
     assert optdesign.load(tmp_path).to_dict() == result.to_dict()

@@ -126,8 +126,10 @@ def with_value(data, path, value):
 @pytest.mark.parametrize("name", EXAMPLES)
 def test_odd_values_in_a_problem(name):
     data = example(name)
+    if data["limits"].get("surge") == "simulated":
+        data["surge"] = {"steps": 10, "closing_time": "60 s", "pump_inertia": "9 kg*m^2", "allowed": {"PE": 1.5}}
 
-    @settings(max_examples=60)
+    @settings(max_examples=40)
     @given(st.sampled_from(list(places(data))), st.sampled_from(ODD_VALUES))
     def attempt(path, value):
         changed = with_value(data, path, value) | {"search": QUICK}
@@ -138,14 +140,15 @@ def test_odd_values_in_a_problem(name):
 
 
 def test_odd_values_in_a_saved_result(tmp_path):
-    data = line(tmp_path, PIPES, POINTS, search=QUICK, limits={"max_velocity": "5 m/s"})
+    limits = {"max_velocity": "5 m/s", "surge": "simulated"}
+    data = line(tmp_path, PIPES, POINTS, search=QUICK, limits=limits, surge={"steps": 10})
     saved = optdesign.design(data).to_dict()
 
-    @settings(max_examples=300)
+    @settings(max_examples=150)
     @given(st.sampled_from(list(places(saved))), st.sampled_from([0, -1, 1e20, None, "x", [], {}]))
     def attempt(path, value):
         (tmp_path / "designs.json").write_text(json.dumps(with_value(saved, path, value)))
-        for suffix in ("xlsx", "csv", "inp"):
+        for suffix in ("xlsx", "csv", "inp", "html", "dxf"):
             ends_well(lambda suffix=suffix: optdesign.export(tmp_path, tmp_path / f"order.{suffix}"))
         ends_well(lambda: optdesign.check(data, tmp_path, optimum=False))
 

@@ -139,7 +139,15 @@ def test_max_slope_names_the_place(climbing):
 
 def test_a_method_far_outside_its_range_is_not_shown(tmp_path):
     magnetite = {"density": "4900 kg/m3", "volume_fraction": 0.25, "d50": "0.03 mm", "yield_stress": "5 Pa"}
-    design = best(line(tmp_path, PIPES, solids=magnetite | {"gel_strength": "90 Pa"}, search={"blocks": 3}))
+    design = best(
+        line(
+            tmp_path,
+            PIPES,
+            solids=magnetite | {"gel_strength": "90 Pa"},
+            points=[(0, 0), (900, 30)],
+            search={"blocks": 3},
+        )
+    )
     assert "wilson" not in {each.method for each in (*design.methods, *design.opinions)}
     gel = sum(4 * 90 / section.bore_m * section.length_m for section in design.sections)
     assert len(design.stations) == 1 and warned(design, "Restarting")

@@ -209,6 +209,7 @@ def test_simplest_has_fewer_kinds_or_joints_within_one_percent(tmp_path):
         pipes,
         [(0, 0), (8000, 110)],
         economics={"joint_cost": 100, "energy_price": 0.002},
+        stations={"cost_per_kw": 0},
         search={"blocks": 20},
     )
     first, *others = optdesign.compare(data, workers=1).designs

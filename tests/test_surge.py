@@ -116,8 +116,10 @@ def test_each_booster_trips_alone_in_every_case(tmp_path):
 
 
 def test_wall_is_weighed_against_protection(tmp_path):
-    ground = [(0, 0), (1500, 38), (4000, 45)]
-    data = line(tmp_path, CLASSES, ground, limits=SIMULATED | FREE, stations={"sites": [0]}, search={"blocks": 16})
+    ground, pipes = [(0, 0), (1500, 10), (4000, 12)], [pe(315, 11), pe(315, 21), pe(315, 41)]
+    data = line(
+        tmp_path, pipes, ground, "300 m3/h", limits=SIMULATED | FREE, stations={"sites": [0]}, search={"blocks": 16}
+    )
     kinds = ("vessel_cost", "air_valve_cost", "tank_cost", "relief_valve_cost", "flywheel_cost")
     steady, (cheap, dear) = (
         best(data, limits={"surge": "warn"}),
@@ -167,8 +169,9 @@ def envelopes(design, places):
 
 
 @pytest.mark.parametrize("name", ["tailings", "water-main"])
-def test_the_examples_are_protected_and_their_envelopes_have_converged(compared, name):
-    result, data = compared(name), example(name)
+def test_the_examples_are_protected_and_their_envelopes_have_converged(name):
+    data = example(name)
+    result = optdesign.design(data, time_limit=300)
     design = result.designs[0]
     assert design.protection and not design.broken and not any(each.cavity_m3 for each in design.transients)
     assert not warned(design, "sudden stop") and not warned(design, "collapse")

@@ -17,7 +17,7 @@ from optdesign.line.problem import Problem
 from optdesign.line.result import Design
 from optdesign.optimize.choices.arrays import Choices, Weights
 from optdesign.optimize.choices.candidates import Candidates
-from optdesign.optimize.choices.grid import make_grid
+from optdesign.optimize.choices.grid import SEVERAL_CASES, make_grid
 from optdesign.optimize.choices.lines import Line, line_for
 from optdesign.optimize.clock import Deadline, Progress
 from optdesign.optimize.refine import refinements, tidied
@@ -32,6 +32,7 @@ CONCENTRATIONS = 13  # tried across a range, before a finer look around the best
 SEARCH_SHARE = 0.9  # of the time; the rest is kept for refining
 COARSER = (0.5, 0.3)  # of the blocks, where several cases keep the gap on the usual grid from closing
 PATIENCE = 7e7  # work before that, for each second of the time limit; about a tenth of the time
+QUICK_SHARE = 0.3  # of that patience
 
 
 @dataclass(frozen=True)
@@ -213,12 +214,17 @@ def _first_attempt(
 def _attempts(
     problem: Problem, deadline: Deadline, objective: Objective, most_work: float, progress: Progress | None
 ) -> list[_Attempt]:
-    """Each has found a line. If the gap is slow to close on the usual grid, coarser ones follow."""
+    """Each has found a line. With several cases, a finer grid follows a quick search, and coarser ones a slow one."""
     is_hard = len(problem.cases) + problem.limits.standstill > 1 and not problem.concentrations
     if not is_hard or problem.search.blocks or problem.search.gap < 1e-3 or math.isfinite(most_work):
         return [_first_attempt(problem, deadline, objective, most_work, progress)]
     patience = PATIENCE * problem.search.time_limit
     attempts = [_first_attempt(problem, deadline, objective, patience, progress)]
+    if attempts[0].search.work < QUICK_SHARE * patience and len(problem.cases) > 1 and not deadline.passed:
+        search = _search(problem, deadline.hard().share(0.5), 2 * QUICK_SHARE * patience, progress)
+        finer = _Attempt(problem, make_grid(problem, 1 / SEVERAL_CASES), WEIGHTS[objective], search)
+        if search.best.plan:
+            return [finer, *attempts] if finer.gap <= max(problem.search.gap, attempts[0].gap) else [*attempts, finer]
     for fineness in COARSER:
         if attempts[-1].gap <= problem.search.gap or deadline.passed:
             return attempts
@@ -258,10 +264,11 @@ def solve(
         refined.append(found)
     best = min(refined, key=lambda found: objective_value(found.design, objective))
     gaps = [gap_between(value, attempt.search.bound) for value, attempt in zip(on_grids, attempts, strict=True)]
-    gap, value = min(gaps), objective_value(best.design, objective)
+    gap = gaps[0] if gaps[0] <= problem.search.gap else min(gaps)
+    value = objective_value(best.design, objective)
     proven, on_grid = attempts[gaps.index(gap)], on_grids[gaps.index(gap)]
     proof = grounds = _grounds(proven, objective, shortlist)
-    if proven is not attempts[0]:
+    if len(proven.nodes) < len(attempts[0].nodes):
         proof = grounds = Message(
             "{grid} (and within {gap} on one of {blocks})",
             grid=grounds,

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from optdesign.line.figures import Figure
 from optdesign.line.message import Message, counted
-from optdesign.line.names import device_name, size_name
+from optdesign.line.names import device_name, material_name, size_name
 from optdesign.line.result import Basis, Design, Record, Rejected, Station, Window
 from optdesign.outputs.voice import Voice, stored
 
@@ -188,7 +188,7 @@ def binding(design: Design) -> list[Message]:
 
 
 def window(found: Window) -> Message:
-    named = {"material": stored(found.material), "pressure": Figure(found.allowed_pressure_pa, "pressure")}
+    named = {"material": material_name(found.material), "pressure": Figure(found.allowed_pressure_pa, "pressure")}
     if not found.low_m:
         return Message("{material} at {pressure}: none", **named)
     low = Figure(found.low_m, "diameter")

@@ -127,6 +127,13 @@ class Search:
         else:
             self._split(visit.branch, material, used)
 
+    def _any_open_size(self, branch: Branch) -> tuple[str, list[float]] | None:
+        """Mixed sizes may hold a bound down although no plan with them is found."""
+        choices, plan = branch.root.choices, self.best.plan
+        used = sizes.sizes_by_length(choices, plan) if plan and self.best.root is branch.root else {}
+        splits = (sizes.open_size(choices, branch.region.pipes, (name, each[0])) for name, each in used.items())
+        return next(filter(None, splits), None)
+
     def _has_stalled(self, before: Branch, after: Branch) -> bool:
         """With boosters no labels can close a gap, so it stays once finer cells have stopped raising the bound."""
         if not before.root.choices.has_boosters or not self.best.plan or before.rung < STALL_RUNG or not self.best.gap:
@@ -142,6 +149,8 @@ class Search:
         if not (plan and excess and plan.cost < self.best.ceiling):
             plan = visit.prove(is_last)
             excess = sizes.excess_sizes(choices, plan) if plan else None
+        if not (excess or visit.is_closed) and branch.rung > STALL_RUNG:
+            excess = self._any_open_size(visit.branch)
         if visit.is_closed or ((is_last or self._has_stalled(branch, visit.branch)) and not excess):
             self._closed = min(self._closed, visit.branch.bound)
         else:

@@ -51,7 +51,14 @@ class Book(NamedTuple):
 
 class Sheet:
     def __init__(
-        self, book: Book, name: str, subject: str, widths: Sequence[float], *, landscape: bool = False
+        self,
+        book: Book,
+        name: str,
+        subject: str,
+        widths: Sequence[float],
+        *,
+        landscape: bool = False,
+        is_cover: bool = False,
     ) -> None:
         self.row, self.voice, self._file, self._widths = 0, book.voice, book.file, widths
         tab = (book.prefix + book.voice(name))[:31].replace("'", "’")
@@ -66,7 +73,7 @@ class Sheet:
         self.page.set_footer("&L&A&R&P / &N")
         if landscape:
             self.page.set_landscape()
-        self.text(Message("{title}: {subject}", title=name, subject=subject), "title")
+        self.text(subject if is_cover else Message("{title}: {subject}", title=name, subject=subject), "title")
 
     @classmethod
     def of_grid(cls, book: Book, grid: Grid, subject: str) -> "Sheet":

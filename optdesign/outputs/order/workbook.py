@@ -93,7 +93,7 @@ def workbook(designs: Sequence[tuple[Design, Basis]], voice: Voice) -> bytes:
         for number, (design, basis) in enumerate(designs, 1):
             tag = design.id if re.fullmatch(r"[A-Z]\d{0,3}", design.id) else str(number)
             book = Book(file, voice, f"{tag} " if len(designs) > 1 else "")
-            summary = Sheet(book, Message("Summary"), basis.name, (72, 22))
+            summary = Sheet(book, Message("Summary"), basis.name, (72, 22), is_cover=True)
             _summary(summary, design, basis, write_bill(book, design, basis))
             _schedule(book, design, basis)
             write_duties(book, design, basis)

@@ -44,7 +44,7 @@ def _constants(basis: Basis) -> Iterator[list[Value]]:
         source = Message("as given") if name in given else CONSTANT_BASES.get(name)
         if basis.fit and name in basis.fit.constants:
             source = Message("fitted to your loop tests")
-        yield [stored(name), f"{value:.5g}", source]
+        yield [name if name.isidentifier() else stored(name), f"{value:.5g}", source]
 
 
 def tables(basis: Basis) -> tuple[list[Grid], list[Grid]]:
