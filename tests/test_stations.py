@@ -203,7 +203,7 @@ def test_a_liner_wears_in_place_of_the_wall(tmp_path):
 
 
 def test_simplest_has_fewer_kinds_or_joints_within_one_percent(tmp_path):
-    pipes = [pe(355, sdr, price) for sdr, price in ((9, 103), (11, 102), (17, 101), (26, 100))]
+    pipes = [pe(355, sdr, price) for sdr, price in ((9, 100.6), (11, 100.4), (17, 100.2), (26, 100))]
     data = line(
         tmp_path,
         pipes,

@@ -116,17 +116,20 @@ def test_each_booster_trips_alone_in_every_case(tmp_path):
 
 
 def test_wall_is_weighed_against_protection(tmp_path):
-    ground, pipes = [(0, 0), (1500, 10), (4000, 12)], [pe(315, 11), pe(315, 21), pe(315, 41)]
+    ground, pipes = [(0, 50), (200, 20), (2000, 0)], [pe(315, sdr) for sdr in (11, 17, 21, 26)]
     data = line(
-        tmp_path, pipes, ground, "300 m3/h", limits=SIMULATED | FREE, stations={"sites": [0]}, search={"blocks": 16}
+        tmp_path,
+        pipes,
+        ground,
+        "500 m3/h",
+        limits=SIMULATED | FREE,
+        surge={"closing_time": "2 s"},
+        search={"blocks": 16},
     )
-    kinds = ("vessel_cost", "air_valve_cost", "tank_cost", "relief_valve_cost", "flywheel_cost")
-    steady, (cheap, dear) = (
-        best(data, limits={"surge": "warn"}),
-        (best(data, surge=dict.fromkeys(kinds, p)) for p in (100, 200_000)),
-    )
+    steady = best(data, limits={"surge": "warn"})
+    cheap, dear = (best(data, surge={"relief_valve_cost": price}) for price in (100, 20_000))
     assert steady.cost.total < cheap.cost.total < dear.cost.total
-    assert cheap.cost.pipe < dear.cost.pipe and len(cheap.protection) > len(dear.protection)
+    assert cheap.cost.pipe < dear.cost.pipe and cheap.protection and not dear.protection
     for design in (cheap, dear):
         assert design.surge.steady_total == approx(steady.cost.total) and design.lower_bound <= steady.cost.total
         assert design.lower_bound == approx(design.cost.total * (1 - design.gap))

@@ -22,7 +22,7 @@ from optdesign.line.surge import RELIEFS, Allowance
 from optdesign.optimize.clock import Deadline, Progress
 from optdesign.optimize.solve import Objective, Solution, gap_between, objective_value, solve
 from optdesign.studies.sizes import shifted
-from optdesign.studies.surge.sizing import Aim, Devices, protection_for, slowest_closures
+from optdesign.studies.surge.sizing import Aim, Devices, protection_for, slowest_closures, with_reserve
 
 ROUNDS = 3
 IN_HAND = 1.04  # of a simulated rise or vacuum, since the next line's will differ a little
@@ -36,7 +36,8 @@ def _allowance(parts: list[tuple[Reach, list[Swing]]]) -> Allowance | None:
     """None if the line holds these swings as it is."""
     rises, vacuums, holds = [], [], True
     for reach, swings in parts:
-        high = np.max([*reach.steady, *(swing.high for swing in swings)], axis=0)
+        highs = (with_reserve(reach.steady[swing.event.case], swing.high, swing.low)[0] for swing in swings)
+        high = np.max([*reach.steady, *highs], axis=0)
         low = np.min([*reach.steady, *(swing.low for swing in swings)], axis=0)
         high = np.maximum(high, reach.steady.max(axis=0) + RELIEF_ROOM)
         rises.append(IN_HAND * (high - reach.steady.max(axis=0)))

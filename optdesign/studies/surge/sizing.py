@@ -20,8 +20,15 @@ Devices = tuple[Device, ...]
 # What protection is to hold: every limit (None), or no more than this vacuum, with the rest left to a stronger wall.
 Aim = float | None
 MOST_DEVICES = 30  # on one reach
-RESERVE, MOST_RESERVE = 0.015, 1.5e4  # of a swing, and in Pa: kept in hand for the finer last simulation
+RESERVE, LOW_RESERVE = 0.02, 0.08  # of a swing; and of a fall, which air valves make less certain
+MOST_RESERVE = 2.5e4  # Pa
 LEAST_GAIN = 0.01  # of the shortfall, for a device to be worth adding
+
+
+def with_reserve(steady: np.ndarray, high: np.ndarray, low: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """An envelope, widened by what a finer step might add to it."""
+    above, below = RESERVE * (high - low), LOW_RESERVE * (steady - low)
+    return high + np.minimum(above, MOST_RESERVE), low - np.minimum(below, MOST_RESERVE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,8 +67,8 @@ class Sizer:
         high, low = (
             np.array([getattr(swing, side) for swing in swings]).reshape(steady.shape) for side in ("high", "low")
         )
-        excess = high + np.minimum(RESERVE * (high - steady), MOST_RESERVE) - self._ceiling
-        lack = self._floor - low + np.minimum(RESERVE * (steady - low), MOST_RESERVE)
+        high, low = with_reserve(steady, high, low)
+        excess, lack = high - self._ceiling, self._floor - low
         cost = sum(reach.capital(device, swings) for device in devices)
         return Trial(devices, swings, excess.clip(0), lack.clip(0), cost)
 
@@ -150,6 +157,6 @@ def protection_for(reach: Reach, aim: Aim, deadline: Deadline) -> Devices | None
     found = None if found is None else coarse.holding(found, events, has_starts=False)
     if found is None or aim is not None:
         return found
-    if all(is_within_limits(reach, reach.swing(event, found, steps)) for event in events):
-        return found
-    return Sizer(reach, aim, steps, deadline).holding(found, events, has_starts=False)
+    if (safe := Sizer(reach, aim, steps, deadline).holding(found, events, has_starts=False)) is not None:
+        return safe
+    return found if all(is_within_limits(reach, reach.swing(event, found, steps)) for event in events) else None
