@@ -27,10 +27,10 @@ def is_within_limits(reach: Reach, swing: Swing) -> bool:
 
 def least_closing_time(reach: Reach, protection: Sequence[Device]) -> float:
     """By bisection. If none holds, it is the slowest."""
-    times, steps = closing_times(reach, protection), reach.problem.surge.steps
+    times = closing_times(reach, protection)
 
     def holds(time: float) -> bool:
-        return all(is_within_limits(reach, reach.swing(event, protection, steps)) for event in reach.closures(time))
+        return all(is_within_limits(reach, reach.swing(event, protection)) for event in reach.closures(time))
 
     fails, serves = -1, len(times) - 1
     if serves and not holds(times[serves]):

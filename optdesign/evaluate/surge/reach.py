@@ -21,6 +21,7 @@ from optdesign.line.surge import Device
 ABOVE_VAPOUR = 0.1 * BAR  # the least that is kept
 OPEN_VALVE = 1.0  # velocity heads that the outlet valve loses, at least
 CLOSING_LAW = 2.0  # its opening goes as (1 − t/T)²
+AIR_VALVE_STEPS = 4  # times the usual, as the spike when one shuts is short
 CHECKED_POINTS = 400  # spread over a reach, besides those of the survey
 
 
@@ -155,8 +156,16 @@ class Reach:
         flywheel = sum(device.inertia for device in protection if device.along == link.along)
         return self.machines[link.along].link(event.case, True, flywheel)
 
+    def _steps(self, event: Event, protection: Sequence[Device], rough: bool) -> int:
+        steps = self.problem.surge.steps
+        if rough:
+            return max(10, steps // 2)
+        if event.name != "valve_closure" and any(device.kind == "air_valve" for device in protection):
+            return steps * AIR_VALVE_STEPS
+        return steps
+
     def swing(
-        self, event: Event, protection: Sequence[Device], steps: int, *, cavities: bool = True, watch: int = 0
+        self, event: Event, protection: Sequence[Device], *, rough: bool = False, cavities: bool = True, watch: int = 0
     ) -> Swing:
         """`watch` is the point whose history is kept."""
         steady, beside = self._lines[event.case], [device for device in protection if device.kind != "flywheel"]
@@ -166,6 +175,7 @@ class Reach:
             sides=(*(self._side(device, event.case) for device in beside), *steady.sides),
         )
         closure = self._closure(event) if event.name == "valve_closure" else None
+        steps = self._steps(event, protection, rough)
         outcome = simulate(line, closure, steps, cavities=cavities, watch=float(self._probes[watch]))
         high, low = (levels - line.density * GRAVITY * self.elevation for levels in outcome.envelope(self._probes))
         high, low = np.maximum(high, self.steady[event.case]), np.minimum(low, self.steady[event.case])

@@ -58,7 +58,7 @@ def _studied(problem: Problem, layout: Layout) -> tuple[list[Studied], float | N
             closing = problem.surge.closing_time
             closing = (layout.closing_time or least_closing_time(reach, protection)) if closing is None else closing
         events = reach.trips() + reach.closures(closing or 0.0)
-        swings = {event: reach.swing(event, protection, problem.surge.steps) for event in events}
+        swings = {event: reach.swing(event, protection) for event in events}
         found.append(Studied(reach, protection, swings, float(np.ptp(reach.ends)) / problem.route.length))
     return found, closing
 
@@ -149,7 +149,7 @@ def _surge(problem: Problem, parts: list[Studied], closing: float | None) -> Sur
     if not tightest:
         return surge
     margin, point, event, part = min(tightest, key=lambda each: each[0].margin)
-    outcome = part.reach.swing(event, part.protection, problem.surge.steps, watch=point).outcome
+    outcome = part.reach.swing(event, part.protection, watch=point).outcome
     history = outcome.history - problem.cases[event.case].mixture.density * GRAVITY * part.reach.elevation[point]
     kept = extremes(history, KEPT_POINTS // 2)
     return replace(

@@ -99,11 +99,11 @@ class _Weighing:
         return None
 
     def _swings(self, reach: Reach, aim: Aim, closing: bool) -> tuple[Reach, list[Swing]]:
-        devices, steps = self._devices(reach, aim) or (), self._problem.surge.steps
+        devices = self._devices(reach, aim) or ()
         if closing:
             devices = tuple(device for device in devices if device.kind not in RELIEFS)
         events = reach.trips() + (slowest_closures(reach) if closing else [])
-        return reach, [reach.swing(event, devices, steps) for event in events]
+        return reach, [reach.swing(event, devices) for event in events]
 
     def allowances(self, line: Solution) -> Iterator[Allowance]:
         """For a line that bears a slight vacuum, for one that bears any, and for one that needs no relief valve."""

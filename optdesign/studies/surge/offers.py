@@ -1,6 +1,7 @@
 """The devices that are worth trying on a reach."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -13,6 +14,7 @@ from optdesign.line.terrain import PROMINENCE, turning_points
 
 GAS_SHARES = (0.15, 0.4, 1, 2.5, 6, 15, 40)  # of the column's kinetic energy over the pumps' absolute pressure
 RUN_DOWNS = (1, 2, 4, 7, 12)  # s that a flywheel adds; a greater one could hardly be started
+GROWTH = 1.5  # from a vessel or flywheel to the next size
 THROTTLE = 1.5  # a vessel's branch loses this many times the absolute pressure, if the design flow runs into it
 SET_SHARES = (0.7, 0.3, 0.05)  # of the room between the steady and the allowed pressure
 AIR_VALVES = np.array([25, 50, 80, 100, 150, 200, 250, 300]) / 1e3
@@ -55,6 +57,21 @@ class Offers:
         """The sizes for `at_pumps`."""
         ladders: dict[str, tuple[float, ...]] = {"air_vessel": GAS_SHARES, "flywheel": RUN_DOWNS}
         return {kind: sizes for kind, sizes in ladders.items() if self._allowed(kind) and self._reach.machines}
+
+    def larger(self, present: tuple[Device, ...]) -> Iterator[Device]:
+        """The next size of each vessel and flywheel, up to the top of its ladder."""
+        tops = {
+            (top.kind, top.along): top
+            for kind, sizes in self.ladders().items()
+            for top in self.at_pumps(kind, sizes[-1])
+        }
+        for device in present:
+            top = tops.get((device.kind, device.along))
+            if top and GROWTH * device.inertia <= top.inertia and GROWTH * device.gas_volume <= top.gas_volume:
+                if device.kind == "flywheel":
+                    yield replace(device, inertia=rounded_up(GROWTH * device.inertia))
+                else:
+                    yield replace(device, gas_volume=rounded_up(GROWTH * device.gas_volume))
 
     def _place(self, point: int) -> float:
         """On a whole metre, and clear of a station that follows."""

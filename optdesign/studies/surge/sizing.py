@@ -47,8 +47,8 @@ class Trial:
 class Sizer:
     """It simulates without cavities, so that a pressure far below vapour counts for more than one just below it."""
 
-    def __init__(self, reach: Reach, aim: Aim, steps: int, deadline: Deadline) -> None:
-        self._reach, self._steps, self._deadline, self._offers = reach, steps, deadline, Offers(reach)
+    def __init__(self, reach: Reach, aim: Aim, deadline: Deadline, *, rough: bool) -> None:
+        self._reach, self._rough, self._deadline, self._offers = reach, rough, deadline, Offers(reach)
         self._ceiling = reach.ceiling if aim is None else np.full(len(reach.along), np.inf)
         self._floor = reach.floor if aim is None else np.maximum(reach.least, -aim)
         self._swings: dict[tuple[Event, Devices], Swing] = {}
@@ -58,7 +58,7 @@ class Sizer:
         if (event, devices) not in self._swings:
             if len(self._swings) * len(self._reach.along) > 5e6:
                 self._swings.clear()
-            self._swings[event, devices] = self._reach.swing(event, devices, self._steps, cavities=False)
+            self._swings[event, devices] = self._reach.swing(event, devices, rough=self._rough, cavities=False)
         return self._swings[event, devices]
 
     def trial(self, devices: Devices, events: list[Event]) -> Trial:
@@ -83,6 +83,8 @@ class Sizer:
         offered = list(self._offers.against_low(now.lack.max(axis=0), now.devices))
         if now.excess.any() and (not offered or now.excess.sum() > now.lack.sum()):
             offered += self._offers.against_high(now.excess.max(axis=0), closing)
+        if not self._rough:  # the rough search starts from every size
+            offered += self._offers.larger(now.devices)
         for new in offered:
             yield (*(old for old in now.devices if (old.kind, old.along) != (new.kind, new.along)), new)
 
@@ -151,12 +153,12 @@ def slowest_closures(reach: Reach) -> list[Event]:
 
 
 def protection_for(reach: Reach, aim: Aim, deadline: Deadline) -> Devices | None:
-    steps, events = reach.problem.surge.steps, reach.trips() + slowest_closures(reach)
-    coarse = Sizer(reach, aim, max(10, steps // 2), deadline)
+    events = reach.trips() + slowest_closures(reach)
+    coarse = Sizer(reach, aim, deadline, rough=True)
     found = coarse.holding((), reach.trips(), has_starts=True)
     found = None if found is None else coarse.holding(found, events, has_starts=False)
     if found is None or aim is not None:
         return found
-    if (safe := Sizer(reach, aim, steps, deadline).holding(found, events, has_starts=False)) is not None:
+    if (safe := Sizer(reach, aim, deadline, rough=False).holding(found, events, has_starts=False)) is not None:
         return safe
-    return found if all(is_within_limits(reach, reach.swing(event, found, steps)) for event in events) else None
+    return found if all(is_within_limits(reach, reach.swing(event, found)) for event in events) else None
