@@ -75,7 +75,7 @@ def test_no_bound_is_above_the_brute_force_optimum_and_narrowing_keeps_it(
     assert visit.branch.region.usable[np.arange(choices.blocks), optimum.pipes].all()
     visit.prove(last_chance=True)
     assert visit.branch.bound <= optimum.cost + 1e-6
-    assert not effort.proof or choices.has_boosters or rival.cost == approx(optimum.cost)
+    assert not effort.proof or rival.cost == approx(optimum.cost)
 
 
 RESTRICTIONS = [

@@ -133,6 +133,17 @@ class Cells:
         return Block(self.region.memories[block], reaches, pipes, allowed, rows, first, count, *sliding)
 
     @property
+    def stored(self) -> float:
+        """The numbers that a sweep holds: a table for each block, and the cells and more tables of the largest."""
+        tables, laid = [0], [0]
+        for block in self.blocks:
+            if (used := block.bins > 0).any():
+                width = (block.first + block.bins)[used].max() - block.first[used].min()
+                tables.append(len(block.allowed) * len(block.rows) * width)
+                laid.append(len(block.allowed) * block.bins.sum())
+        return float(self.layers * (sum(tables) + 4 * max(tables) + 2 * max(laid)))
+
+    @property
     def is_empty(self) -> bool:
         return not all(block.bins.any() for block in self.blocks)
 

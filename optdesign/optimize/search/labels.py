@@ -6,30 +6,31 @@ the rest, is a lower bound on every plan that ends with it. The plans keep every
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from optdesign.optimize.choices.arrays import CHOKE, NO_STATION, SLACK, Plan, priced
+from optdesign.optimize.choices.arrays import CHOKE, NO_STATION, SLACK, Plan, PumpOptions, priced
 from optdesign.optimize.clock import Deadline
+from optdesign.optimize.search import guides, label_boosters, label_rivals
 from optdesign.optimize.search import label_nodes as nodes
 from optdesign.optimize.search import label_steps as steps
 from optdesign.optimize.search.label_nodes import Labels
 from optdesign.optimize.search.label_steps import ANY_PIPE, Guide, Offers
 from optdesign.optimize.search.memory import AFTER, BEFORE, CHANGED, PUMPED
-from optdesign.optimize.search.reaches import guesses_summits
+from optdesign.optimize.search.savings import CAPITAL, COST, LENGTH, MOST_PIECES
 from optdesign.optimize.search.sweep import Sweep
-from optdesign.optimize.search.sweep_steps import carry
 
-FINALISTS = 12  # labels that are priced in full, as a booster's cost in a label is an estimate
+PAIR_WORK = 0.1  # of a label's
+MOST_PAIRS = 30_000  # of label and booster, that are in memory at once
+FINALISTS = 12  # labels that are priced in full, as a label may understate its boosters' cost
 NEAR_STEP = 1.4  # by which a beam's price of a level moves from block to block
 
 
 class Proof:
     """Keeps every label under the ceiling that no other beats. If they pass `width`, the ceiling is lowered.
 
-    So no plan is cheaper than both the one that `run` gives and the `ceiling` that it ends with. With boosters
-    that does not hold.
+    It is also lowered to the cheapest label that reaches the source. So no plan is cheaper than the last `ceiling`.
     """
 
     def __init__(self, sweeps: Sequence[Sweep], ceiling: float, width: int) -> None:
@@ -39,48 +40,8 @@ class Proof:
         self._budgeted = math.isfinite(self._choices.limits.budget)
         self._usable = self._cells.region.usable
         self._order = np.argsort(self._cells.pipes.unlike, kind="stable")
-        self.count = 0  # of labels kept, over all blocks
-
-    def _guide(self, block: int) -> Guide:
-        cells, axes, sweeps = self._cells, self._cells.root.axes, self._sweeps
-        layers, reaches, table = cells.layers, cells.blocks[block].reaches, sweeps[0].departures[block]
-        states, rows, _, bins = table.costs.shape
-        costs = sweeps[0].scratch.array("guide", states, rows, layers * len(sweeps), bins)
-        heads = np.concatenate([sweep.prices.layers for sweep in sweeps], axis=1)
-        levels = (table.first - 1 + np.arange(bins)) * cells.size - cells.slack
-        paid = (heads[reaches.tariffs, None, :, axes.lead, None] * levels).astype(costs.dtype)
-        by_reach = costs.reshape(-1, len(reaches.tariffs), *costs.shape[1:])
-        for slot, sweep in enumerate(sweeps):
-            own = slice(slot * layers, (slot + 1) * layers)
-            given = sweep.departures[block].costs.reshape(*by_reach.shape[:3], layers, bins)
-            np.add(given, paid[:, :, own], out=by_reach[:, :, :, own])
-        unpaid, tops = by_reach, np.zeros(0)
-        if guesses_summits(self._choices):
-            tops = reaches.resting + np.diff(cells.summits.edges)[reaches.summits]
-        else:  # let a reach stand for those of its tariff with lower summits too, so that a label need look at only one
-            lower = np.flatnonzero(np.diff(reaches.tariffs) == 0) + np.arange(0, states, len(reaches.tariffs))[:, None]
-            carry(table._replace(costs=costs), table._replace(costs=costs), lower.reshape(-1, 1) + np.arange(2), 0, 0.0)
-        if self._choices.has_boosters:
-            unpaid = by_reach - paid
-        bottoms = cells.rows.edges[cells.blocks[block].rows] + axes.drift[block]
-        return Guide(
-            costs=by_reach,
-            unpaid=unpaid,
-            resting_top=tops,
-            first=sweeps[0].departures[block].first,
-            size=cells.size,
-            lead=axes.lead,
-            low=axes.lead if axes.low is None else axes.low,
-            share=axes.share,
-            bottoms=bottoms,
-            tariffs=reaches.tariffs,
-            resting=reaches.resting,
-            heads=heads,
-            capital_prices=np.repeat([sweep.prices.capital_price for sweep in sweeps], layers),
-            constants=np.repeat([sweep.constant for sweep in sweeps], layers),
-            rounding=sweeps[0].rounding,
-            slack=cells.slack,
-        )
+        self.count = 0.0  # of labels kept, over all blocks
+        self.overflowed = False
 
     def _offers(self, block: int) -> Offers:
         choices, region = self._choices, self._cells.region
@@ -96,16 +57,16 @@ class Proof:
         """Take the labels from the block's end to its start, in each pipe that promises enough. The best come first."""
         offers, slack = self._offers(block), SLACK * self._choices.unit
         rows, pipe, promise = steps.promising_pipes(
-            *labels[:8], self._tries(labels, offers), offers, self._guide(block), self.ceiling, slack
+            *labels[:7], self._tries(labels, offers), offers, guides.at_start(self._sweeps, block), self.ceiling, slack
         )
         order = np.argsort(promise)
         labels, pipe = labels.take(rows[order]), pipe[order]
         drop = offers.drop.take(pipe, axis=0)
-        labels = labels._replace(need=labels.need + drop)
+        cap = np.minimum(labels.cap + drop, offers.highest.take(pipe, axis=0))
+        labels = labels._replace(need=labels.need + drop, cap=cap)
         labels = labels.lifted(np.maximum(labels.need, offers.lowest.take(pipe, axis=0)))
         return labels._replace(
             pipe=pipe,
-            cap=np.minimum(labels.cap + drop, offers.highest.take(pipe, axis=0)),
             cost=labels.cost + offers.cost[pipe],
             capital=labels.capital + offers.capital[pipe],
             promise=promise[order],
@@ -115,18 +76,17 @@ class Proof:
         """A label that may take any pipe can beat those of every pipe."""
         if not len(labels.cost):
             return labels
-        figures = [labels.cost, labels.need, -labels.cap]
-        if labels.spare.size:
-            figures[:1] = [labels.cost - (labels.worth * labels.spare).sum(axis=1), labels.need + labels.spare]
-        if self._budgeted:
-            figures.append(labels.capital)
+        accounts = np.column_stack((labels.cost, labels.capital) if self._budgeted else (labels.cost,))
+        least = accounts - labels.most_saved[:, : accounts.shape[1]]
+        figures = np.column_stack((least[:, :1], labels.need, -labels.cap, least[:, 1:]))
         any_pipe = labels.memory * (self._choices.usable.shape[1] + 1)
-        return labels.take(steps.unbeaten(np.column_stack(figures), any_pipe + labels.pipe + 1, any_pipe, most))
+        savings = accounts, labels.need, labels.spare
+        return labels.take(label_rivals.unbeaten(figures, savings, any_pipe + labels.pipe + 1, any_pipe, most))
 
     def _thinned(self, labels: Labels) -> Labels:
         labels = self._unbeaten(labels, self._width + 1)
         if len(labels.cost) > self._width:
-            self.ceiling = float(labels.promise[-1])
+            self.ceiling, self.overflowed = float(labels.promise[-1]), True
         return labels.take(np.flatnonzero(labels.promise < self.ceiling))
 
     def _pumped(self, node: int, labels: Labels) -> Labels:
@@ -136,11 +96,36 @@ class Proof:
         for sweep in self._sweeps if node else ():
             prices = sweep.prices
             excess = prices.stations[table].excess_onwards.at(labels.need[:, lead] - self._cells.slack)
-            least = (prices.layers @ labels.need.T + excess).max(axis=1).min(axis=0)
+            by_layer = prices.layers @ labels.need.T + excess
+            if labels.spare.size:
+                worth = labels.spare[..., COST] + prices.capital_price * labels.spare[..., CAPITAL]
+                gained = (worth - prices.layers[:, :, None, :, None]).clip(0)
+                by_layer -= np.einsum("tylcp,lcp->tyl", gained, labels.spare[..., LENGTH])
+            least = by_layer.max(axis=1).min(axis=0)
             least += sweep.as_bound(sweep.sumps[node].astype(float))[labels.memory]
             promise = np.maximum(promise, least + labels.cost + prices.capital_price * labels.capital)
         labels = labels._replace(promise=promise).take(np.flatnonzero(promise < self.ceiling))
         return nodes.pumped(self._choices, node, labels) if len(labels.cost) else labels
+
+    def _promising(self, labels: Labels, guide: Guide) -> Labels:
+        """Those under the ceiling, as they stand, with their promise by this guide."""
+        level, zero, one = np.zeros((1, len(self._choices.inlet))), np.zeros(1), np.ones(len(labels.cost), int)
+        no_pipe = Offers(np.zeros(1, int), np.ones((1, 1), bool), level, level - np.inf, level + np.inf, zero, zero)
+        rows, _, promise = steps.promising_pipes(
+            0 * one, 0 * one, *labels[2:7], one, no_pipe, guide, self.ceiling, SLACK * self._choices.unit
+        )
+        self.count += PAIR_WORK * len(one)
+        return labels.take(rows)._replace(promise=promise)
+
+    def _boosted(self, node: int, table: PumpOptions, labels: Labels) -> Iterator[Labels]:
+        """An option is tried if its fixed capital fits under the ceiling, on top of what an ideal booster promises."""
+        choices, guide, rows = self._choices, guides.at_suction(self._sweeps, node), np.arange(len(labels.cost))
+        ideal = label_boosters.boosted(choices, label_boosters.ideal(table), labels, (rows, 0 * rows))
+        ideal = self._promising(ideal, guide)
+        hopeful, options = np.nonzero(ideal.promise[:, None] + choices.capital_weight * table.capital < self.ceiling)
+        for first in range(0, len(options), MOST_PAIRS):
+            pairs = ideal.parent[hopeful[first : first + MOST_PAIRS]], options[first : first + MOST_PAIRS]
+            yield self._promising(label_boosters.boosted(choices, table, labels, pairs), guide)
 
     def _over(self, node: int, labels: Labels) -> Labels:
         """Take the labels upstream over a node: with each kind of station or none, and with a joint or none."""
@@ -149,15 +134,17 @@ class Proof:
         if choices.pumps[node] and moves[:, PUMPED].any():
             kinds.append(self._pumped(node, kinds[0]))
         if (boosters := choices.boosters[node]) and moves[:, PUMPED].any():
-            head = self._sweeps[0].prices.head[self._cells.tariffs.at(boosters)].min(axis=0)
-            kinds.append(nodes.boosted(choices, node, kinds[0], head))
+            first = len(choices.pumps[node] or ())
+            kinds += [each._replace(station=each.station + first) for each in self._boosted(node, boosters, kinds[0])]
         if choices.chokes[node]:
             kinds.append(nodes.choked(choices, kinds[0]))
         if choices.tanks[node]:
             kinds.append(nodes.tanked(choices, kinds[0]))
         labels = Labels(*map(np.concatenate, zip(*kinds, strict=True)))
         fitting = (labels.memory[:, None] == moves[:, AFTER]) & ((labels.station >= 0)[:, None] == moves[:, PUMPED])
-        rows, taken = np.nonzero(fitting & (labels.capital <= choices.limits.budget)[:, None])
+        if self._budgeted:
+            fitting &= (labels.capital - labels.most_saved[:, CAPITAL] <= choices.limits.budget)[:, None]
+        rows, taken = np.nonzero(fitting)
         changed = moves[taken, CHANGED] == 1
         joints = choices.joint_capital * (changed & (node > 0))
         costs = labels.cost[rows] + choices.capital_weight * joints
@@ -173,10 +160,11 @@ class Proof:
     def run(self, deadline: Deadline) -> Plan | None:
         choices, count = self._choices, len(self._cells.region.memories[-1])
         endless, zeros, none = np.full((count, len(choices.inlet)), np.inf), np.zeros(count), np.zeros(count, int)
-        spare = np.zeros((count, len(choices.inlet) if choices.has_boosters else 0))
-        labels = Labels(
-            np.arange(count), none + ANY_PIPE, -endless, endless, zeros, zeros, spare, spare, zeros, none, none
-        )
+        spare = np.zeros((count, 0, 0, 3))
+        if choices.has_boosters:
+            lines = max(table.power_slope.shape[2] for table in choices.pump_tables)
+            spare = np.zeros((count, len(choices.inlet), min(lines + 2, MOST_PIECES), 3))
+        labels = Labels(np.arange(count), none + ANY_PIPE, -endless, endless, zeros, zeros, spare, zeros, none, none)
         history = []
         for block in reversed(range(choices.blocks)):
             deadline.check()
@@ -187,9 +175,12 @@ class Proof:
             history.append((labels.pipe, labels.parent, labels.station))
             labels = self._over(block, labels)
         fed = labels.take(np.flatnonzero((labels.station >= 0) | nodes.is_fed(choices, labels, choices.inlet)))
-        finalists = np.argsort(fed.lifted(np.maximum(fed.need, choices.inlet)).cost, kind="stable")
-        plans = (self._plan(fed, index, history) for index in finalists[: FINALISTS if choices.has_boosters else 1])
-        return min(filter(None, plans), key=lambda plan: plan.cost, default=None)
+        fed = fed.lifted(np.maximum(fed.need, choices.inlet))
+        fed = fed.take(np.flatnonzero(fed.capital <= choices.limits.budget))
+        self.ceiling = min(self.ceiling, fed.cost.min(initial=np.inf) + choices.constant)
+        finalists = np.argsort(fed.cost, kind="stable")[: FINALISTS if choices.has_boosters else 1]
+        plans = filter(None, (self._plan(fed, index, history) for index in finalists))
+        return min(plans, key=lambda plan: (plan.capital > choices.limits.budget, plan.cost), default=None)
 
     def _plan(
         self, labels: Labels, index: int, history: list[tuple[np.ndarray, np.ndarray, np.ndarray]]
@@ -225,6 +216,14 @@ class Beam(Proof):
         tries[free[np.argsort(promise)[2 + self._width // 8 :]]] = usual or len(offers.order)
         return tries
 
+    def _boosted(self, node: int, table: PumpOptions, labels: Labels) -> Iterator[Labels]:
+        pairs = label_boosters.likely_pairs(self._choices, table, labels)
+        labels = label_boosters.boosted(self._choices, table, labels, pairs)
+        # A poor pump would look good for what it could be spared, which seldom comes about.
+        head = self._sweeps[0].prices.head[self._cells.tariffs.at(table)].min(axis=0)
+        labels.spare[..., COST] = np.minimum(labels.spare[..., COST], head[:, None])
+        yield labels
+
     def _thinned(self, labels: Labels) -> Labels:
         if len(labels.cost) <= self._width:
             return labels
@@ -233,7 +232,7 @@ class Beam(Proof):
             figures.append(labels.capital * choices.unit / (0.01 * choices.limits.budget + 1))
         joint, most = choices.capital_weight * choices.joint_capital, 2 * self._width
         behind = (labels.promise - labels.promise[:1]) / (0.01 * abs(labels.promise[:1]) + 1)
-        kept = steps.unlike(
+        kept = label_rivals.unlike(
             labels.promise,
             np.column_stack(figures),
             labels.memory,

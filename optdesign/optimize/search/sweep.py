@@ -57,6 +57,7 @@ class Sweep:
         self.constant = choices.constant - self.rounding * prices.head.max(axis=0).sum() * choices.span
         self.departures: list[Table] = []
         self.sumps: list[np.ndarray] = []  # by node and memory after it: the least cost of the line to a sump there
+        self.suctions: dict[int, Table] = {}  # by node that may take a booster: the least cost of the line up to it
         self.bound = math.inf
         if not cells.is_empty:
             self._bins = [_bins_of(block) for block in cells.blocks]
@@ -116,6 +117,15 @@ class Sweep:
         )
         return leaving
 
+    def _by_tariff(self, index: int, leaving: Table) -> Table:
+        """The least over all memories, summits and rows, with a state for each tariff."""
+        block, (_, _, layers, bins) = self.cells.blocks[index], leaving.costs.shape
+        by_reach = leaving.costs[:, -1].reshape(len(block.memories), -1, layers, bins).min(axis=0)
+        costs = np.full((self.cells.tariffs.count, 1, layers, bins), np.inf, Real)
+        for tariff in np.unique(block.reaches.tariffs):
+            costs[tariff, 0] = by_reach[block.reaches.tariffs == tariff].min(axis=0)
+        return Table(costs, leaving.first, leaving.rows[-1:])
+
     def _downstream(self, slot: int) -> float:
         shapes = [self._shape(index, start) for index, (start, _) in enumerate(self._bins)]
         ends = np.cumsum([math.prod(shape) for shape in shapes])
@@ -129,6 +139,8 @@ class Sweep:
                 stays, sumps = NO_STAYS, np.full(len(self.cells.blocks[0].memories), -np.inf)
             else:
                 stays, sumps = self._crossings.downstream(index, arriving, entering)
+                if self.prices.choices.boosters[index]:
+                    self.suctions[index] = self._by_tariff(index - 1, arriving)
             leaving = self._lay(index, new, old or new, stays, entering, end, costs)
             steps.carry(entering, arriving or entering, stays, 0, 0.0)
             self.departures.append(entering)

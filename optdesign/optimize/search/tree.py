@@ -134,12 +134,6 @@ class Search:
         splits = (sizes.open_size(choices, branch.region.pipes, (name, each[0])) for name, each in used.items())
         return next(filter(None, splits), None)
 
-    def _has_stalled(self, before: Branch, after: Branch) -> bool:
-        """With boosters no labels can close a gap, so it stays once finer cells have stopped raising the bound."""
-        if not before.root.choices.has_boosters or not self.best.plan or before.rung < STALL_RUNG or not self.best.gap:
-            return False
-        return after.bound - before.bound < 0.1 * (self.best.ceiling - before.bound)
-
     def _climb(self, branch: Branch) -> None:
         choices, is_last = branch.root.choices, branch.rung == len(self._efforts) - 1
         visit = self._swept(branch, self._efforts[branch.rung])
@@ -149,9 +143,10 @@ class Search:
         if not (plan and excess and plan.cost < self.best.ceiling):
             plan = visit.prove(is_last)
             excess = sizes.excess_sizes(choices, plan) if plan else None
-        if not (excess or visit.is_closed) and branch.rung > STALL_RUNG:
+        is_last = is_last or (visit.is_exhausted and bool(self.best.plan) and self.best.gap > 0)
+        if not (excess or visit.is_closed) and (is_last or branch.rung > STALL_RUNG):
             excess = self._any_open_size(visit.branch)
-        if visit.is_closed or ((is_last or self._has_stalled(branch, visit.branch)) and not excess):
+        if visit.is_closed or (is_last and not excess):
             self._closed = min(self._closed, visit.branch.bound)
         else:
             visit.narrow()

@@ -18,6 +18,7 @@ from optdesign.optimize.search.stand_ins import ALONE, stand_ins
 from optdesign.optimize.search.sweep import Scratch, Sweep
 
 MOST_STORED = 7e7  # numbers in the sweeps' tables, at 4 bytes each
+MOST_HELD = 1.1e8  # with the cells that they are working on
 USUAL_BLOCKS, FEW_BLOCKS = 200, 90  # a line with fewer than usual may spend more on each, up to a point
 MOST_WORK = 2.5e7  # for each block; the cells of two blocks are in memory at once
 BLOCK_WORK, LABEL_WORK = 3e5, 1e4  # cells that take as long as starting on a block, and as a label does
@@ -27,6 +28,8 @@ FAR = 0.16  # a rough bound further than this under the best cost narrows too li
 NEAR = 0.04  # a bound further than this under the best cost cannot be closed by labels
 FEW_PIPES = 25  # unless there are no more than these
 COARSEST_SUMMITS = 64  # bins
+WIDER, WIDEST = 4, 20_000  # a proof that overflows is tried again this much wider, up to so many labels,
+WIDENING_SHARE = 3.0  # if that takes no more than this many times the work of the sweep
 CLASS_GAIN = 5e-4  # of the bound, from which pump classes are worth their cells
 
 
@@ -50,14 +53,25 @@ class Branch:
         return self.root.likely_pipes(self.region.pipes)
 
 
+def _coarser(grain: Grain, cells: Cells) -> Grain | None:
+    """One that takes less memory."""
+    if cells.fits:
+        return grain._replace(work=0.6 * cells.work)
+    if grain.pump_classes:
+        return grain._replace(pump_classes=False)
+    return grain._replace(row=None) if grain.row else None
+
+
 class Visit:
     """Each step leaves a `branch` that holds every plan of the first one that is under the ceiling."""
 
     def __init__(self, branch: Branch, effort: Effort, best: Best, deadline: Deadline, scratch: Scratch) -> None:
         self.branch, self.work = branch, 0.0
+        self.is_exhausted = False  # a proof ran to its end, so no greater effort would raise the bound
         self._effort, self._best, self._deadline, self._scratch = effort, best, deadline, scratch
         self._choices = branch.root.choices
         self._sweeps: list[Sweep] = []
+        self._sweeping_work = 0.0
 
     @property
     def is_closed(self) -> bool:
@@ -92,7 +106,10 @@ class Visit:
         while not cells.fits and grain.summit < COARSEST_SUMMITS and not cells.summits.is_single:
             grain = grain._replace(summit=4 * grain.summit)
             cells = Cells(root, region, pipes, grain, MOST_STORED / sweeps)
-        self.work += sweeps * (cells.work + BLOCK_WORK) * self._choices.blocks
+        while cells.stored * sweeps > MOST_HELD and (coarser := _coarser(grain, cells)):
+            grain, cells = coarser, Cells(root, region, pipes, coarser, MOST_STORED / sweeps)
+        self._sweeping_work = sweeps * (cells.work + BLOCK_WORK) * self._choices.blocks
+        self.work += self._sweeping_work
         return cells
 
     def _capital_prices(self) -> list[float]:
@@ -141,12 +158,16 @@ class Visit:
         """Close the gap with exact labels, if there is hope of that. Give the plan that they found."""
         is_small = self.branch.region.pipes.sum() <= FEW_PIPES
         hopeful = last_chance or is_small or not self._best.plan or self.branch.bound >= self._best.less(NEAR)
-        if self.is_closed or not self._effort.proof or not hopeful or self._choices.has_boosters:
+        if self.is_closed or not self._effort.proof or not hopeful:
             return None
-        proof = Proof(self._sweeps, self._best.ceiling, self._effort.proof)
-        plan = self._run(proof)
-        self._raise_bound(min(proof.ceiling, plan.cost if plan else math.inf))
-        return plan
+        width, allowed, found = self._effort.proof, WIDENING_SHARE * self._sweeping_work, None
+        while True:
+            proof, before = Proof(self._sweeps, self._best.ceiling, width), self.work
+            found = self._run(proof) or found
+            self._raise_bound(proof.ceiling)
+            self.is_exhausted, width = not proof.overflowed, WIDER * width
+            if self.is_exhausted or self.is_closed or WIDER * (self.work - before) > allowed or width > WIDEST:
+                return found
 
     def narrow(self) -> None:
         """Also break up the stand-ins that lie on the cheapest paths, as they may be what holds the bound down."""

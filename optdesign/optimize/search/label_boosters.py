@@ -1,0 +1,63 @@
+"""What a booster makes of a label on the way upstream. It gives all that it can, and the station before it the rest."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from optdesign.optimize.choices.arrays import SLACK, Choices, PumpOptions
+from optdesign.optimize.search.label_nodes import Labels, as_stations, cheapest
+from optdesign.optimize.search.label_pumps import Asked, boosters
+
+FEW_PAIRS = 1500
+SHARES = (1.0, 0.75, 0.5, 0.25)  # of the rise; a smaller set leaves the rest to the station before it
+
+
+def likely_pairs(choices: Choices, table: PumpOptions, labels: Labels) -> tuple[np.ndarray, np.ndarray]:
+    """Labels and options: all if they are few, or else the cheapest in each casing for a few rises."""
+    if len(table) == 1 or len(labels.cost) * len(table) <= FEW_PAIRS:
+        return np.divmod(np.arange(len(labels.cost) * len(table)), len(table))
+    rises, pairs = np.minimum(labels.need - table.least_inlet, table.most_rise.max(axis=0)), []
+    unspared = np.zeros((len(rises), 0, 0, 3))
+    for casing in np.unique(np.asarray(table.most_outlet)):
+        options = np.flatnonzero(table.most_outlet == casing)
+        for share in SHARES:
+            asked = Asked(share * rises, labels.cap - table.least_inlet, unspared)
+            rows, found, _, _ = cheapest(choices, table.only(options), asked)
+            pairs.append(rows * len(table) + options[found])
+    return np.divmod(np.unique(np.concatenate(pairs)), len(table))
+
+
+def ideal(table: PumpOptions) -> PumpOptions:
+    """One option with no fixed capital, that is as good as the best of these in every other way."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        rises = np.where(table.power_at_zero < 0, table.least_rise[..., None], table.most_rise[..., None])
+        per_level = table.power_slope + np.nan_to_num(table.power_at_zero / rises, posinf=0.0)
+    slopes = per_level.max(axis=2).min(axis=0).clip(0)[None, :, None]
+    return replace(
+        table,
+        least_rise=np.zeros_like(table.least_rise[:1]),
+        most_rise=table.most_rise.max(axis=0, keepdims=True),
+        power_at_zero=np.zeros_like(slopes),
+        power_slope=slopes,
+        capital=np.zeros(1),
+        capital_per_watt=table.capital_per_watt.min(keepdims=True),
+        most_outlet=np.asarray(table.most_outlet).max(keepdims=True),
+    )
+
+
+def boosted(choices: Choices, table: PumpOptions, labels: Labels, pairs: tuple[np.ndarray, np.ndarray]) -> Labels:
+    """Those of these pairs of label and option that fit. Each has its option as its `station`."""
+    assert table.least_inlet is not None and table.most_outlet is not None
+    rows, options = pairs
+    least, most = table.least_rise.take(options, axis=0), table.most_rise.take(options, axis=0)
+    casing = np.where(choices.flowing, table.most_outlet[options, None], np.inf)
+    outlet = np.maximum(labels.need.take(rows, axis=0), table.least_inlet + least)
+    cap = np.minimum(labels.cap.take(rows, axis=0), casing)
+    fit = np.flatnonzero((outlet <= cap + SLACK * choices.unit).all(axis=1))
+    options, least, most, outlet, cap = (each.take(fit, axis=0) for each in (options, least, most, outlet, cap))
+    labels = labels.take(rows[fit])._replace(cap=cap).lifted(outlet)
+    suction = np.maximum(table.least_inlet, outlet - most)
+    spent = boosters(
+        as_stations(table), options, outlet - suction, labels.spare, choices.watt_cost, choices.capital_weight
+    )
+    return labels.less(-spent)._replace(need=suction, cap=cap - least, station=options)

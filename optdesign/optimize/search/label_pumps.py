@@ -1,0 +1,128 @@
+"""The inner loops that give labels a pump station."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from optdesign.compiled import compiled
+from optdesign.optimize.search.savings import CAPITAL, COST, LENGTH, join_two, saved
+
+
+class Stations(NamedTuple):
+    """The arrays of `PumpOptions`."""
+
+    least_rise: np.ndarray
+    most_rise: np.ndarray
+    power_at_zero: np.ndarray
+    power_slope: np.ndarray
+    capital: np.ndarray
+    capital_per_watt: np.ndarray
+
+
+class Asked(NamedTuple):
+    """By label: the least and greatest rise that it can take, and what more than the least saves its boosters."""
+
+    needs: np.ndarray
+    caps: np.ndarray
+    spares: np.ndarray
+
+
+@compiled
+def cheapest_stations(
+    asked: Asked, stations: Stations, watt_cost: np.ndarray, capital_weight: float, every: bool
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    """The label, option, cost and capital of a station, less what it spares the label's boosters.
+
+    Each label gets its cheapest. With `every`, it also gets the dearer ones that take less capital.
+    """
+    needs, caps, spares = asked
+    most = len(needs) * (len(stations.capital) if every else 1)
+    labels, options = np.empty(most, np.int64), np.empty(most, np.int64)
+    costs, capitals, count = np.empty(most), np.empty(most), 0
+    for label in range(len(needs)):
+        first, best, most_saved = count, np.inf, 0.0
+        for case in range(spares.shape[1]):
+            most_saved += saved(spares, label, case, COST, np.inf)
+        for option in range(len(stations.capital)):
+            fits = every or capital_weight * stations.capital[option] - most_saved < best
+            for case in range(needs.shape[1]):
+                rise = max(needs[label, case], stations.least_rise[option, case])
+                fits = fits and rise <= min(caps[label, case], stations.most_rise[option, case])
+            if not fits:
+                continue
+            energy = installed = 0.0
+            for case in range(needs.shape[1]):
+                rise, power = max(needs[label, case], stations.least_rise[option, case]), -np.inf
+                for line in range(stations.power_slope.shape[2]):
+                    slope = stations.power_slope[option, case, line]
+                    power = max(power, stations.power_at_zero[option, case, line] + slope * rise)
+                energy, installed = energy + watt_cost[case] * power, max(installed, power)
+            capital = stations.capital[option] + stations.capital_per_watt[option] * installed
+            cost, wanted = capital_weight * capital + energy, True
+            for case in range(spares.shape[1]):
+                above = stations.least_rise[option, case] - needs[label, case]
+                cost -= saved(spares, label, case, COST, above)
+                capital -= saved(spares, label, case, CAPITAL, above)
+            for other in range(first, count):
+                wanted = wanted and (cost < costs[other] or (every and capital < capitals[other]))
+            if wanted:
+                at = count if every else first
+                labels[at], options[at], costs[at], capitals[at] = label, option, cost, capital
+                count, best = at + 1, min(best, cost)
+    return labels[:count], options[:count], costs[:count], capitals[:count]
+
+
+@compiled
+def _upper_line(stations: Stations, option: int, case: int, rise: float) -> tuple[float, float, float]:
+    """The power at this rise, its slope, and the rise down to which that holds."""
+    at_zero, slopes = stations.power_at_zero, stations.power_slope
+    power, upper, start = -np.inf, 0, stations.least_rise[option, case]
+    for line in range(slopes.shape[2]):
+        if at_zero[option, case, line] + slopes[option, case, line] * rise > power:
+            power, upper = at_zero[option, case, line] + slopes[option, case, line] * rise, line
+    for line in range(slopes.shape[2]):
+        steeper = slopes[option, case, upper] - slopes[option, case, line]
+        if steeper > 0:
+            start = max(start, (at_zero[option, case, line] - at_zero[option, case, upper]) / steeper)
+    return power, slopes[option, case, upper], min(start, rise)
+
+
+@compiled
+def boosters(
+    stations: Stations, options: np.ndarray, rises: np.ndarray, spares: np.ndarray, watt_cost: np.ndarray, weight: float
+) -> np.ndarray:
+    """Their cost and capital, by [label, account]. Each puts its own pieces in front of those in `spares`.
+
+    The installed power stays that of the case which takes most at these `rises`.
+    """
+    spent, most = np.zeros((len(options), 2)), spares.shape[2]
+    pieces, lines = np.empty((most + stations.power_slope.shape[2], 3)), stations.power_slope.shape[2]
+    for label, option in enumerate(options):
+        energy, installed, powered = 0.0, 0.0, -1
+        for case in range(rises.shape[1]):
+            power = _upper_line(stations, option, case, rises[label, case])[0]
+            energy += watt_cost[case] * power
+            if power > installed:
+                installed, powered = power, case
+        spent[label, CAPITAL] = stations.capital[option] + stations.capital_per_watt[option] * installed
+        spent[label, COST] = weight * spent[label, CAPITAL] + energy
+        for case in range(rises.shape[1]):
+            per_watt = stations.capital_per_watt[option] if case == powered else 0.0
+            count, rise, least = 0, rises[label, case], stations.least_rise[option, case]
+            while rise > least and count < lines:
+                _, slope, start = _upper_line(stations, option, case, rise - 1e-9 * (rise - least))
+                start = least if count == lines - 1 else start
+                pieces[count, COST] = max(0.0, slope) * (watt_cost[case] + weight * per_watt)
+                pieces[count, CAPITAL], pieces[count, LENGTH] = max(0.0, slope) * per_watt, rise - start
+                count, rise = count + 1, start
+            for piece in range(most):
+                if spares[label, case, piece, LENGTH] > 0:
+                    for column in range(3):
+                        pieces[count, column] = spares[label, case, piece, column]
+                    count += 1
+            for over in range(count, most, -1):
+                join_two(pieces, over)
+            for piece in range(most):
+                for column in range(3):
+                    spares[label, case, piece, column] = pieces[piece, column] if piece < count else 0.0
+    return spent
