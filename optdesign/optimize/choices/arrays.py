@@ -30,9 +30,13 @@ class PumpOptions:
     capital_per_watt: np.ndarray
     most_outlet: np.ndarray | None = None  # by option, of boosters
     least_inlet: np.ndarray | None = None  # by case, of boosters
+    understated: np.ndarray | None = None  # by option: the most by which the true power is greater
 
     def __len__(self) -> int:
         return len(self.capital)
+
+    def capital_in_doubt(self, option: int) -> float:
+        return 0.0 if self.understated is None else float(self.capital_per_watt[option] * self.understated[option])
 
     def power(self, rise: np.ndarray) -> np.ndarray:
         """For rises indexed [..., option, case]."""
@@ -188,7 +192,7 @@ class Plan:
     pipes: np.ndarray  # by block
     stations: np.ndarray  # by node: a pump option, NO_STATION, CHOKE or TANK
     cost: float
-    capital: float
+    capital: float  # never understated, so that it can be held to a budget
 
 
 def _needs(choices: Choices, pipes: np.ndarray, stations: np.ndarray) -> np.ndarray:
@@ -226,7 +230,7 @@ def priced(choices: Choices, pipes: np.ndarray, stations: np.ndarray) -> Plan | 
             if (rise > table.most_rise[option] + slack).any() or (level[choices.flowing] > casing + slack).any():
                 return None
             costs, capitals = table.only(np.array([option])).price(rise[None], choices)
-            cost, capital = cost + costs[0], capital + capitals[0]
+            cost, capital = cost + costs[0], capital + capitals[0] + table.capital_in_doubt(option)
         level = np.where(choices.shut_in, np.maximum(level, needs[block]), level)
         levels[block], level = level, level - choices.drop[:, block, pipe]
     holds = (levels >= needs - slack) & (levels <= choices.highest[:, blocks, pipes].T + slack)

@@ -31,6 +31,7 @@ class Option:
     power_slope: np.ndarray
     capital: float
     capital_per_watt: float
+    understated: float = 0.0
 
 
 def _ideal(problem: Problem, along: float, kind: str, old: ExistingStation | None) -> Option:
@@ -47,6 +48,10 @@ def _lines_under(rise: np.ndarray, power: np.ndarray, count: int) -> tuple[np.nd
     knots = np.linspace(0, len(rise) - 1, count + 1).round().astype(int)
     slopes = np.diff(power[knots]) / np.maximum(np.diff(rise[knots]), 1e-9)
     return (power - slopes[:, None] * rise).min(axis=1), slopes
+
+
+def _most_above(rise: np.ndarray, power: np.ndarray, at_zero: np.ndarray, slopes: np.ndarray) -> float:
+    return float((power - (at_zero[:, None] + slopes[:, None] * rise).max(axis=0)).max())
 
 
 def _sets(
@@ -67,11 +72,11 @@ def _sets(
         if shaft < least_power or (not kept and motor < stations.least_motor(pump)):
             continue
         most = np.array([rise_with_motor(curve, motor, rules) for curve in curves])
-        reach = [slice(0, np.searchsorted(rise, top) + 1) for (rise, _), top in zip(curves, most, strict=True)]
-        lines = [
-            _lines_under(rise[part], power[part], LINES) for (rise, power), part in zip(curves, reach, strict=True)
-        ]
-        at_zero, slopes = (np.array(values) * parallel / rules.drive_efficiency for values in zip(*lines, strict=True))
+        ends = [np.searchsorted(rise, top) + 1 for (rise, _), top in zip(curves, most, strict=True)]
+        reached = [(rise[:end], power[:end]) for (rise, power), end in zip(curves, ends, strict=True)]
+        lines, drawn = [_lines_under(*curve, LINES) for curve in reached], parallel / rules.drive_efficiency
+        at_zero, slopes = (np.array(values) * drawn for values in zip(*lines, strict=True))
+        error = drawn * max(_most_above(*curve, *under) for curve, under in zip(reached, lines, strict=True))
         for series in [kept.series] if kept else range(1, 2 if pump.is_piston else rules.max_series + 1):
             if (series * least <= ceiling).all():
                 # A booster's motor decides how much is left to the station before it. Others are sized afterwards.
@@ -79,7 +84,8 @@ def _sets(
                 price = pumps.units * (pump.price + motor * rules.motor_price)
                 prices = (0.0, 0.0) if kept else (problem.stations.fixed_cost + price, problem.stations.cost_per_watt)
                 top = np.minimum(series * most, ceiling)
-                yield Option(Placement(0.0, kind, pumps, old), series * least, top, series * at_zero, slopes, *prices)
+                placement = Placement(0.0, kind, pumps, old)
+                yield Option(placement, series * least, top, series * at_zero, slopes, *prices, series * error)
         if shaft >= most_power:
             break
 
@@ -123,9 +129,8 @@ def _table(options: list[Option]) -> PumpOptions:
         values = [getattr(option, name) for option in options]
         return np.array([np.broadcast_to(each, (len(each), lines)) if np.ndim(each) == 2 else each for each in values])
 
-    return PumpOptions(
-        *map(stacked, ("least_rise", "most_rise", "power_at_zero", "power_slope", "capital", "capital_per_watt"))
-    )
+    figures = ("least_rise", "most_rise", "power_at_zero", "power_slope", "capital", "capital_per_watt", "understated")
+    return PumpOptions(**{name: stacked(name) for name in figures})
 
 
 def _with_still_cases(problem: Problem, options: list[Option], kind: str, suction: float) -> PumpOptions:

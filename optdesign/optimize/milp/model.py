@@ -333,7 +333,9 @@ def minimise_cost(model: ConcreteModel, index: Index) -> None:
     model.capital = Expression(expr=plant + sum(float(choices.capital[b, k]) * model.lay[b, k] for b, k in index.laid))
     model.cost = Objective(expr=pipe + choices.capital_weight * plant + model.energy + choices.constant)
     if math.isfinite(choices.limits.budget):
-        model.capital_budget = Constraint(expr=model.capital <= choices.limits.budget)
+        tables = {(n, o): choices.station(n, o) for n, o in index.pumps}
+        doubt = sum(table.capital_in_doubt(option) * model.pump[key] for key, (table, option) in tables.items())
+        model.capital_budget = Constraint(expr=model.capital + doubt <= choices.limits.budget)
 
 
 def build_model(choices: Choices) -> ConcreteModel:

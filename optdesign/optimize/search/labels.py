@@ -23,6 +23,7 @@ from optdesign.optimize.search.sweep import Sweep
 
 PAIR_WORK = 0.1  # of a label's
 MOST_PAIRS = 30_000  # of label and booster, that are in memory at once
+BUDGET_DOUBT = 5e-4  # of the capital, which a label may understate
 FINALISTS = 12  # labels that are priced in full, as a label may understate its boosters' cost
 NEAR_STEP = 1.4  # by which a beam's price of a level moves from block to block
 
@@ -178,7 +179,9 @@ class Proof:
         fed = fed.lifted(np.maximum(fed.need, choices.inlet))
         fed = fed.take(np.flatnonzero(fed.capital <= choices.limits.budget))
         self.ceiling = min(self.ceiling, fed.cost.min(initial=np.inf) + choices.constant)
-        finalists = np.argsort(fed.cost, kind="stable")[: FINALISTS if choices.has_boosters else 1]
+        order = np.argsort(fed.cost, kind="stable")
+        well_within = order[fed.capital[order] <= (1 - BUDGET_DOUBT) * choices.limits.budget]
+        finalists = dict.fromkeys([*order[: FINALISTS if choices.has_boosters else 1], *well_within[:1]])
         plans = filter(None, (self._plan(fed, index, history) for index in finalists))
         return min(plans, key=lambda plan: (plan.capital > choices.limits.budget, plan.cost), default=None)
 

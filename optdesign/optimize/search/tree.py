@@ -12,16 +12,17 @@ from itertools import count
 
 import numpy as np
 
-from optdesign.optimize.choices.arrays import Choices
+from optdesign.optimize.choices.arrays import Choices, priced
 from optdesign.optimize.clock import Deadline, OutOfTime, Progress
 from optdesign.optimize.search import sizes
 from optdesign.optimize.search.best import Best
-from optdesign.optimize.search.efforts import LADDER, TRIAGE, Effort
+from optdesign.optimize.search.efforts import LADDER, QUICK, TRIAGE, Effort
 from optdesign.optimize.search.region import whole_region
 from optdesign.optimize.search.root import Root
 from optdesign.optimize.search.sweep import Scratch
 from optdesign.optimize.search.visit import Branch, Visit
 
+LEAN_PRICE = 50.0  # on capital, at which little else counts
 STALL_RUNG = 3
 CROWD = 100  # pipes, over the square of the number of cases, that are too many to sweep together
 
@@ -43,6 +44,7 @@ class Search:
         self._closed = math.inf  # the least bound of what was given up
         self._order, self._scratch = count(), Scratch()
         self._may_overrun = deadline.soft
+        self._started_lean: set[Root] = set()
 
     @property
     def bound(self) -> float:
@@ -134,17 +136,31 @@ class Search:
         splits = (sizes.open_size(choices, branch.region.pipes, (name, each[0])) for name, each in used.items())
         return next(filter(None, splits), None)
 
+    def _start_lean(self, root: Root) -> None:
+        """A tight budget can defeat every beam, while the line of least capital is easy to find."""
+        self._started_lean.add(root)
+        choices, lean = root.choices, Search(0.01, self._deadline, QUICK)
+        lean.add(
+            replace(choices.charging_capital(LEAN_PRICE), constant=0.0, limits=replace(choices.limits, budget=math.inf))
+        )
+        lean.run()
+        self.work += lean.work
+        if lean.best.plan:
+            self.best.offer(root, priced(choices, lean.best.plan.pipes, lean.best.plan.stations))
+
     def _climb(self, branch: Branch) -> None:
         choices, is_last = branch.root.choices, branch.rung == len(self._efforts) - 1
         visit = self._swept(branch, self._efforts[branch.rung])
-        plan = visit.find_plan()
+        plan, is_budgeted = visit.find_plan(), math.isfinite(choices.limits.budget)
+        if is_budgeted and not (self.best.plan or visit.is_closed or branch.root in self._started_lean):
+            self._start_lean(branch.root)
         self._may_overrun = self._may_overrun and visit.is_closed and not plan
         excess = sizes.excess_sizes(choices, plan) if plan else None
         if not (plan and excess and plan.cost < self.best.ceiling):
             plan = visit.prove(is_last)
             excess = sizes.excess_sizes(choices, plan) if plan else None
         is_last = is_last or (visit.is_exhausted and bool(self.best.plan) and self.best.gap > 0)
-        if not (excess or visit.is_closed) and (is_last or branch.rung > STALL_RUNG):
+        if not (excess or visit.is_closed) and (is_last or branch.rung > (0 if is_budgeted else STALL_RUNG)):
             excess = self._any_open_size(visit.branch)
         if visit.is_closed or (is_last and not excess):
             self._closed = min(self._closed, visit.branch.bound)
