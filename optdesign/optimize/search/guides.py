@@ -1,25 +1,33 @@
 """The sweeps' tables, laid out for labels to look up a bound on the line upstream of them."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 
-from optdesign.optimize.search.label_steps import Guide
+from optdesign.optimize.search.label_steps import Guide, Visits
 from optdesign.optimize.search.reaches import guesses_summits
 from optdesign.optimize.search.sweep import Sweep
 from optdesign.optimize.search.sweep_steps import Table, carry
 
+GROUP = 6  # reaches
 
-def _guide(sweeps: Sequence[Sweep], tables: list[Table], tariffs: np.ndarray, slack: float) -> Guide:
-    """One that is blind to the low case and to standstill."""
-    cells, (states, rows, layers, bins) = sweeps[0].cells, tables[0].costs.shape
+
+def _guide(
+    sweeps: Sequence[Sweep], tables: list[Table], tariffs: np.ndarray, slack: float, groups: list[range]
+) -> Guide:
+    """One that is blind to the low case and to standstill. After the reaches comes the least of each group of them."""
+    cells, (states, rows, layers, bins), count = sweeps[0].cells, tables[0].costs.shape, len(tariffs)
     axes, heads = cells.root.axes, np.concatenate([sweep.prices.layers for sweep in sweeps], axis=1)
-    costs = sweeps[0].scratch.array("guide", states // len(tariffs), len(tariffs), rows, layers * len(sweeps), bins)
+    costs = sweeps[0].scratch.array("guide", states // count, count + len(groups), rows, layers * len(sweeps), bins)
     levels = (tables[0].first - 1 + np.arange(bins)) * cells.size - slack
-    paid = (heads[tariffs, None, :, axes.lead, None] * levels).astype(costs.dtype)
+    paid = (heads[:, None, :, axes.lead, None] * levels).astype(costs.dtype).take(tariffs, axis=0)
     for slot, table in enumerate(tables):
         own = slice(slot * layers, (slot + 1) * layers)
-        np.add(table.costs.reshape(*costs.shape[:3], layers, bins), paid[:, :, own], out=costs[:, :, :, own])
+        np.add(table.costs.reshape(-1, count, rows, layers, bins), paid[:, :, own], out=costs[:, :count, :, own])
+    for number, group in enumerate(groups):
+        costs[:, group.start : group.stop].min(axis=1, out=costs[:, count + number])
+    endless = np.full(count, np.inf)
     return Guide(
         costs=costs,
         first=tables[0].first,
@@ -28,9 +36,8 @@ def _guide(sweeps: Sequence[Sweep], tables: list[Table], tariffs: np.ndarray, sl
         low=axes.lead if axes.low is None else axes.low,
         share=axes.share,
         bottoms=np.full(rows, -np.inf),
-        tariffs=tariffs,
-        resting=np.full(len(tariffs), -np.inf),
-        resting_top=np.zeros(0),
+        tariffs=np.append(tariffs, tariffs[[group.start for group in groups]]),
+        visits=Visits(np.arange(count), np.zeros(count, int), np.column_stack((-endless, endless)), endless),
         heads=heads,
         capital_prices=np.repeat([sweep.prices.capital_price for sweep in sweeps], layers),
         constants=np.repeat([sweep.constant for sweep in sweeps], layers),
@@ -39,23 +46,50 @@ def _guide(sweeps: Sequence[Sweep], tables: list[Table], tariffs: np.ndarray, sl
     )
 
 
+def _groups(tariffs: np.ndarray) -> list[range]:
+    ends = [0, *(np.flatnonzero(np.diff(tariffs)) + 1).tolist(), len(tariffs)]
+    return [range(at, min(at + GROUP, stop)) for start, stop in pairwise(ends) for at in range(start, stop, GROUP)]
+
+
+def _by_groups(groups: list[range], resting: np.ndarray, tops: np.ndarray) -> Visits:
+    """Where summits are guessed, any reach may serve whose guess suits the label."""
+    visits = []
+    for number, group in enumerate(groups):
+        if len(group) > 1:
+            visits.append((len(resting) + number, len(group), resting[group[0]], tops[group[-1]]))
+        visits += [(reach, 0, resting[reach], tops[reach]) for reach in group]
+    reaches, members, least, most = map(np.array, zip(*visits, strict=True))
+    return Visits(reaches, members, np.column_stack((least, np.full(len(least), np.inf))), most)
+
+
+def _by_highest(guide: Guide, table: Table, resting: np.ndarray) -> Visits:
+    """Let a reach stand for those of its tariff with lower summits too, so that a label need look at only one."""
+    by_state, is_lower = (
+        table._replace(costs=guide.costs.reshape(-1, *guide.costs.shape[2:])),
+        np.diff(guide.tariffs) == 0,
+    )
+    lower = np.flatnonzero(is_lower) + np.arange(0, len(by_state.costs), len(resting))[:, None]
+    carry(by_state, by_state, lower.reshape(-1, 1) + np.arange(2), 0, 0.0)
+    return guide.visits._replace(
+        caps=np.column_stack((resting, np.append(np.where(is_lower, resting[1:], np.inf), np.inf)))
+    )
+
+
 def at_start(sweeps: Sequence[Sweep], block: int) -> Guide:
     cells, tables = sweeps[0].cells, [sweep.departures[block] for sweep in sweeps]
     reaches = cells.blocks[block].reaches
-    guide = _guide(sweeps, tables, reaches.tariffs, cells.slack)._replace(
-        bottoms=cells.rows.edges[cells.blocks[block].rows] + cells.root.axes.drift[block], resting=reaches.resting
+    groups = _groups(reaches.tariffs) if guesses_summits(cells.root.choices) else []
+    guide = _guide(sweeps, tables, reaches.tariffs, cells.slack, groups)
+    if groups:
+        visits = _by_groups(groups, reaches.resting, reaches.resting + np.diff(cells.summits.edges)[reaches.summits])
+    else:
+        visits = _by_highest(guide, tables[0], reaches.resting)
+    return guide._replace(
+        bottoms=cells.rows.edges[cells.blocks[block].rows] + cells.root.axes.drift[block], visits=visits
     )
-    if guesses_summits(cells.root.choices):
-        return guide._replace(resting_top=reaches.resting + np.diff(cells.summits.edges)[reaches.summits])
-    # Let a reach stand for those of its tariff with lower summits too, so that a label need look at only one.
-    by_state = tables[0]._replace(costs=guide.costs.reshape(-1, *guide.costs.shape[2:]))
-    memories = np.arange(0, len(by_state.costs), len(reaches.tariffs))
-    lower = np.flatnonzero(np.diff(reaches.tariffs) == 0) + memories[:, None]
-    carry(by_state, by_state, lower.reshape(-1, 1) + np.arange(2), 0, 0.0)
-    return guide
 
 
 def at_suction(sweeps: Sequence[Sweep], node: int) -> Guide:
     """Of a booster. It has one memory, which stands for all."""
     cells, tables = sweeps[0].cells, [sweep.suctions[node] for sweep in sweeps]
-    return _guide(sweeps, tables, np.arange(cells.tariffs.count), cells.slack + cells.size)
+    return _guide(sweeps, tables, np.arange(cells.tariffs.count), cells.slack + cells.size, [])

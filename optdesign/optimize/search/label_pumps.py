@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optdesign.compiled import compiled
+from optdesign.compiled import compiled, inlined
 from optdesign.optimize.search.savings import CAPITAL, COST, LENGTH, join_two, saved
 
 
@@ -72,7 +72,7 @@ def cheapest_stations(
     return labels[:count], options[:count], costs[:count], capitals[:count]
 
 
-@compiled
+@inlined
 def _upper_line(stations: Stations, option: int, case: int, rise: float) -> tuple[float, float, float]:
     """The power at this rise, its slope, and the rise down to which that holds."""
     at_zero, slopes = stations.power_at_zero, stations.power_slope

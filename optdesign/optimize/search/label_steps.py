@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optdesign.compiled import compiled
+from optdesign.compiled import compiled, inlined
 from optdesign.optimize.search.savings import CAPITAL, COST, LENGTH, lift_case
 
 ANY_PIPE = -1  # of a label just upstream of a joint
@@ -23,6 +23,18 @@ class Offers(NamedTuple):
     capital: np.ndarray
 
 
+class Visits(NamedTuple):
+    """The reaches that a label looks at, in turn, if its levels in the last case allow.
+
+    Some stand for a group, which follows them. It is passed over if they show that it cannot promise enough.
+    """
+
+    reach: np.ndarray
+    members: np.ndarray
+    caps: np.ndarray  # [visit, end]: the label's cap must be from the first up to the second
+    most_need: np.ndarray
+
+
 class Guide(NamedTuple):
     """The sweeps' tables at a block's start, with their layers side by side, and how to read them."""
 
@@ -34,8 +46,7 @@ class Guide(NamedTuple):
     share: float
     bottoms: np.ndarray  # by row: the least low level, at a lead level of 0
     tariffs: np.ndarray  # by reach
-    resting: np.ndarray  # by reach: the least level of the last case
-    resting_top: np.ndarray  # and the greatest, where its summit is a guess; else empty
+    visits: Visits
     heads: np.ndarray  # [tariff, layer, case]: the price of a unit of level
     capital_prices: np.ndarray  # by layer
     constants: np.ndarray  # by layer
@@ -43,56 +54,53 @@ class Guide(NamedTuple):
     slack: float
 
 
-@compiled
-def _least_between(costs: np.ndarray, chunks: np.ndarray, first: int, last: int) -> float:
-    """`chunks` has the least of each whole chunk of `costs`, or NaN until that is first asked for."""
-    least, at = np.inf, first
-    while at <= last:
-        if at % CHUNK or at + CHUNK - 1 > last:
-            least, at = min(least, costs[at]), at + 1
-            continue
-        if np.isnan(chunks[at // CHUNK]):
-            chunks[at // CHUNK] = np.inf
-            for inside in range(at, at + CHUNK):
-                chunks[at // CHUNK] = min(chunks[at // CHUNK], costs[inside])
-        least, at = min(least, chunks[at // CHUNK]), at + CHUNK
-    return least
+class Label(NamedTuple):
+    """One, as it is looked up."""
+
+    need: np.ndarray
+    pieces: np.ndarray  # its spares
+    capital: float
+    order: np.ndarray  # in which to try the layers
 
 
-@compiled
-def _least_unpaid(costs: np.ndarray, chunks: np.ndarray, first: int, last: int, step: float, net: float) -> float:
-    """The same, where a bin costs `step` less than `costs` has it for each bin from 0, and `net` more from `first`."""
-    least, at = np.inf, first
-    while at <= last:
-        if at % CHUNK or at + CHUNK - 1 > last:
-            least, at = min(least, costs[at] - step * at + net * (at - first)), at + 1
-            continue
-        if np.isnan(chunks[at // CHUNK]):
+@inlined
+def _least_between(costs: np.ndarray, chunks: np.ndarray, first: int, last: int, step: float, net: float) -> float:
+    """The least cost, where each bin from 0 costs `step` less than the last, and each from `first` costs `net` more.
+
+    `chunks` has the least of each whole chunk with its steps, or NaN until that is first asked for.
+    """
+    least, whole, stop = np.inf, (first + CHUNK - 1) // CHUNK, (last + 1) // CHUNK
+    for at in range(first, min(last + 1, whole * CHUNK)):
+        least = min(least, costs[at] - step * at + net * (at - first))
+    for chunk in range(whole, stop):
+        if np.isnan(chunks[chunk]):
             lowest = np.inf
-            for inside in range(at, at + CHUNK):
-                lowest = min(lowest, costs[inside] - step * inside)
-            chunks[at // CHUNK] = lowest
-        least, at = min(least, chunks[at // CHUNK] + net * (at - first) + min(0.0, net * (CHUNK - 1))), at + CHUNK
+            for at in range(chunk * CHUNK, (chunk + 1) * CHUNK):
+                lowest = min(lowest, costs[at] - step * at)
+            chunks[chunk] = lowest
+        least = min(least, chunks[chunk] + net * (chunk * CHUNK - first) + min(0.0, net * (CHUNK - 1)))
+    for at in range(max(whole, stop) * CHUNK, last + 1):
+        least = min(least, costs[at] - step * at + net * (at - first))
     return least
 
 
-@compiled
+@inlined
 def _bin(guide: Guide, level: float) -> int:
     """The first that may hold this level. The next two may as well."""
     return int(np.floor((level - guide.slack) / guide.size)) - guide.first
 
 
-@compiled
+@inlined
 def _with_lead(guide: Guide, costs: np.ndarray, chunks: np.ndarray, need: float, last: int, price: float) -> float:
     """The least cost of the line upstream, with the lead level that it gives, up to the `last` bin."""
     first, beyond = max(0, _bin(guide, need)), _bin(guide, need) + 2
-    least = _least_between(costs, chunks, max(first, beyond), last)
+    least = _least_between(costs, chunks, max(first, beyond), last, 0.0, 0.0)
     for at in range(first, min(beyond, last + 1)):
         least = min(least, costs[at] + price * max(0.0, need - (guide.first + at - 1) * guide.size))
     return least
 
 
-@compiled
+@inlined
 def _sparing_lead(
     guide: Guide,
     costs: np.ndarray,
@@ -105,11 +113,11 @@ def _sparing_lead(
     """The same for a lead level within `span`, of which each unit above the start saves its `worth`."""
     first, last = max(0, _bin(guide, span[0])), min(last, _bin(guide, span[1]) + 2)
     foot, net, step = (guide.first + first - 1) * guide.size - guide.slack, price - worth, price * guide.size
-    least = _least_unpaid(costs, chunks, first, last, step, net * guide.size) + step * first
+    least = _least_between(costs, chunks, first, last, step, net * guide.size) + step * first
     return least + worth * (span[0] - foot) + min(0.0, net) * 2 * (guide.size + guide.slack)
 
 
-@compiled
+@inlined
 def _most_gained(pieces: np.ndarray, case: int, price: float, capital_price: float) -> float:
     """By a higher level that has this price."""
     most = gained = 0.0
@@ -120,50 +128,55 @@ def _most_gained(pieces: np.ndarray, case: int, price: float, capital_price: flo
     return most
 
 
-@compiled
-def _upstream(
-    guide: Guide, chunks: np.ndarray, memory: int, levels: np.ndarray, pieces: np.ndarray, capital: float, enough: float
+@inlined
+def _by_state(
+    guide: Guide, chunks: np.ndarray, state: tuple[int, int, int], label: Label, last: int, enough: float
 ) -> float:
-    """A bound on the cost of the line upstream, less what it spares boosters; or `enough` if it is no less than that.
+    """The greatest of its layers, or any that is `enough`. That one is then tried first, as it may be again."""
+    (memory, reach, row), (need, pieces, capital, order) = state, label
+    tariff, lead, bound = guide.tariffs[reach], guide.lead, -np.inf
+    for turn in range(len(order)):
+        layer = order[turn]
+        heads, capital_price = guide.heads[tariff, layer], guide.capital_prices[layer]
+        costs, known = guide.costs[memory, reach, row, layer], chunks[memory, reach, row, layer]
+        level, spared, least = need[lead], 0.0, np.inf
+        for piece in range(pieces.shape[1]):
+            length = pieces[lead, piece, LENGTH]
+            if length > 0:
+                worth = pieces[lead, piece, COST] + capital_price * pieces[lead, piece, CAPITAL]
+                within = _sparing_lead(guide, costs, known[1], (level, level + length), last, heads[lead], worth)
+                level, spared, least = level + length, spared + worth * length, min(least, within - spared)
+        least = min(least, _with_lead(guide, costs, known[0], level, last, heads[lead]) - spared)
+        least *= 1 - guide.rounding if least > 0 else 1 + guide.rounding
+        for case in range(len(need)):
+            if case != lead:
+                least += heads[case] * need[case] - _most_gained(pieces, case, heads[case], capital_price)
+        bound = max(bound, least + guide.constants[layer] + capital_price * capital)
+        if bound >= enough:
+            order[0], order[turn] = layer, order[0]
+            break
+    return bound
 
-    `levels` has the label's need and its cap, and `pieces` are its spares.
-    """
-    need, cap = levels[0], levels[1]
-    first = max(0, _bin(guide, need[guide.lead]))
+
+@inlined
+def _upstream(guide: Guide, chunks: np.ndarray, memory: int, label: Label, cap: np.ndarray, enough: float) -> float:
+    """A bound on the cost of the line upstream, less what it spares boosters; or `enough` if it is no less."""
+    need = label.need
     top = min(cap[guide.lead] + guide.slack, (guide.first + guide.costs.shape[4]) * guide.size)
     last = min(guide.costs.shape[4] - 1, int(np.floor(top / guide.size)) + 1 - guide.first)
     room, row = cap[guide.low] - guide.share * need[guide.lead] + guide.slack, len(guide.bottoms) - 1
     while row >= 0 and guide.bottoms[row] > room:
         row -= 1
-    tariff, is_guess = -1, len(guide.resting_top) > 0
-    for reach in range(len(guide.tariffs) - 1 if row >= 0 and first <= last else -1, -1, -1):
-        if guide.resting[reach] > cap[-1] + guide.slack or (
-            is_guess and guide.resting_top[reach] < need[-1] - guide.slack
-        ):
-            continue
-        if guide.tariffs[reach] == tariff and not is_guess:
-            continue
-        tariff, bound, layer = guide.tariffs[reach], -np.inf, 0
-        while layer < guide.costs.shape[3] and bound < enough:
-            heads, capital_price = guide.heads[tariff, layer], guide.capital_prices[layer]
-            costs, known = guide.costs[memory, reach, row, layer], chunks[memory, reach, row, layer]
-            level, spared, least = need[guide.lead], 0.0, np.inf
-            for piece in range(pieces.shape[1]):
-                length = pieces[guide.lead, piece, LENGTH]
-                if length > 0:
-                    worth = pieces[guide.lead, piece, COST] + capital_price * pieces[guide.lead, piece, CAPITAL]
-                    span = level, level + length
-                    least = min(
-                        least, _sparing_lead(guide, costs, known[1], span, last, heads[guide.lead], worth) - spared
-                    )
-                    level, spared = level + length, spared + worth * length
-            least = min(least, _with_lead(guide, costs, known[0], level, last, heads[guide.lead]) - spared)
-            least *= 1 - guide.rounding if least > 0 else 1 + guide.rounding
-            for case in range(len(need)):
-                if case != guide.lead:
-                    least += heads[case] * need[case] - _most_gained(pieces, case, heads[case], capital_price)
-            bound, layer = max(bound, least + guide.constants[layer] + capital_price * capital), layer + 1
-        enough = min(enough, bound)
+    visits, resting_cap = guide.visits, cap[-1] + guide.slack
+    at = 0 if row >= 0 and max(0, _bin(guide, need[guide.lead])) <= last else len(visits.reach)
+    while at < len(visits.reach):
+        bound = np.inf
+        if visits.caps[at, 0] <= resting_cap <= visits.caps[at, 1] and need[-1] - guide.slack <= visits.most_need[at]:
+            bound = _by_state(guide, chunks, (memory, visits.reach[at], row), label, last, enough)
+        if visits.members[at] and bound < enough:
+            at += 1
+        else:
+            enough, at = min(enough, bound), at + 1 + visits.members[at]
     return enough
 
 
@@ -193,8 +206,13 @@ def promising_pipes(
     chunks.fill(np.nan)
     most = tries.sum()
     labels, laid, promises = np.empty(most, np.int64), np.empty(most, np.int64), np.empty(most)
-    levels, pieces, count = np.empty((2, cases)), np.empty(spares.shape[1:]), 0
-    need, cap = levels[0], levels[1]
+    need, cap, pieces, order, count = (
+        np.empty(cases),
+        np.empty(cases),
+        np.empty(spares.shape[1:]),
+        np.arange(shape[3]),
+        0,
+    )
     for label in range(len(pipes)):
         for turn in range(tries[label]):
             pipe = offers.order[turn] if pipes[label] == ANY_PIPE else pipes[label]
@@ -209,7 +227,9 @@ def promising_pipes(
                     above, room = need[case] - needs[label, case] - offers.drop[pipe, case], cap[case] - need[case]
                     lifted = lift_case(spares, label, case, above, room, pieces)
                     cost, capital = cost - lifted[COST], capital - lifted[CAPITAL]
-                upstream = _upstream(guide, chunks, memories[label], levels, pieces, capital, ceiling - cost)
+                upstream = _upstream(
+                    guide, chunks, memories[label], Label(need, pieces, capital, order), cap, ceiling - cost
+                )
                 if upstream < ceiling - cost:
                     labels[count], laid[count], promises[count] = label, pipe, cost + upstream
                     count += 1

@@ -7,13 +7,13 @@ of it saves. Where there are no boosters there are no cases. Pieces are only eve
 
 import numpy as np
 
-from optdesign.compiled import compiled
+from optdesign.compiled import compiled, inlined
 
 COST, CAPITAL, LENGTH = range(3)
 MOST_PIECES = 6
 
 
-@compiled
+@inlined
 def saved(spares: np.ndarray, label: int, case: int, account: int, above: float) -> float:
     """By a level that is this far above the label's need."""
     total = 0.0
@@ -23,7 +23,7 @@ def saved(spares: np.ndarray, label: int, case: int, account: int, above: float)
     return total
 
 
-@compiled
+@inlined
 def lift_case(
     spares: np.ndarray, label: int, case: int, above: float, room: float, left: np.ndarray
 ) -> tuple[float, float]:
@@ -54,7 +54,7 @@ def lift(spares: np.ndarray, above: np.ndarray, room: np.ndarray) -> tuple[np.nd
     return left, totals
 
 
-@compiled
+@inlined
 def join_two(pieces: np.ndarray, count: int) -> None:
     """Make one of the two neighbours that differ least. It saves as much as both, and no later."""
     least, at = np.inf, 0
@@ -77,7 +77,7 @@ def join_two(pieces: np.ndarray, count: int) -> None:
             pieces[piece, column] = pieces[piece + 1, column]
 
 
-@compiled
+@inlined
 def never_dearer(one: int, other: int, accounts: np.ndarray, needs: np.ndarray, spares: np.ndarray) -> bool:
     """Whatever level is forced on both. The first needs no more than the other. Only the kinks need a look."""
     for account in range(accounts.shape[1]):
