@@ -1,17 +1,30 @@
 """The search's bounds with several operating cases, against brute force and against each other."""
 
 import math
+import random
 from dataclasses import replace
 from itertools import product
 
 import numpy as np
 import pytest
-from builders import line, merged, pe, problem, random_line, steel, with_service_features
+from builders import (
+    FREE,
+    line,
+    merged,
+    pe,
+    problem,
+    pump_catalogue,
+    pump_rows,
+    random_line,
+    steel,
+    with_service_features,
+)
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from mixed import mixed_problem
 from pytest import approx
 from routes import write_problem
+from test_optimum import choices_of
 
 import optdesign
 from optdesign import InfeasibleError
@@ -76,6 +89,45 @@ def test_no_bound_is_above_the_brute_force_optimum_and_narrowing_keeps_it(
     visit.prove(last_chance=True)
     assert visit.branch.bound <= optimum.cost + 1e-6
     assert not effort.proof or rival.cost == approx(optimum.cost)
+
+
+def climbing_line(folder, seed, **more):
+    """Three blocks, with more lift than one station gives."""
+    rng = random.Random(seed)
+    points = [(0, 0), *((500 * k + 500, 17 * k + rng.uniform(5, 30)) for k in range(6))]
+    pumps = [pump_catalogue(folder, pump_rows("P", 500, 55, 30_000))] if seed % 3 else None
+    stations = {"fixed_cost": 0, "max_pressure_rise": "5 bar", "choke_sites": [], "tank_sites": []}
+    data = line(folder, [pe(355, 17), pe(400, 17)], points, limits=FREE, stations=stations, catalogs={"pumps": pumps})
+    data = merged(data, search={"blocks": 3, "refine": False}, pumps=pumps and {"max_series": 1, "max_parallel": 1})
+    return merged(data, **more)
+
+
+def test_a_proof_with_chains_of_boosters_meets_the_brute_force_optimum(tmp_path):
+    chains = 0
+    for seed in range(24):
+        data = climbing_line(tmp_path, seed, cases=CASES[2 - seed % 4 // 2 :], stations={"suction": "inline"})
+        choices = choices_of(problem(data))
+        if not (plans := every_plan(choices)):
+            continue
+        if seed % 2:
+            budget = (min(plan.capital for plan in plans) + min(plans, key=lambda plan: plan.cost).capital) / 2 + 1
+            choices = replace(choices, limits=replace(choices.limits, budget=budget))
+            plans = [plan for plan in plans if plan.capital <= budget]
+        optimum, root = min(plans, key=lambda plan: plan.cost), Root(choices)
+        chains += (optimum.stations[1:] >= 0).all()
+        rival = Best(0.0, replace(optimum, cost=1.2 * optimum.cost), root)
+        visit = Visit(Branch(root, whole_region(root), -math.inf), LADDER[2], rival, Deadline(), Scratch())
+        visit.sweep()
+        visit.prove(last_chance=True)
+        assert 0.997 * optimum.cost <= visit.branch.bound <= optimum.cost + 1e-6, seed
+        assert rival.cost == approx(optimum.cost), seed
+    assert chains >= 5
+
+
+def test_a_budget_holds_with_catalogue_pumps_whose_power_the_search_understates(tmp_path):
+    data = climbing_line(tmp_path, 1, economics={"energy_price": 0.5})
+    budget = optdesign.design(data).designs[0].cost.capital - 0.5
+    assert optdesign.design(merged(data, limits={"capital_budget": budget})).designs[0].cost.capital <= budget
 
 
 RESTRICTIONS = [

@@ -51,7 +51,7 @@ def without_path(error: Exception, problem: Problem) -> str:
 def deadline_of(problem: Problem, started: float) -> Deadline:
     from optdesign.optimize.search.warm_up import warm_up
 
-    compiling = warm_up()
+    compiling = warm_up(boosters=problem.stations.suction != "sump")
     if problem.limits.surge == "simulated":
         from optdesign.hydraulics.transient.simulate import compile_now
 

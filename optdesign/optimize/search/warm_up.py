@@ -1,7 +1,8 @@
 """Compile the inner loops before the clock starts. That is slow only on the first run after an install."""
 
 import time
-from functools import cache
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -12,10 +13,11 @@ from optdesign.optimize.search.efforts import LADDER
 from optdesign.optimize.search.tree import Search
 
 
-def _tiny_line() -> Choices:
+def _tiny_line(boosted: bool) -> Choices:
     """Two blocks of one pipe, which must be pumped."""
     ones, one = np.ones((1, 2, 1)), np.ones((1, 1))
     pump = PumpOptions(0 * one, 9 * one, 0 * one[None], one[None], one[0], one[0])
+    booster = replace(pump, most_outlet=9 * one[0], least_inlet=0 * one[0])
     return Choices(
         nodes=np.arange(3.0),
         unit=1.0,
@@ -30,7 +32,7 @@ def _tiny_line() -> Choices:
         shut_in=np.zeros(1, bool),
         watt_cost=np.ones(1),
         pumps=(pump, pump),
-        boosters=(None, None),
+        boosters=(None, booster if boosted else None),
         tanks=np.ones(2, bool),
         tank_level=0.0,
         tank_capital=1.0,
@@ -46,16 +48,12 @@ def _tiny_line() -> Choices:
     )
 
 
-@cache
-def _compiling_time() -> float:
-    started = time.monotonic()
-    search = Search(0.0, Deadline(), LADDER[1:3])
-    search.add(_tiny_line())
-    search.run()
-    was_compiled = bool(sweep_steps.lay.stats.cache_misses)  # type: ignore[attr-defined]
-    return time.monotonic() - started if was_compiled else 0.0
-
-
-def warm_up() -> float:
+def warm_up(boosters: bool = False) -> float:
     """The seconds that this call spent compiling."""
-    return 0.0 if _compiling_time.cache_info().currsize else _compiling_time()
+    last: Any = sweep_steps.boost if boosters else sweep_steps.lay
+    if last.signatures:
+        return 0.0
+    started, search = time.monotonic(), Search(0.0, Deadline(), LADDER[1:3])
+    search.add(_tiny_line(boosters))
+    search.run()
+    return time.monotonic() - started if last.stats.cache_misses else 0.0
