@@ -21,6 +21,7 @@ from optdesign.line.surge import Device
 ABOVE_VAPOUR = 0.1 * BAR  # the least that is kept
 OPEN_VALVE = 1.0  # velocity heads that the outlet valve loses, at least
 CLOSING_LAW = 2.0  # its opening goes as (1 − t/T)²
+ROUGHEST = 60  # steps; with fewer, an air valve hides the dips beside it
 AIR_VALVE_STEPS = 4  # times the usual, as the spike when one shuts is short
 CHECKED_POINTS = 400  # spread over a reach, besides those of the survey
 
@@ -159,7 +160,7 @@ class Reach:
     def _steps(self, event: Event, protection: Sequence[Device], rough: bool) -> int:
         steps = self.problem.surge.steps
         if rough:
-            return max(10, steps // 2)
+            return max(min(steps, ROUGHEST), steps // 2)
         if event.name != "valve_closure" and any(device.kind == "air_valve" for device in protection):
             return steps * AIR_VALVE_STEPS
         return steps

@@ -59,19 +59,17 @@ class Offers:
         return {kind: sizes for kind, sizes in ladders.items() if self._allowed(kind) and self._reach.machines}
 
     def larger(self, present: tuple[Device, ...]) -> Iterator[Device]:
-        """The next size of each vessel and flywheel, up to the top of its ladder."""
-        tops = {
-            (top.kind, top.along): top
-            for kind, sizes in self.ladders().items()
-            for top in self.at_pumps(kind, sizes[-1])
-        }
-        for device in present:
-            top = tops.get((device.kind, device.along))
-            if top and GROWTH * device.inertia <= top.inertia and GROWTH * device.gas_volume <= top.gas_volume:
-                if device.kind == "flywheel":
-                    yield replace(device, inertia=rounded_up(GROWTH * device.inertia))
-                else:
-                    yield replace(device, gas_volume=rounded_up(GROWTH * device.gas_volume))
+        """At each station, the next size of vessel and of flywheel up its ladder."""
+        fitted: dict[tuple[str, float], Device] = {(device.kind, device.along): device for device in present}
+        for kind, sizes in self.ladders().items():
+            for first, top in zip(self.at_pumps(kind, sizes[0]), self.at_pumps(kind, sizes[-1]), strict=True):
+                now = fitted.get((kind, first.along))
+                if now is None:
+                    yield first
+                elif kind == "flywheel" and GROWTH * now.inertia <= top.inertia:
+                    yield replace(now, inertia=rounded_up(GROWTH * now.inertia))
+                elif kind == "air_vessel" and GROWTH * now.gas_volume <= top.gas_volume:
+                    yield replace(now, gas_volume=rounded_up(GROWTH * now.gas_volume))
 
     def _place(self, point: int) -> float:
         """On a whole metre, and clear of a station that follows."""

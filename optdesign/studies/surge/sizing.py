@@ -22,13 +22,16 @@ Aim = float | None
 MOST_DEVICES = 30  # on one reach
 RESERVE, LOW_RESERVE = 0.02, 0.08  # of a swing; and of a fall, which air valves make less certain
 MOST_RESERVE = 2.5e4  # Pa
+CAUTIONS = (1.0, 0.2)  # shares of the reserve; the less is kept where no devices give the whole
 LEAST_GAIN = 0.01  # of the shortfall, for a device to be worth adding
 
 
-def with_reserve(steady: np.ndarray, high: np.ndarray, low: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def with_reserve(
+    steady: np.ndarray, high: np.ndarray, low: np.ndarray, share: float = 1.0
+) -> tuple[np.ndarray, np.ndarray]:
     """An envelope, widened by what a finer step might add to it."""
     above, below = RESERVE * (high - low), LOW_RESERVE * (steady - low)
-    return high + np.minimum(above, MOST_RESERVE), low - np.minimum(below, MOST_RESERVE)
+    return high + share * np.minimum(above, MOST_RESERVE), low - share * np.minimum(below, MOST_RESERVE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +50,8 @@ class Trial:
 class Sizer:
     """It simulates without cavities, so that a pressure far below vapour counts for more than one just below it."""
 
-    def __init__(self, reach: Reach, aim: Aim, deadline: Deadline, *, rough: bool) -> None:
+    def __init__(self, reach: Reach, aim: Aim, deadline: Deadline, caution: float, *, rough: bool) -> None:
+        self._caution = caution
         self._reach, self._rough, self._deadline, self._offers = reach, rough, deadline, Offers(reach)
         self._ceiling = reach.ceiling if aim is None else np.full(len(reach.along), np.inf)
         self._floor = reach.floor if aim is None else np.maximum(reach.least, -aim)
@@ -67,7 +71,7 @@ class Sizer:
         high, low = (
             np.array([getattr(swing, side) for swing in swings]).reshape(steady.shape) for side in ("high", "low")
         )
-        high, low = with_reserve(steady, high, low)
+        high, low = with_reserve(steady, high, low, self._caution)
         excess, lack = high - self._ceiling, self._floor - low
         cost = sum(reach.capital(device, swings) for device in devices)
         return Trial(devices, swings, excess.clip(0), lack.clip(0), cost)
@@ -152,13 +156,17 @@ def slowest_closures(reach: Reach) -> list[Event]:
     return reach.closures(closing_times(reach, ())[-1])
 
 
-def protection_for(reach: Reach, aim: Aim, deadline: Deadline) -> Devices | None:
-    events = reach.trips() + slowest_closures(reach)
-    coarse = Sizer(reach, aim, deadline, rough=True)
-    found = coarse.holding((), reach.trips(), has_starts=True)
-    found = None if found is None else coarse.holding(found, events, has_starts=False)
+def _sized(reach: Reach, aim: Aim, deadline: Deadline, caution: float) -> Devices | None:
+    events, rough = reach.trips() + slowest_closures(reach), Sizer(reach, aim, deadline, caution, rough=True)
+    found = rough.holding((), reach.trips(), has_starts=True)
+    found = None if found is None else rough.holding(found, events, has_starts=False)
     if found is None or aim is not None:
         return found
-    if (safe := Sizer(reach, aim, deadline, rough=False).holding(found, events, has_starts=False)) is not None:
+    if (safe := Sizer(reach, aim, deadline, caution, rough=False).holding(found, events, has_starts=False)) is not None:
         return safe
     return found if all(is_within_limits(reach, reach.swing(event, found)) for event in events) else None
+
+
+def protection_for(reach: Reach, aim: Aim, deadline: Deadline) -> Devices | None:
+    found = (_sized(reach, aim, deadline, caution) for caution in CAUTIONS)
+    return next((devices for devices in found if devices is not None), None)
