@@ -187,12 +187,13 @@ def test_the_examples_are_protected_and_their_envelopes_have_converged(name):
     assert (np.abs(coarse - fine).max(axis=(1, 2)) < 0.02 * swings).all()
 
 
-@pytest.mark.parametrize("seed", [2, 8])
+@pytest.mark.parametrize("seed", [2, 4])
 def test_protection_holds_on_rolling_ground_and_none_is_needless(tmp_path, seed):
     data = merged(mixed_problem(seed)[0], limits=SIMULATED, search={"blocks": 20, "gap": 0.01})
     result = optdesign.design(data)
     result.save(tmp_path)
     assert result.designs[0].protection and optdesign.surge(data, tmp_path).holds
+    assert result.designs[0].gap < 0.06
     saved = result.to_dict()
     del saved["designs"][0]["protection"][0]
     (tmp_path / "designs.json").write_text(json.dumps(saved), encoding="utf-8")

@@ -103,12 +103,13 @@ class Sizer:
             now = max(helping, key=lambda trial, now=now: _merit(now, trial))  # type: ignore[misc]
         return now
 
-    def _pruned(self, now: Trial, events: list[Event]) -> Trial:
+    def _pruned(self, now: Trial, events: list[Event], keep: Devices = ()) -> Trial:
         for device in sorted(now.devices, key=lambda device: -self._reach.capital(device, now.swings)):
             if self._is_late:
                 break
-            without = self.trial(tuple(other for other in now.devices if other != device), events)
-            now = without if not without.shortfall and without.cost <= now.cost else now
+            others = tuple(other for other in now.devices if other != device)
+            if device not in keep and not any(self.trial(others, [event]).shortfall for event in events):
+                now = min(self.trial(others, events), now, key=lambda trial: trial.cost)
         return now
 
     def _starts(self, events: list[Event]) -> Iterator[Devices]:
@@ -121,29 +122,32 @@ class Sizer:
                         yield self._offers.at_pumps(kind, below * (size / below) ** share)
                     break
 
-    def _cheapest(self, given: Devices, events: list[Event], has_starts: bool) -> Trial | None:
+    def _cheapest(self, given: Devices, events: list[Event], has_starts: bool, keep: Devices) -> Trial | None:
         starts = [given, *(self._starts(events) if has_starts else ())]
         best = None
         for start in sorted((self.trial(devices, events) for devices in starts), key=lambda trial: trial.shortfall):
             # Pruning may yet take some of the cost off again.
             if found := self._mended(start, events, 1.15 * best.cost if best else math.inf):
-                found, self._has_one = self._pruned(found, events), True
+                found, self._has_one = self._pruned(found, events, keep), True
                 best = min(best or found, found, key=lambda trial: trial.cost)
         return best
 
     def holding(self, given: Devices, events: list[Event], *, has_starts: bool) -> Devices | None:
-        """It works on the worst event alone, and takes in others as they turn out to need more."""
-        active: list[Event] = []
-        while (whole := self.trial(given, events)).shortfall:
+        """It works on the worst event alone, and takes in others as they turn out to need more.
+
+        The `given` devices may be there for those others, so they are dropped only at the end.
+        """
+        devices, active = given, []
+        while (whole := self.trial(devices, events)).shortfall:
             shortfalls = whole.excess.sum(axis=1) + whole.lack.sum(axis=1)
             active.append(events[int(shortfalls.argmax())])
             self._has_one = False
-            found = self._cheapest(given, active, has_starts and len(active) == 1)
-            found = found or (self._cheapest((), active, True) if has_starts and len(active) > 1 else None)
+            found = self._cheapest(devices, active, has_starts and len(active) == 1, given)
+            found = found or (self._cheapest((), active, True, given) if has_starts and len(active) > 1 else None)
             if found is None:
                 return None
-            given = found.devices
-        return given
+            devices = found.devices
+        return self._pruned(whole, events).devices if given and active else devices
 
 
 def _merit(before: Trial, after: Trial) -> tuple[float, float]:
