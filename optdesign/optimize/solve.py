@@ -32,6 +32,7 @@ CONCENTRATIONS = 13  # tried across a range, before a finer look around the best
 SEARCH_SHARE = 0.9  # of the time; the rest is kept for refining
 COARSER = (0.5, 0.3)  # of the blocks, where several cases keep the gap on the usual grid from closing
 PATIENCE = 7e7  # work before that, for each second of the time limit; about a tenth of the time
+KEEN_WORK = 5e8  # under a second, for which a better design than was asked for is worth a look
 QUICK_SHARE = 0.3  # of that patience
 
 
@@ -182,7 +183,8 @@ def _refined(
 
 def _search(problem: Problem, deadline: Deadline, most_work: float, progress: Progress | None) -> Search:
     aim = 0.8 if problem.pumps or problem.gas else 1.0  # the search understates their power a little
-    return Search(problem.search.gap * aim, deadline, most_work=most_work, progress=progress)
+    keen_work = KEEN_WORK if math.isinf(most_work) else 0.0
+    return Search(problem.search.gap * aim, deadline, most_work=most_work, keen_work=keen_work, progress=progress)
 
 
 def _first_attempt(

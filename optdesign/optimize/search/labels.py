@@ -21,7 +21,7 @@ from optdesign.optimize.search.memory import AFTER, BEFORE, CHANGED, PUMPED
 from optdesign.optimize.search.savings import CAPITAL, COST, LENGTH, MOST_PIECES
 from optdesign.optimize.search.sweep import Sweep
 
-TRY_WORK = 0.1  # of a kept label's: to try a pipe or a pump where there are boosters
+PLAIN_TRY, BOOSTED_TRY = 0.03, 0.1  # the work of trying a pipe or a pump, as a share of a kept label's
 MOST_PAIRS = 30_000  # of label and booster, that are in memory at once
 BUDGET_DOUBT = 5e-4  # of the capital, which a label may understate
 FINALISTS = 12  # labels that are priced in full, as a label may understate its boosters' cost
@@ -58,8 +58,7 @@ class Proof:
         """Take the labels from the block's end to its start, in each pipe that promises enough. The best come first."""
         offers, slack = self._offers(block), SLACK * self._choices.unit
         tries = self._tries(labels, offers)
-        if self._choices.has_boosters:
-            self.count += TRY_WORK * tries.sum()
+        self.count += (BOOSTED_TRY if self._choices.has_boosters else PLAIN_TRY) * tries.sum()
         rows, pipe, promise = steps.promising_pipes(
             *labels[:7], tries, offers, guides.at_start(self._sweeps, block), self.ceiling, slack
         )
@@ -118,7 +117,7 @@ class Proof:
         rows, _, promise = steps.promising_pipes(
             0 * one, 0 * one, *labels[2:7], one, no_pipe, guide, self.ceiling, SLACK * self._choices.unit
         )
-        self.count += TRY_WORK * len(one)
+        self.count += BOOSTED_TRY * len(one)
         return labels.take(rows)._replace(promise=promise)
 
     def _boosted(self, node: int, table: PumpOptions, labels: Labels) -> Iterator[Labels]:

@@ -35,9 +35,14 @@ class Search:
         efforts: Sequence[Effort] = LADDER,
         *,
         most_work: float = math.inf,
+        keen_work: float = 0.0,
         progress: Progress | None = None,
     ) -> None:
-        """`most_work` ends a search that has a plan. Unlike the deadline, it does so at the same point in every run."""
+        """`most_work` ends a search that has a plan. Unlike the deadline, it does so at the same point in every run.
+
+        Until it has done `keen_work`, it aims at half the gap.
+        """
+        self._gap, self._keen_work = gap, keen_work
         self.best, self.work, self.timed_out = Best(gap), 0.0, False
         self._deadline, self._efforts, self._most_work, self._progress = deadline, efforts, most_work, progress
         self._open: list[tuple[float, int, Branch]] = []
@@ -62,7 +67,7 @@ class Search:
         self._scratch = Scratch()  # frees its memory
 
     def _run(self) -> None:
-        while self._open and self._open[0][0] < self.best.ceiling:
+        while self._open and self._open[0][0] < self._ceiling():
             if self.best.plan and self.work > self._most_work:
                 return
             branch = heapq.heappop(self._open)[-1]
@@ -73,6 +78,10 @@ class Search:
                 self.timed_out = True
                 return
             self._report()
+
+    def _ceiling(self) -> float:
+        self.best.gap = self._gap / 2 if self.work < self._keen_work else self._gap
+        return self.best.ceiling
 
     def run_on(self) -> None:
         """With no limit on its work."""
