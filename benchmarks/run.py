@@ -2,7 +2,7 @@
 
     python benchmarks/run.py [PROBLEM.toml ...] [--baselines] [--limits]
     python benchmarks/run.py --mixed 100
-    python benchmarks/run.py --surge
+    python benchmarks/run.py --surge [--tsnet PYTHON]
 
 With no problem files it makes its own. It needs Linux or macOS.
 """
@@ -139,7 +139,7 @@ class Benchmark:
             f"peak {max(timing.megabytes for _, timing in runs):.0f} MB"
         )
 
-    def surge(self) -> None:
+    def surge(self, tsnet_python: str | None) -> None:
         import surge
 
         for name in ("tailings", "water-main"):
@@ -147,7 +147,7 @@ class Benchmark:
                 data = routes.example(name)
                 data["limits"]["surge"] = mode
                 self.row(f"{name}, `{mode}`", self.job("design", data, 0.003), target)
-        surge.show_speed()
+        surge.show_speed(tsnet_python)
 
     def limits(self) -> None:
         for points, status in ((2_000_000, 0), (2_000_001, 2), (5_000_000, 2)):
@@ -187,6 +187,7 @@ def main() -> None:
     parser.add_argument("--mixed", type=int, metavar="N", help="run only N seeded problems with several cases")
     parser.add_argument("--first", type=int, default=0, metavar="SEED", help="the first of those")
     parser.add_argument("--surge", action="store_true", help="run only the surge examples and the solver's speed")
+    parser.add_argument("--tsnet", metavar="PYTHON", help="an interpreter that has TSNet, to time that too")
     parser.add_argument("--repeats", type=int, default=3, help="runs of each design, of which the median counts")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
@@ -195,7 +196,7 @@ def main() -> None:
             Benchmark(folder, 1).mixed(range(options.first, options.first + options.mixed))
             return
         if options.surge:
-            Benchmark(folder, options.repeats).surge()
+            Benchmark(folder, options.repeats).surge(options.tsnet)
             return
         problems = {path.stem: routes.from_file(path) for path in options.problems} or {
             f"{fluid}, {length} km": routes.generated(

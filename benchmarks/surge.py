@@ -1,7 +1,12 @@
-"""One event on a 10 km line, against the same characteristics as a plain Python loop."""
+"""One event on a 10 km line, against the same characteristics as a plain Python loop, and against TSNet."""
 
+import json
 import math
+import subprocess
 import time
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
 
 import numpy as np
 
@@ -45,15 +50,26 @@ def by_solver() -> float:
     )
 
 
-def show_speed() -> None:
+def by_tsnet(python: str) -> tuple[float, float]:
+    """The seconds of its simulation alone, and the highest head."""
+    event = json.dumps([LENGTH, BORE, SPEED, FLOW, HEAD, CELLS, DURATION, CLOSING])
+    script = Path(__file__).with_name("by_tsnet.py")
+    seconds, peak = json.loads(subprocess.check_output([python, script, event], text=True).splitlines()[-1])
+    return seconds, peak
+
+
+def timed(way: Callable[[], float]) -> tuple[float, float]:
+    started = time.perf_counter()
+    peak = way()
+    return time.perf_counter() - started, peak
+
+
+def show_speed(tsnet_python: str | None) -> None:
     compile_now()
-    seconds = {}
-    for way in (by_solver, by_plain_loop):
-        times = []
-        for _ in range(5):
-            started = time.perf_counter()
-            peak = way()
-            times.append(time.perf_counter() - started)
-        seconds[way] = min(times)
-        print(f"\n{way.__name__}: {1e3 * seconds[way]:.1f} ms, highest head {peak:.1f} m", end="")
-    print(f"\nThe solver is {seconds[by_plain_loop] / seconds[by_solver]:.0f} times faster.")
+    runs = {"optdesign": partial(timed, by_solver), "Plain Python loop": partial(timed, by_plain_loop)}
+    if tsnet_python:
+        runs["TSNet"] = partial(by_tsnet, tsnet_python)
+    best = {name: min(run() for _ in range(3)) for name, run in runs.items()}
+    print("\n| Solver | Time | Against optdesign | Highest head |\n|---|--:|--:|--:|")
+    for name, (seconds, peak) in best.items():
+        print(f"| {name} | {1e3 * seconds:,.1f} ms | {seconds / best['optdesign'][0]:,.0f}× | {peak:.1f} m |")

@@ -36,7 +36,7 @@ from optdesign.optimize.search.best import Best
 from optdesign.optimize.search.efforts import LADDER
 from optdesign.optimize.search.region import whole_region
 from optdesign.optimize.search.root import Root
-from optdesign.optimize.search.sweep import Scratch
+from optdesign.optimize.search.sweep.sweep import Scratch
 from optdesign.optimize.search.visit import Branch, Visit
 
 CASES = [

@@ -4,9 +4,9 @@ from dataclasses import replace
 from itertools import pairwise
 
 from optdesign.optimize.clock import Deadline
-from optdesign.optimize.search.cells import Cells
 from optdesign.optimize.search.prices import Prices
-from optdesign.optimize.search.sweep import Scratch, Sweep
+from optdesign.optimize.search.sweep.cells import Cells
+from optdesign.optimize.search.sweep.sweep import Scratch, Sweep
 
 LOWEST_PRICE, HIGHEST_PRICE = 1 / 16, 64.0
 MOST_ROUNDS = 5

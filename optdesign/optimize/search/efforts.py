@@ -3,7 +3,7 @@
 from math import inf
 from typing import NamedTuple
 
-from optdesign.optimize.search.stand_ins import Detail
+from optdesign.optimize.search.sweep.stand_ins import Detail
 
 
 class Effort(NamedTuple):

@@ -9,13 +9,14 @@ from optdesign.optimize.choices.arrays import Plan
 from optdesign.optimize.clock import Deadline
 from optdesign.optimize.search import budget, sizes
 from optdesign.optimize.search.best import Best
-from optdesign.optimize.search.cells import Cells, Grain
 from optdesign.optimize.search.efforts import EXACT, Effort
-from optdesign.optimize.search.labels import Beam, Proof
+from optdesign.optimize.search.labels.beam import Beam
+from optdesign.optimize.search.labels.proof import Proof
 from optdesign.optimize.search.region import Region, whole_region
 from optdesign.optimize.search.root import Root
-from optdesign.optimize.search.stand_ins import ALONE, stand_ins
-from optdesign.optimize.search.sweep import Scratch, Sweep
+from optdesign.optimize.search.sweep.cells import Cells, Grain
+from optdesign.optimize.search.sweep.stand_ins import ALONE, stand_ins
+from optdesign.optimize.search.sweep.sweep import Scratch, Sweep
 
 MOST_STORED = 7e7  # numbers in the sweeps' tables, at 4 bytes each
 MOST_HELD = 1.1e8  # with the cells that they are working on

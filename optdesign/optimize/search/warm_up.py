@@ -8,8 +8,8 @@ import numpy as np
 
 from optdesign.optimize.choices.arrays import Choices, PumpOptions, Rules
 from optdesign.optimize.clock import Deadline
-from optdesign.optimize.search import sweep_steps
 from optdesign.optimize.search.efforts import LADDER
+from optdesign.optimize.search.sweep import steps
 from optdesign.optimize.search.tree import Search
 
 
@@ -50,7 +50,7 @@ def _tiny_line(boosted: bool) -> Choices:
 
 def warm_up(boosters: bool = False) -> float:
     """The seconds that this call spent compiling."""
-    last: Any = sweep_steps.boost if boosters else sweep_steps.lay
+    last: Any = steps.boost if boosters else steps.lay
     if last.signatures:
         return 0.0
     started, search = time.monotonic(), Search(0.0, Deadline(), LADDER[1:3])

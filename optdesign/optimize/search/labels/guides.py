@@ -5,10 +5,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from optdesign.optimize.search.label_steps import Guide, Visits
-from optdesign.optimize.search.reaches import guesses_summits
-from optdesign.optimize.search.sweep import Sweep
-from optdesign.optimize.search.sweep_steps import Table, carry
+from optdesign.optimize.search.labels.steps import Guide, Visits
+from optdesign.optimize.search.sweep.reaches import guesses_summits
+from optdesign.optimize.search.sweep.steps import Table, carry
+from optdesign.optimize.search.sweep.sweep import Sweep
 
 GROUP = 6  # reaches
 

@@ -11,13 +11,13 @@ from dataclasses import replace
 import numpy as np
 
 from optdesign.optimize.clock import Deadline
-from optdesign.optimize.search import sweep_steps as steps
 from optdesign.optimize.search.bands import Bands
-from optdesign.optimize.search.cells import Block, Cells
-from optdesign.optimize.search.crossing import FAR, Crossings
 from optdesign.optimize.search.prices import Prices
 from optdesign.optimize.search.region import Region
-from optdesign.optimize.search.sweep_steps import Laid, Real, Table
+from optdesign.optimize.search.sweep import steps
+from optdesign.optimize.search.sweep.cells import Block, Cells
+from optdesign.optimize.search.sweep.crossing import FAR, Crossings
+from optdesign.optimize.search.sweep.steps import Laid, Real, Table
 
 NO_STAYS = np.zeros((0, 2), int)
 

@@ -10,22 +10,20 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from optdesign.optimize.choices.arrays import CHOKE, NO_STATION, SLACK, Plan, PumpOptions, priced
+from optdesign.optimize.choices.arrays import NO_STATION, SLACK, Plan, PumpOptions, priced
 from optdesign.optimize.clock import Deadline
-from optdesign.optimize.search import guides, label_boosters, label_rivals
-from optdesign.optimize.search import label_nodes as nodes
-from optdesign.optimize.search import label_steps as steps
-from optdesign.optimize.search.label_nodes import Labels
-from optdesign.optimize.search.label_steps import ANY_PIPE, Guide, Offers
+from optdesign.optimize.search.labels import boosters, guides, nodes, rivals, steps
+from optdesign.optimize.search.labels.nodes import Labels
+from optdesign.optimize.search.labels.savings import CAPITAL, COST, LENGTH, MOST_PIECES
+from optdesign.optimize.search.labels.steps import ANY_PIPE, Guide, Offers
 from optdesign.optimize.search.memory import AFTER, BEFORE, CHANGED, PUMPED
-from optdesign.optimize.search.savings import CAPITAL, COST, LENGTH, MOST_PIECES
-from optdesign.optimize.search.sweep import Sweep
+from optdesign.optimize.search.sweep.sweep import Sweep
 
+History = list[tuple[np.ndarray, np.ndarray, np.ndarray]]  # by block from the last: pipes, parents and stations
 PLAIN_TRY, BOOSTED_TRY = 0.03, 0.1  # the work of trying a pipe or a pump, as a share of a kept label's
 MOST_PAIRS = 30_000  # of label and booster, that are in memory at once
 BUDGET_DOUBT = 5e-4  # of the capital, which a label may understate
 FINALISTS = 12  # labels that are priced in full, as a label may understate its boosters' cost
-NEAR_STEP = 1.4  # by which a beam's price of a level moves from block to block
 
 
 class Proof:
@@ -84,7 +82,7 @@ class Proof:
         figures = np.column_stack((least[:, :1], labels.need, -labels.cap, least[:, 1:]))
         any_pipe = labels.memory * (self._choices.usable.shape[1] + 1)
         savings = accounts, labels.need, labels.spare
-        return labels.take(label_rivals.unbeaten(figures, savings, any_pipe + labels.pipe + 1, any_pipe, most))
+        return labels.take(rivals.unbeaten(figures, savings, any_pipe + labels.pipe + 1, any_pipe, most))
 
     def _thinned(self, labels: Labels) -> Labels:
         labels = self._unbeaten(labels, self._width + 1)
@@ -123,12 +121,12 @@ class Proof:
     def _boosted(self, node: int, table: PumpOptions, labels: Labels) -> Iterator[Labels]:
         """An option is tried if its fixed capital fits under the ceiling, on top of what an ideal booster promises."""
         choices, guide, rows = self._choices, guides.at_suction(self._sweeps, node), np.arange(len(labels.cost))
-        ideal = label_boosters.boosted(choices, label_boosters.ideal(table), labels, (rows, 0 * rows))
+        ideal = boosters.boosted(choices, boosters.ideal(table), labels, (rows, 0 * rows))
         ideal = self._promising(ideal, guide)
         hopeful, options = np.nonzero(ideal.promise[:, None] + choices.capital_weight * table.capital < self.ceiling)
         for first in range(0, len(options), MOST_PAIRS):
             pairs = ideal.parent[hopeful[first : first + MOST_PAIRS]], options[first : first + MOST_PAIRS]
-            yield self._promising(label_boosters.boosted(choices, table, labels, pairs), guide)
+            yield self._promising(boosters.boosted(choices, table, labels, pairs), guide)
 
     def _over(self, node: int, labels: Labels) -> Labels:
         """Take the labels upstream over a node: with each kind of station or none, and with a joint or none."""
@@ -136,9 +134,9 @@ class Proof:
         kinds = [labels._replace(parent=np.arange(count), station=np.full(count, NO_STATION))]
         if choices.pumps[node] and moves[:, PUMPED].any():
             kinds.append(self._pumped(node, kinds[0]))
-        if (boosters := choices.boosters[node]) and moves[:, PUMPED].any():
+        if (table := choices.boosters[node]) and moves[:, PUMPED].any():
             first = len(choices.pumps[node] or ())
-            kinds += [each._replace(station=each.station + first) for each in self._boosted(node, boosters, kinds[0])]
+            kinds += [each._replace(station=each.station + first) for each in self._boosted(node, table, kinds[0])]
         if choices.chokes[node]:
             kinds.append(nodes.choked(choices, kinds[0]))
         if choices.tanks[node]:
@@ -160,16 +158,18 @@ class Proof:
             capital=labels.capital + joints[order],
         )
 
-    def run(self, deadline: Deadline) -> Plan | None:
+    def _at_outlet(self) -> Labels:
         choices, count = self._choices, len(self._cells.region.memories[-1])
         endless, zeros, none = np.full((count, len(choices.inlet)), np.inf), np.zeros(count), np.zeros(count, int)
         spare = np.zeros((count, 0, 0, 3))
         if choices.has_boosters:
             lines = max(table.power_slope.shape[2] for table in choices.pump_tables)
             spare = np.zeros((count, len(choices.inlet), min(lines + 2, MOST_PIECES), 3))
-        labels = Labels(np.arange(count), none + ANY_PIPE, -endless, endless, zeros, zeros, spare, zeros, none, none)
-        history = []
-        for block in reversed(range(choices.blocks)):
+        return Labels(np.arange(count), none + ANY_PIPE, -endless, endless, zeros, zeros, spare, zeros, none, none)
+
+    def run(self, deadline: Deadline) -> Plan | None:
+        labels, history = self._at_outlet(), []
+        for block in reversed(range(self._choices.blocks)):
             deadline.check()
             labels = self._thinned(self._laid(block, self._unbeaten(labels, len(labels.cost))))
             self.count += len(labels.cost)
@@ -177,6 +177,10 @@ class Proof:
                 return None
             history.append((labels.pipe, labels.parent, labels.station))
             labels = self._over(block, labels)
+        return self._at_source(labels, history)
+
+    def _at_source(self, labels: Labels, history: History) -> Plan | None:
+        choices = self._choices
         fed = labels.take(np.flatnonzero((labels.station >= 0) | nodes.is_fed(choices, labels, choices.inlet)))
         fed = fed.lifted(np.maximum(fed.need, choices.inlet))
         fed = fed.take(np.flatnonzero(fed.capital <= choices.limits.budget))
@@ -187,9 +191,7 @@ class Proof:
         plans = filter(None, (self._plan(fed, index, history) for index in finalists))
         return min(plans, key=lambda plan: (plan.capital > choices.limits.budget, plan.cost), default=None)
 
-    def _plan(
-        self, labels: Labels, index: int, history: list[tuple[np.ndarray, np.ndarray, np.ndarray]]
-    ) -> Plan | None:
+    def _plan(self, labels: Labels, index: int, history: History) -> Plan | None:
         parents, placed = labels.parent, labels.station
         pipes, stations = np.empty((2, self._choices.blocks), int)
         for block, step in enumerate(reversed(history)):
@@ -197,57 +199,3 @@ class Proof:
             laid, parents, placed = step
             pipes[block] = laid[index]
         return priced(self._choices, pipes, stations)
-
-
-class Beam(Proof):
-    """Keeps about `width` labels, and proves nothing.
-
-    The sweeps are blind to some limits, so the most promising labels may all be doomed alike. A beam therefore keeps
-    labels that differ: one goes if another promises enough more to pay, at a price, for the levels in which it is
-    worse. That price moves so as to keep the beam full.
-    """
-
-    def __init__(self, sweeps: Sequence[Sweep], ceiling: float, width: int, pipes: np.ndarray | bool = True) -> None:
-        """It lays only the `pipes` that are marked."""
-        super().__init__(sweeps, ceiling, width)
-        self._usable = self._usable & pipes
-        self._near = 0.1 * self._choices.unit
-
-    def _tries(self, labels: Labels, offers: Offers) -> np.ndarray:
-        """Only the few best try the spare pipes."""
-        free, tries = np.flatnonzero(labels.pipe == ANY_PIPE), super()._tries(labels, offers)
-        usual = np.count_nonzero(~self._cells.pipes.unlike[offers.order])
-        promise = labels.promise[free] + self._choices.choke_capital * (labels.station[free] == CHOKE)
-        tries[free[np.argsort(promise)[2 + self._width // 8 :]]] = usual or len(offers.order)
-        return tries
-
-    def _boosted(self, node: int, table: PumpOptions, labels: Labels) -> Iterator[Labels]:
-        pairs = label_boosters.likely_pairs(self._choices, table, labels)
-        labels = label_boosters.boosted(self._choices, table, labels, pairs)
-        # A poor pump would look good for what it could be spared, which seldom comes about.
-        head = self._sweeps[0].prices.head[self._cells.tariffs.at(table)].min(axis=0)
-        labels.spare[..., COST] = np.minimum(labels.spare[..., COST], head[:, None])
-        yield labels
-
-    def _thinned(self, labels: Labels) -> Labels:
-        if len(labels.cost) <= self._width:
-            return labels
-        choices, figures = self._choices, [labels.need, -labels.cap]
-        if self._budgeted:
-            figures.append(labels.capital * choices.unit / (0.01 * choices.limits.budget + 1))
-        joint, most = choices.capital_weight * choices.joint_capital, 2 * self._width
-        behind = (labels.promise - labels.promise[:1]) / (0.01 * abs(labels.promise[:1]) + 1)
-        kept = label_rivals.unlike(
-            labels.promise,
-            np.column_stack(figures),
-            labels.memory,
-            labels.pipe,
-            joint,
-            self._near * (0.02 + behind),
-            most,
-        )
-        if len(kept) > self._width:
-            self._near = min(self._near * NEAR_STEP, 10 * choices.unit)
-        else:
-            self._near = max(self._near / NEAR_STEP, 1e-3 * choices.unit)
-        return labels.take(kept)

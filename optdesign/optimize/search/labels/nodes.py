@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from optdesign.optimize.choices.arrays import CHOKE, SLACK, TANK, Choices, PumpOptions
-from optdesign.optimize.search.label_pumps import Asked, Stations, cheapest_stations
-from optdesign.optimize.search.savings import CAPITAL, COST, LENGTH, lift
+from optdesign.optimize.search.labels.pumps import Asked, Stations, cheapest_stations
+from optdesign.optimize.search.labels.savings import CAPITAL, COST, LENGTH, lift
 
 
 class Labels(NamedTuple):

@@ -6,11 +6,11 @@ A booster's rise is known only within a band, and the low case may leave it at a
 import numpy as np
 
 from optdesign.optimize.choices.arrays import PumpOptions
-from optdesign.optimize.search import sweep_steps as steps
-from optdesign.optimize.search.cells import Cells
 from optdesign.optimize.search.memory import AFTER, BEFORE, CHANGED, PUMPED
 from optdesign.optimize.search.prices import Prices
-from optdesign.optimize.search.sweep_steps import Real, Table
+from optdesign.optimize.search.sweep import steps
+from optdesign.optimize.search.sweep.cells import Cells
+from optdesign.optimize.search.sweep.steps import Real, Table
 
 FAR = 2**40  # beyond any bin
 UNPAID = -1e30  # the cost in a layer that is yet to begin

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from optdesign.optimize.choices.arrays import SLACK, Choices, PumpOptions
-from optdesign.optimize.search.label_nodes import Labels, as_stations, cheapest
-from optdesign.optimize.search.label_pumps import Asked, boosters
+from optdesign.optimize.search.labels.nodes import Labels, as_stations, cheapest
+from optdesign.optimize.search.labels.pumps import Asked, boosters
 
 FEW_PAIRS = 1500
 SHARES = (1.0, 0.75, 0.5, 0.25)  # of the rise; a smaller set leaves the rest to the station before it

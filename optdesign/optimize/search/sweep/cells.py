@@ -11,10 +11,10 @@ import numpy as np
 from optdesign.optimize.choices.arrays import SLACK
 from optdesign.optimize.search.bands import Bands, forced_bands
 from optdesign.optimize.search.prices import layer_count
-from optdesign.optimize.search.reaches import Reaches, reaches_by_block
 from optdesign.optimize.search.region import Region
 from optdesign.optimize.search.root import Root
-from optdesign.optimize.search.stand_ins import StandIns
+from optdesign.optimize.search.sweep.reaches import Reaches, reaches_by_block
+from optdesign.optimize.search.sweep.stand_ins import StandIns
 
 STRIP_WORK = 80  # cells that take as long as starting on a strip of bins
 TABLE_WORK = 3  # pipes that take as long as a node's table

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from optdesign.compiled import compiled, inlined
-from optdesign.optimize.search.savings import CAPITAL, COST, LENGTH, lift_case
+from optdesign.optimize.search.labels.savings import CAPITAL, COST, LENGTH, lift_case
 
 ANY_PIPE = -1  # of a label just upstream of a joint
 CHUNK = 16  # bins that share a least cost

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from optdesign.compiled import compiled, inlined
-from optdesign.optimize.search.savings import CAPITAL, COST, LENGTH, join_two, saved
+from optdesign.optimize.search.labels.savings import CAPITAL, COST, LENGTH, join_two, saved
 
 
 class Stations(NamedTuple):

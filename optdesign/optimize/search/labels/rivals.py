@@ -3,7 +3,7 @@
 import numpy as np
 
 from optdesign.compiled import compiled
-from optdesign.optimize.search.savings import never_dearer
+from optdesign.optimize.search.labels.savings import never_dearer
 
 ROUNDING = 1e-6
 

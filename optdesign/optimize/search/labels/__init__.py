@@ -1,0 +1,1 @@
+"""In: the sweeps of a branch. Out: plans that hold exactly, and a higher bound. Start at `proof`."""
