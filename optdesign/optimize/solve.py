@@ -32,6 +32,7 @@ CONCENTRATIONS = 13  # tried across a range, before a finer look around the best
 SEARCH_SHARE = 0.9  # of the time; the rest is kept for refining
 COARSER = (0.5, 0.3)  # of the blocks, where several cases keep the gap on the usual grid from closing
 PATIENCE = 7e7  # work before that, for each second of the time limit; about a tenth of the time
+WORTH_REFINING = 0.003  # above the cheapest of the designs from several grids
 KEEN_WORK = 5e8  # under a second, for which a better design than was asked for is worth a look
 QUICK_SHARE = 0.3  # of that patience
 
@@ -256,12 +257,11 @@ def solve(
             raise
         unproven = replace(lean.design, objective=objective, gap=1.0, lower_bound=0.0)
         return Solution(lean.layout, complete(problem, lean.layout, unproven), timed_out=True)
-    on_grids, refined = [], []
-    for attempt in attempts:
-        line, layout = cast(tuple[Line, Layout], attempt.found())
-        found = Solution(layout, checked(problem, layout))
-        on_grids.append(objective_value(found.design, objective))
-        if problem.search.refine:
+    lines = [cast(tuple[Line, Layout], attempt.found()) for attempt in attempts]
+    checks = [Solution(layout, checked(problem, layout)) for _, layout in lines]
+    on_grids, refined = [objective_value(found.design, objective) for found in checks], []
+    for attempt, (line, _), found, value in zip(attempts, lines, checks, on_grids, strict=True):
+        if problem.search.refine and value <= min(on_grids) * (1 + WORTH_REFINING):
             found = _refined(line, problem, found, objective, float(np.diff(attempt.nodes).max()), deadline.hard())
         refined.append(found)
     best = min(refined, key=lambda found: objective_value(found.design, objective))

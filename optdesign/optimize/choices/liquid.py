@@ -15,7 +15,7 @@ from optdesign.line.route import Route
 from optdesign.optimize.choices import candidates
 from optdesign.optimize.choices.arrays import CHOKE, NO_STATION, TANK, Choices, Plan, Weights
 from optdesign.optimize.choices.candidates import Candidates, Column
-from optdesign.optimize.choices.pumps import Sites
+from optdesign.optimize.choices.pumps import sumps_and_boosters
 
 DENSE = 40  # surveyed points in a block from which its hull is worth finding
 
@@ -58,7 +58,7 @@ class LiquidLine:
 
     def __init__(self, problem: Problem, weights: Weights, concentration: float | None = None) -> None:
         self.problem, self._weights, self._concentration = problem, weights, concentration
-        self._sumps, self._boosters = Sites(problem, "pump"), Sites(problem, "booster")
+        self._sumps, self._boosters = sumps_and_boosters(problem)
         self._services: dict[tuple[Pipe, tuple[float, ...]], Service | None] = {}
         flows = {problem.flows_after(along) for along in (0.0, *(offtake.along for offtake in problem.offtakes))}
         self.columns = [

@@ -2,8 +2,8 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from functools import partial
+from dataclasses import dataclass, field, fields, replace
+from functools import lru_cache, partial
 from itertools import chain, product
 
 import numpy as np
@@ -232,3 +232,22 @@ class Sites:
         elif old:
             options.append(_ideal(problem, along, kind, old))
         return options
+
+
+@dataclass(frozen=True)
+class _Setting:
+    """A problem that equals any other with the very same parts, whatever its pipes."""
+
+    parts: tuple[int, ...]
+    problem: Problem = field(compare=False)
+
+
+@lru_cache(maxsize=2)
+def _sites_in(setting: _Setting) -> tuple[Sites, Sites]:
+    return Sites(setting.problem, "pump"), Sites(setting.problem, "booster")
+
+
+def sumps_and_boosters(problem: Problem) -> tuple[Sites, Sites]:
+    """A job searches one problem many times, with other pipes or on other grids, and its pumps are slow to work out."""
+    parts = (getattr(problem, each.name) for each in fields(problem) if each.name not in ("pipes", "allowance"))
+    return _sites_in(_Setting(tuple(map(id, parts)), problem))

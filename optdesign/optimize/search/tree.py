@@ -138,11 +138,13 @@ class Search:
         else:
             self._split(visit.branch, material, used)
 
-    def _any_open_size(self, branch: Branch) -> tuple[str, list[float]] | None:
-        """Mixed sizes may hold a bound down although no plan with them is found."""
+    def _any_open_size(self, branch: Branch, most: int | None = None) -> tuple[str, list[float]] | None:
+        """Mixed sizes may hold a bound down although no plan with them is found. It tries the `most` used materials."""
         choices, plan = branch.root.choices, self.best.plan
         used = sizes.sizes_by_length(choices, plan) if plan and self.best.root is branch.root else {}
-        splits = (sizes.open_size(choices, branch.region.pipes, (name, each[0])) for name, each in used.items())
+        splits = (
+            sizes.open_size(choices, branch.region.pipes, (name, each[0])) for name, each in list(used.items())[:most]
+        )
         return next(filter(None, splits), None)
 
     def _start_lean(self, root: Root) -> None:
@@ -169,8 +171,10 @@ class Search:
             plan = visit.prove(is_last)
             excess = sizes.excess_sizes(choices, plan) if plan else None
         is_last = is_last or (visit.is_exhausted and bool(self.best.plan) and self.best.gap > 0)
-        if not (excess or visit.is_closed) and (is_last or branch.rung > (0 if is_budgeted else STALL_RUNG)):
+        if not (excess or visit.is_closed) and (is_last or branch.rung > STALL_RUNG):
             excess = self._any_open_size(visit.branch)
+        elif not (excess or visit.is_closed) and is_budgeted and branch.rung:
+            excess = self._any_open_size(visit.branch, 1)
         if visit.is_closed or (is_last and not excess):
             self._closed = min(self._closed, visit.branch.bound)
         else:
