@@ -6,13 +6,13 @@ that it may use, or put back for a greater effort.
 
 import heapq
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import count
 
 import numpy as np
 
-from optdesign.optimize.choices.arrays import Choices, priced
+from optdesign.optimize.choices.arrays import Choices, Plan, priced
 from optdesign.optimize.clock import Deadline, OutOfTime, Progress
 from optdesign.optimize.search import sizes
 from optdesign.optimize.search.best import Best
@@ -20,7 +20,7 @@ from optdesign.optimize.search.efforts import LADDER, QUICK, TRIAGE, Effort
 from optdesign.optimize.search.region import whole_region
 from optdesign.optimize.search.root import Root
 from optdesign.optimize.search.sweep.sweep import Scratch
-from optdesign.optimize.search.visit import Branch, Visit
+from optdesign.optimize.search.visit import FAR, Branch, Visit
 
 LEAN_PRICE = 50.0  # on capital, at which little else counts
 STALL_RUNG = 3
@@ -62,13 +62,19 @@ class Search:
             pipe_alone = np.where(choices.possible, choices.cost, np.inf).min(axis=1).sum() + choices.constant
             self._push(Branch(root, whole_region(root), float(pipe_alone), is_whole=True))
 
-    def run(self) -> None:
-        self._run()
+    def run(self, will_do: Callable[[Plan], bool] | None = None) -> None:
+        """It ends early with a plan that `will_do`."""
+        self._run(will_do)
         self._scratch = Scratch()  # frees its memory
 
-    def _run(self) -> None:
+    def _is_spent(self) -> bool:
+        """A branch that is far below for want of a first sweep gets one, which is quick."""
+        lowest = self._open[0][-1]
+        return self.work > self._most_work and (lowest.rung > 0 or lowest.bound >= self.best.less(FAR))
+
+    def _run(self, will_do: Callable[[Plan], bool] | None) -> None:
         while self._open and self._open[0][0] < self._ceiling():
-            if self.best.plan and self.work > self._most_work:
+            if self.best.plan and (self._is_spent() or (will_do and will_do(self.best.plan))):
                 return
             branch = heapq.heappop(self._open)[-1]
             try:
@@ -103,7 +109,8 @@ class Search:
         for keep, committed in sizes.parts(choices, branch.committed, material, used):
             # With one size allowed, each part holds the plans that do without the material.
             if choices.limits.sizes != 1 or (keep & left).any():
-                self._push(replace(branch, region=branch.region.with_pipes(keep), committed=committed, is_whole=False))
+                region = branch.region.with_pipes(keep)
+                self._push(replace(branch, region=region, committed=committed, is_whole=False, is_new_part=True))
 
     def _crowded_size(self, branch: Branch) -> tuple[str, list[float]] | None:
         """The size to split on before any plan is looked for, if the branch has too many pipes."""
@@ -147,6 +154,18 @@ class Search:
         )
         return next(filter(None, splits), None)
 
+    def _stalled_size(self, before: Branch, after: Branch, is_last: bool) -> tuple[str, list[float]] | None:
+        """The size to split on, if that is likelier to raise the bound than a greater effort."""
+        if is_last and self._efforts[before.rung].proof:
+            return self._any_open_size(after)
+        if before.is_new_part and after.bound <= before.bound:  # the last split was in vain
+            return None
+        if is_last or before.rung > STALL_RUNG:
+            return self._any_open_size(after)
+        if before.rung and math.isfinite(before.root.choices.limits.budget):
+            return self._any_open_size(after, 1)
+        return None
+
     def _start_lean(self, root: Root) -> None:
         """A tight budget can defeat every beam, while the line of least capital is easy to find."""
         self._started_lean.add(root)
@@ -154,8 +173,9 @@ class Search:
         lean.add(
             replace(choices.charging_capital(LEAN_PRICE), constant=0.0, limits=replace(choices.limits, budget=math.inf))
         )
-        lean.run()
+        lean.run(lambda plan: plan.capital <= choices.limits.budget)
         self.work += lean.work
+        self._most_work += lean.work  # a coarser grid would have to do it again
         if lean.best.plan:
             self.best.offer(root, priced(choices, lean.best.plan.pipes, lean.best.plan.stations))
 
@@ -171,10 +191,8 @@ class Search:
             plan = visit.prove(is_last)
             excess = sizes.excess_sizes(choices, plan) if plan else None
         is_last = is_last or (visit.is_exhausted and bool(self.best.plan) and self.best.gap > 0)
-        if not (excess or visit.is_closed) and (is_last or branch.rung > STALL_RUNG):
-            excess = self._any_open_size(visit.branch)
-        elif not (excess or visit.is_closed) and is_budgeted and branch.rung:
-            excess = self._any_open_size(visit.branch, 1)
+        if not (excess or visit.is_closed):
+            excess = self._stalled_size(branch, visit.branch, is_last)
         if visit.is_closed or (is_last and not excess):
             self._closed = min(self._closed, visit.branch.bound)
         else:
@@ -183,5 +201,5 @@ class Search:
             if excess:
                 self._split(visit.branch, *excess)
             else:
-                self._push(replace(visit.branch, rung=branch.rung + 1))
+                self._push(replace(visit.branch, rung=branch.rung + 1, is_new_part=False))
         self.work += visit.work

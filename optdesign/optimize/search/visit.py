@@ -45,6 +45,7 @@ class Branch:
     example: Plan | None = None  # its last plan, which may have too many sizes
     finest: np.ndarray | int = 0  # by pipe: how widely it may share a stand-in
     is_whole: bool = False
+    is_new_part: bool = False  # it has not climbed since it was split off
 
     def likely_pipes(self, best: Best) -> np.ndarray:
         if self.example:
