@@ -124,6 +124,42 @@ def test_a_proof_with_chains_of_boosters_meets_the_brute_force_optimum(tmp_path)
     assert chains >= 5
 
 
+def swept(choices, bins):
+    """The brute-force optimum, and a visit that has swept and narrowed under it."""
+    optimum, root = min(every_plan(choices), key=lambda plan: plan.cost), Root(choices)
+    rival = Best(0.0, replace(optimum, cost=optimum.cost * 1.0001), root)
+    effort = LADDER[3]._replace(bins=bins)
+    visit = Visit(Branch(root, whole_region(root), -math.inf), effort, rival, Deadline(), Scratch())
+    visit.sweep()
+    visit.narrow()
+    assert visit.branch.region.usable[np.arange(choices.blocks), optimum.pipes].all()
+    return optimum, visit.branch.bound
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_head_that_a_summit_forces_is_not_bounded_at_the_price_beyond_an_offtake(tmp_path, seed):
+    rng = random.Random(seed)
+    points = [(0, 0), (500, rng.uniform(30, 45)), (1000, 5), (2000, 0), (3000, rng.uniform(55, 70))]
+    stations = {"suction": "inline", "fixed_cost": 0, "max_pressure_rise": "6 bar", "choke_sites": [], "tank_sites": []}
+    data = line(tmp_path, [pe(355, 17), pe(400, 17)], points, limits=FREE, stations=stations, cases=CASES[: seed % 4])
+    offtakes = [{"chainage": 1000, "rate": f"{rng.uniform(100, 300):.0f} m3/h"}]
+    choices = choices_of(problem(merged(data, flow={"offtakes": offtakes}, search={"blocks": 3})))
+    optimum, bound = swept(choices, 2048)
+    assert (optimum.stations[1:] >= 0).any()
+    assert 0.99 * optimum.cost <= bound <= optimum.cost
+    assert swept(choices, 12)[1] <= optimum.cost
+
+
+@pytest.mark.parametrize(("summit", "pumps"), [(-6.0, 0), (0.05, 1)])
+def test_rounding_does_not_carry_a_line_over_a_summit_that_gravity_just_misses(tmp_path, summit, pumps):
+    points = [(0, 0), (200, -10), (400, summit), (600, -30)]
+    stations = {"choke_sites": [], "tank_sites": []}
+    data = line(tmp_path, [pe(560, 17), pe(630, 17)], points, limits=FREE, stations=stations, search={"blocks": 3})
+    optimum, bound = swept(choices_of(problem(data)), 12)
+    assert (optimum.stations >= 0).sum() == pumps
+    assert 0.9 * optimum.cost <= bound <= optimum.cost
+
+
 def test_a_budget_holds_with_catalogue_pumps_whose_power_the_search_understates(tmp_path):
     data = climbing_line(tmp_path, 1, economics={"energy_price": 0.5})
     budget = optdesign.design(data).designs[0].cost.capital - 0.5

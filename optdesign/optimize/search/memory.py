@@ -6,16 +6,17 @@ from typing import NamedTuple
 import numpy as np
 
 from optdesign.line.problem import NEAR
-from optdesign.optimize.choices.arrays import Choices, first_node_after, last_node_within
+from optdesign.optimize.choices.arrays import SLACK, Choices, first_node_after, last_node_within
 
 NOT_PE, SETTLED_PE = -1, -2
+NARROW_MISS = 1.0  # of `Choices.unit`
 BEFORE, AFTER, CHANGED, PUMPED = range(4)  # the columns of an array of moves
 
 
 class Memory(NamedTuple):
     unlock: int  # the first node at which the pipe may change; 0 for the next
     pe_from: int  # the node at which this PE stretch began, while that still matters
-    pumps: int  # stations so far, if they are counted
+    pumps: int  # stations so far, if they are counted; or 1 for any, while the first is awaited
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +27,23 @@ class Walk:
     pipes: list[np.ndarray]  # by block, [memory, pipe]: whether the two go together
 
 
+def _first_pump_by(choices: Choices) -> int:
+    """The last node at which the first station can stand, where gravity only just fails. Otherwise −1.
+
+    A sweep's rounding would carry such a line over its summit with no station at all.
+    """
+    level, shortfalls = choices.inlet, []
+    for block, possible in enumerate(choices.possible):
+        if choices.tanks[block]:
+            level = np.maximum(level, choices.tank_level)
+        missing = (choices.lowest[:, block] - level[:, None])[choices.flowing][:, possible]
+        shortfalls.append(missing.max(axis=0).min(initial=np.inf) / choices.unit)
+        level = level - choices.drop[:, block][:, possible].min(axis=1, initial=np.inf)
+    if not 10 * SLACK < max(shortfalls) < NARROW_MISS:
+        return -1
+    return int(np.argmax(np.array(shortfalls) > 10 * SLACK))
+
+
 class _Rules:
     def __init__(self, choices: Choices) -> None:
         nodes, limits = choices.nodes, choices.limits
@@ -33,6 +51,7 @@ class _Rules:
         self._section_end = first_node_after(nodes, min(limits.min_section, nodes[-1])).tolist()
         self._pe_first = first_node_after(nodes, limits.min_pe).tolist()
         self._pe_last = last_node_within(nodes, limits.max_pe).tolist()
+        self._pump_by = _first_pump_by(choices) if limits.pump_count is None else -1
         self.tracks_pe = bool(choices.is_pe.any() and (limits.min_pe > 0 or limits.max_pe < nodes[-1] - NEAR))
 
     def _pe_may_end(self, pe_from: int, node: int) -> bool:
@@ -54,8 +73,22 @@ class _Rules:
                 moves.append((unlock, node if memory.pe_from == NOT_PE else memory.pe_from, True))
         return moves
 
+    def _pump_moves(self, pumps: int, node: int) -> list[tuple[int, bool]]:
+        """The memory's `pumps` after passing the node with a pump station or none, and which of the two it was."""
+        count, moves = self._choices.limits.pump_count, []
+        if node != self._pump_by:
+            moves.append((pumps, False))
+        elif pumps:
+            moves.append((0, False))
+        if self._choices.pumps[node] or self._choices.boosters[node]:
+            if count is None:
+                moves.append((int(node < self._pump_by), True))
+            elif pumps < count:
+                moves.append((pumps + 1, True))
+        return moves
+
     def moves(self, memory: Memory, node: int) -> list[tuple[Memory, Memory, bool, bool]]:
-        moves, count = [], self._choices.limits.pump_count
+        moves, pump_moves = [], self._pump_moves(memory.pumps, node)
         for unlock, pe_from, changed in self._pipe_moves(memory, node):
             if pe_from >= 0 and self._pe_last[pe_from] <= node:
                 continue
@@ -63,10 +96,7 @@ class _Rules:
                 pe_from = SETTLED_PE
             if unlock <= node + 1:
                 unlock = 0
-            moves.append((memory, Memory(unlock, pe_from, memory.pumps), changed, False))
-            if (self._choices.pumps[node] or self._choices.boosters[node]) and (count is None or memory.pumps < count):
-                pumps = 0 if count is None else memory.pumps + 1
-                moves.append((memory, Memory(unlock, pe_from, pumps), changed, True))
+            moves += [(memory, Memory(unlock, pe_from, pumps), changed, pumped) for pumps, pumped in pump_moves]
         return moves
 
 

@@ -13,6 +13,7 @@ from optdesign.optimize.search.sweep.cells import Cells
 from optdesign.optimize.search.sweep.steps import Real, Table
 
 FAR = 2**40  # beyond any bin
+LEAST_SHARE = 1e-3  # of a credit; none of an infinite cost would be no number
 UNPAID = -1e30  # the cost in a layer that is yet to begin
 
 
@@ -60,6 +61,25 @@ class Crossings:
         free = self._prices.layers[cells.tariffs.of_source].sum(axis=1) * choices.tank_level
         return (held[:, None] + (choices.capital_weight * choices.tank_capital - free)[:, None]).astype(Real)
 
+    def _credited_shares(self, tariff: int) -> np.ndarray:
+        """By the tariff upstream: the most of its price of head, in any case, that a booster with this one pays."""
+        head = self._prices.head
+        shares = np.divide(head[tariff], head, out=np.where(head[tariff] > 0, 1.0, 0 * head), where=head > 0)
+        return shares.max(axis=1).clip(LEAST_SHARE, 1.0)
+
+    def _at_suction(self, node: int, arriving: Table, shares: np.ndarray) -> Table:
+        """The costs with only these shares, by reach, of the credit for the level that arrives.
+
+        Past an offtake head is cheaper, but what a summit upstream forced on the line was bought at the full price.
+        """
+        if (shares == 1).all():
+            return arriving
+        shares = np.tile(shares, len(self._cells.blocks[node - 1].memories))
+        costs, dearer = arriving.costs[:, -1:].copy(), shares < 1
+        uncredited, share = self.ended(node - 1, arriving)[dearer, None, None], shares[dearer, None, None, None]
+        costs[dearer] = share * costs[dearer] + (1 - share) * uncredited
+        return Table(costs, arriving.first, arriving.rows[-1:])
+
     def _boosted(self, node: int, arriving: Table, entering: Table, downstream: bool) -> None:
         cells, table, lead = self._cells, self._choices.boosters[node], self._cells.root.axes.lead
         assert table is not None and table.least_inlet is not None and table.most_outlet is not None
@@ -72,13 +92,15 @@ class Crossings:
             reaches = after.boosted[after.tariffs[after.boosted[:, 1]] == tariff]
             shifts = np.column_stack((np.floor(rises[:, 0] / cells.size) - 1, np.ceil(rises[:, 1] / cells.size) + 1))
             # The level that arrives was paid for at the price upstream, and is credited at the price here.
-            dearer = self._prices.layers[before.tariffs[reaches[:, 0]]] - self._prices.layers[tariff]
+            shares = self._credited_shares(tariff)[before.tariffs] if downstream else np.ones(counts[0])
+            credited = shares[:, None, None] * self._prices.layers[before.tariffs]
+            dearer = credited[reaches[:, 0]] - self._prices.layers[tariff]
             arrived = (dearer * np.where(dearer >= 0, table.least_inlet, self._choices.span)).sum(axis=2)
             extras = (self._joint * moves[:, CHANGED, None, None] + arrived).reshape(-1, cells.layers)
             given = (moves[:, None, :2] * counts + reaches).reshape(-1, 2), extras, shifts.astype(int), costs, ends
             if not downstream:
                 given = given[0][:, ::-1], extras[:, ::-1], -given[2][:, ::-1], costs[:, ::-1], ends[::-1]
-            steps.boost(entering, arriving, *map(np.ascontiguousarray, given))
+            steps.boost(entering, self._at_suction(node, arriving, shares), *map(np.ascontiguousarray, given))
 
     def _left_over(self, block: int, table: Table, least: float) -> np.ndarray:
         """By [state, bin] at the block's end: the price of the lead level, which is at least `least`."""
