@@ -78,6 +78,7 @@ class Reach:
 
     def _set_limits(self) -> None:
         rules, walls = self.problem.surge, [(piece.service, piece.stretch.replacements) for piece in self.pieces]
+        self.rating = np.repeat([service.rating(count) for service, count in walls], self.counts)
         self.ceiling = np.repeat([service.transient_allowed(count) for service, count in walls], self.counts)
         self.collapse = -np.repeat([service.collapse(count) for service, count in walls], self.counts)
         self.boiling = self.problem.vapour_floor(self.elevation)

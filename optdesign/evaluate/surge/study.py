@@ -1,5 +1,6 @@
 """Every event on a given line, and what they add to its record."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -129,6 +130,13 @@ def _transient(problem: Problem, parts: list[Studied], event: Event, chainages: 
     )
 
 
+def _history(part: Studied, event: Event, point: int) -> tuple[np.ndarray, float]:
+    """The pressure at a point by step, and the step."""
+    reach, outcome = part.reach, part.reach.swing(event, part.protection, watch=point).outcome
+    weight = reach.problem.cases[event.case].mixture.density * GRAVITY
+    return outcome.history - weight * reach.elevation[point], outcome.step
+
+
 def _surge(problem: Problem, parts: list[Studied], closing: float | None) -> Surge:
     def joined(name: str, digits: int) -> list[float]:
         return np.concatenate([getattr(part.reach, name)[part.kept] for part in parts]).round(digits).tolist()
@@ -149,13 +157,12 @@ def _surge(problem: Problem, parts: list[Studied], closing: float | None) -> Sur
     if not tightest:
         return surge
     margin, point, event, part = min(tightest, key=lambda each: each[0].margin)
-    outcome = part.reach.swing(event, part.protection, watch=point).outcome
-    history = outcome.history - problem.cases[event.case].mixture.density * GRAVITY * part.reach.elevation[point]
+    history, step = _history(part, event, point)
     kept = extremes(history, KEPT_POINTS // 2)
     return replace(
         surge,
         worst=margin,
-        time_s=(kept * outcome.step).round(3).tolist(),
+        time_s=(kept * step).round(3).tolist(),
         pressure_pa=np.maximum(history[kept], part.reach.boiling[point]).round().tolist(),
     )
 
@@ -182,10 +189,30 @@ def _device_warnings(problem: Problem, part: Studied, device: Device) -> Iterato
         )
 
 
+def _shut_outlet_warning(part: Studied) -> Iterator[str]:
+    """A pipe may pass its rating in a surge, but not for as long as pumps push against a shut outlet."""
+    reach, closures = part.reach, [swing for event, swing in part.swings.items() if event.name == "valve_closure"]
+    if not (closures and reach.machines):
+        return
+    worst = max(closures, key=lambda swing: float((swing.high / reach.rating).max()))
+    point = int((worst.high / reach.rating).argmax())
+    history, step = _history(part, worst.event, point)
+    lasting = float(history[-math.ceil(4 * reach.crossing_time / step) :].mean())
+    if lasting > reach.rating[point]:
+        yield Message(
+            "With the outlet shut, the pumps hold {pressure} at {place}, where the pipe is rated for {rating}. "
+            "Make them stop when it closes.",
+            pressure=Figure(lasting, "pressure"),
+            place=Figure(reach.problem.route.chainage_at(reach.along[point]), "chainage"),
+            rating=Figure(float(reach.rating[point]), "pressure"),
+        )
+
+
 def _warnings(problem: Problem, parts: list[Studied]) -> Iterator[str]:
     if any(swing.outcome.cavities.any() for part in parts for swing in part.swings.values()):
         yield Message("The column separates. The peaks when it closes again may be far above those shown.")
     for part in parts:
+        yield from _shut_outlet_warning(part)
         for device in part.protection:
             yield from _device_warnings(problem, part, device)
     if any(device.kind == "flywheel" for part in parts for device in part.protection):
