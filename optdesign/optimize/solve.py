@@ -31,6 +31,7 @@ WEIGHTS = {"total": Weights(), "capital": Weights(1, 0, 0), "energy": Weights(0.
 CONCENTRATIONS = 13  # tried across a range, before a finer look around the best
 SEARCH_SHARE = 0.9  # of the time; the rest is kept for refining
 COARSER = (0.5, 0.3)  # of the blocks, where several cases keep the gap on the usual grid from closing
+FAR_GAPS = 8  # times the gap asked for, from which the coarsest is tried first
 PATIENCE = 7e7  # work before that, for each second of the time limit; about a tenth of the time
 WORTH_REFINING = 0.003  # above the cheapest of the designs from several grids
 KEEN_WORK = 5e8  # under a second, for which a better design than was asked for is worth a look
@@ -182,10 +183,19 @@ def _refined(
     return best
 
 
-def _search(problem: Problem, deadline: Deadline, most_work: float, progress: Progress | None) -> Search:
+def _search(
+    problem: Problem, deadline: Deadline, most_work: float, progress: Progress | None, needs_plan: bool = True
+) -> Search:
     aim = 0.8 if problem.pumps or problem.gas else 1.0  # the search understates their power a little
     keen_work = KEEN_WORK if math.isinf(most_work) else 0.0
-    return Search(problem.search.gap * aim, deadline, most_work=most_work, keen_work=keen_work, progress=progress)
+    return Search(
+        problem.search.gap * aim,
+        deadline,
+        most_work=most_work,
+        keen_work=keen_work,
+        needs_plan=needs_plan,
+        progress=progress,
+    )
 
 
 def _first_attempt(
@@ -224,11 +234,12 @@ def _attempts(
     patience = PATIENCE * problem.search.time_limit
     attempts = [_first_attempt(problem, deadline, objective, patience, progress)]
     if attempts[0].search.work < QUICK_SHARE * patience and len(problem.cases) > 1 and not deadline.passed:
-        search = _search(problem, deadline.hard().share(0.5), 2 * QUICK_SHARE * patience, progress)
+        search = _search(problem, deadline.hard().share(0.5), 2 * QUICK_SHARE * patience, progress, needs_plan=False)
         finer = _Attempt(problem, make_grid(problem, 1 / SEVERAL_CASES), WEIGHTS[objective], search)
         if search.best.plan:
             return [finer, *attempts] if finer.gap <= max(problem.search.gap, attempts[0].gap) else [*attempts, finer]
-    for fineness in COARSER:
+    is_far = min(attempt.gap for attempt in attempts) > FAR_GAPS * problem.search.gap
+    for fineness in reversed(COARSER) if is_far else COARSER:
         if attempts[-1].gap <= problem.search.gap or deadline.passed:
             return attempts
         search = _search(problem, deadline.hard(), patience * fineness, progress)

@@ -36,13 +36,14 @@ class Search:
         *,
         most_work: float = math.inf,
         keen_work: float = 0.0,
+        needs_plan: bool = True,
         progress: Progress | None = None,
     ) -> None:
-        """`most_work` ends a search that has a plan. Unlike the deadline, it does so at the same point in every run.
+        """Unlike the deadline, `most_work` ends it at the same point in every run, but not while it `needs_plan`.
 
         Until it has done `keen_work`, it aims at half the gap.
         """
-        self._gap, self._keen_work = gap, keen_work
+        self._gap, self._keen_work, self._needs_plan = gap, keen_work, needs_plan
         self.best, self.work, self.timed_out = Best(gap), 0.0, False
         self._deadline, self._efforts, self._most_work, self._progress = deadline, efforts, most_work, progress
         self._open: list[tuple[float, int, Branch]] = []
@@ -69,12 +70,14 @@ class Search:
 
     def _is_spent(self) -> bool:
         """A branch that is far below for want of a first sweep gets one, which is quick."""
+        if not self.best.plan:
+            return self.work > self._most_work and not self._needs_plan
         lowest = self._open[0][-1]
         return self.work > self._most_work and (lowest.rung > 0 or lowest.bound >= self.best.less(FAR))
 
     def _run(self, will_do: Callable[[Plan], bool] | None) -> None:
         while self._open and self._open[0][0] < self._ceiling():
-            if self.best.plan and (self._is_spent() or (will_do and will_do(self.best.plan))):
+            if self._is_spent() or (self.best.plan and will_do and will_do(self.best.plan)):
                 return
             branch = heapq.heappop(self._open)[-1]
             try:
