@@ -97,9 +97,12 @@ class Crossings:
             dearer = credited[reaches[:, 0]] - self._prices.layers[tariff]
             arrived = (dearer * np.where(dearer >= 0, table.least_inlet, self._choices.span)).sum(axis=2)
             extras = (self._joint * moves[:, CHANGED, None, None] + arrived).reshape(-1, cells.layers)
-            given = (moves[:, None, :2] * counts + reaches).reshape(-1, 2), extras, shifts.astype(int), costs, ends
+            pairs, limits = (moves[:, None, :2] * counts + reaches).reshape(-1, 2), ends
             if not downstream:
-                given = given[0][:, ::-1], extras[:, ::-1], -given[2][:, ::-1], costs[:, ::-1], ends[::-1]
+                pairs, extras, costs = pairs[:, ::-1], extras[:, ::-1], costs[:, ::-1]
+                shifts, limits = -shifts[:, ::-1], ends[::-1]
+            by_source, by_width = np.argsort(pairs[:, 0]), np.argsort(shifts[:, 1] - shifts[:, 0])
+            given = pairs[by_source], extras[by_source], shifts[by_width].astype(int), costs[by_width], limits
             steps.boost(entering, self._at_suction(node, arriving, shares), *map(np.ascontiguousarray, given))
 
     def _left_over(self, block: int, table: Table, least: float) -> np.ndarray:

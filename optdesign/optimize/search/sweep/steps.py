@@ -174,23 +174,27 @@ def boost(
     """Take costs through a booster, to any row. `extras` is indexed [move, layer].
 
     Each band of rises has its least and greatest `shifts` in bins, and its `costs` by layer. `ends` has the first and
-    last bin that the booster can have, on the source's side and on the target's.
+    last bin that the booster can have, on the source's side and on the target's. Work is shared between moves in a row
+    that have one source, and bands in a row that have one width.
     """
     width, size = source.costs.shape[3], target.costs.shape[3]
     first, stop = max(0, ends[0, 0] - source.first), min(width, ends[0, 1] - source.first + 1)
     low, high = max(0, ends[1, 0] - target.first), min(size, ends[1, 1] - target.first + 1)
     room = width + (shifts[:, 1] - shifts[:, 0]).max()
     reached, spread, spare = np.empty(size, Real), np.empty(room, Real), np.empty(room, Real)
-    for move in range(len(moves) if first < stop and low < high else 0):
-        for layer in range(target.costs.shape[2]):
-            reached.fill(np.inf)
-            for band in range(len(shifts)):
-                span = shifts[band, 1] - shifts[band, 0]
-                window = spread[: stop - first + span]
-                window.fill(np.inf)
-                _lower(window, source.costs[moves[move, 0], -1, layer, first:stop], 0, costs[band, layer])
-                _shed(window, spare, span)
-                _lower(reached, window, source.first + first + shifts[band, 0] - target.first, 0.0)
+    for layer in range(target.costs.shape[2] if first < stop and low < high else 0):
+        for move in range(len(moves)):
+            if move == 0 or moves[move, 0] != moves[move - 1, 0]:
+                given, span = source.costs[moves[move, 0], -1, layer, first:stop], -1
+                reached.fill(np.inf)
+                for band in range(len(shifts)):
+                    if span != shifts[band, 1] - shifts[band, 0]:
+                        span = shifts[band, 1] - shifts[band, 0]
+                        spread[: len(given) + span].fill(np.inf)
+                        _lower(spread, given, 0, 0.0)
+                        _shed(spread[: len(given) + span], spare, span)
+                    offset = source.first + first + shifts[band, 0] - target.first
+                    _lower(reached, spread[: len(given) + span], offset, costs[band, layer])
             for row in range(target.costs.shape[1]):
                 _lower(target.costs[moves[move, 1], row, layer], reached[low:high], low, extras[move, layer])
 
