@@ -9,6 +9,7 @@ With no problem files it makes its own. It needs Linux or macOS.
 
 import argparse
 import json
+import math
 import os
 import statistics
 import subprocess
@@ -171,9 +172,11 @@ def show_baselines(problems: dict[str, dict[str, Any]]) -> None:
         full, gap = baselines.full_model(problem, 60)
         marks.append(time.perf_counter())
         hand = baselines.hand_method(problem)
+        took = f"in {marks[2] - marks[1]:.0f} s"
+        modelled = f"{full / ours - 1:+.1%} {took}, gap {gap:.1%}" if math.isfinite(full) else f"no design {took}"
         print(
             f"| {name} | {ours:,.0f} in {marks[1] - marks[0]:.1f} s "
-            f"| {full / ours - 1:+.1%} in {marks[2] - marks[1]:.0f} s, gap {gap:.1%} "
+            f"| {modelled} "
             f"| {hand / ours - 1:+.1%} in {time.perf_counter() - marks[2]:.2f} s |",
             flush=True,
         )
