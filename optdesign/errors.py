@@ -11,3 +11,7 @@ class InfeasibleError(Exception):
 
 class NotFoundError(InfeasibleError):
     """No line was found, and yet it is not proven that there is none."""
+
+
+class TimeLimitError(NotFoundError):
+    """The time ran out before a line was found."""

@@ -12,19 +12,23 @@ from pathlib import Path
 from fluids.piping import schedule_lookup
 
 from optdesign.hydraulics import walls
+from optdesign.line import materials
 from optdesign.line.materials import PE100_PN, material
 
 FOLDER = Path(__file__).resolve().parent.parent / "catalogs"
 PRICE_PER_KG = 2.5
 ALLOWANCE_MM = 2.0
-CLASS_300_BAR = 51.1
-FLANGE_CLASSES = {600: 102.1, 900: 153.2, 1500: 255.3}  # bar, ASME B16.5 group 1.1
+CLASS_300_BAR = materials.FLANGE_CLASSES[300][0]
+FLANGE_CLASSES = {each: materials.FLANGE_CLASSES[each][0] for each in (600, 900, 1500)}  # bar
 API_GRADES = {"X52": (360e6, 2.5), "X60": (415e6, 2.6), "X65": (450e6, 2.7), "X70": (485e6, 2.8)}  # yield, USD/kg
 INCH, PSI_BAR = 25.4, 0.06894757
 # fmt: off
 SMALL_PE = {20: (3.0, 2.3, 2.0), 25: (3.5, 3.0, 2.3, 2.0), 32: (4.4, 3.6, 3.0, 2.4, 2.0),
             40: (5.5, 4.5, 3.7, 3.0, 2.4, 2.0), 50: (6.9, 5.6, 4.6, 3.7, 3.0, 2.4, 2.0)}  # walls from SDR 7.4 on
 PVC_PN = {41: 6, 33: 8, 26: 10, 21: 12.5, 17: 16, 13.6: 20}  # above 90 mm; up to it, that of the next thinner wall
+# ISO 1452-2. By outer diameter: the walls of SDR 41 and 33, which ISO 4427 lacks in these sizes.
+THIN_PVC = {110: (2.7, 3.4), 125: (3.1, 3.9), 140: (3.5, 4.3), 160: (4.0, 4.9), 180: (4.4, 5.5), 200: (4.9, 6.2),
+            225: (5.5, 6.9), 250: (6.2, 7.7), 280: (6.9, 8.6)}
 # AWWA C151. By size: the outer diameter, and the walls of pressure classes 350, 300, 250, 200 and 150 psi, in inches.
 DUCTILE_IRON = {
     3: (3.96, 0.25), 4: (4.8, 0.25), 6: (6.9, 0.25), 8: (9.05, 0.25), 10: (11.1, 0.26), 12: (13.2, 0.28),
@@ -87,6 +91,7 @@ def steel(name: str, standard: str, outer: float, wall: float, yield_stress: flo
         "wall_mm": wall,
         "pressure_rating_bar": min(rating, CLASS_300_BAR),
         "wall_rating_bar": rating,
+        "flange_limit_bar": CLASS_300_BAR,
         "allowance_mm": ALLOWANCE_MM,
         "roughness_mm": 0.1,
         **priced(mass("steel", outer, wall), 20 + 0.14 * outer),
@@ -129,7 +134,8 @@ def pe4710() -> Rows:
 def pvc(dimensions: list[list[float]]) -> Rows:
     """ISO 4065 gives every plastic the same wall for a diameter and an SDR."""
     rows, ratios = [], list(PVC_PN)
-    for outer, wall, sdr in dimensions:
+    thin = [[outer, wall, sdr] for outer, both in THIN_PVC.items() for wall, sdr in zip(both, (41, 33), strict=True)]
+    for outer, wall, sdr in sorted(dimensions + thin):
         if sdr in PVC_PN and 63 <= outer <= (630 if sdr >= 21 else 400) and (outer > 90 or sdr != 41):
             rating = PVC_PN[sdr if outer > 90 else ratios[ratios.index(sdr) - 1]]
             row = sized(f"PVC-U {outer:g} PN{rating:g}", "PVC-U", "ISO 1452-2", outer, wall, rating)
@@ -168,7 +174,7 @@ def api_5l() -> Rows:
         if wall >= 4.5 and holds < 1.4 * FLANGE_CLASSES[1500]:
             name, standard = f"{grade} NPS {size:g} x {wall:g}", f"API 5L {grade}; class {flanges} flanges"
             row = sized(name, "steel", standard, outer, wall, min(holds, FLANGE_CLASSES[flanges]))
-            row |= {"wall_rating_bar": holds, "allowance_mm": ALLOWANCE_MM}
+            row |= {"wall_rating_bar": holds, "flange_limit_bar": FLANGE_CLASSES[flanges], "allowance_mm": ALLOWANCE_MM}
             rows.append(row | priced(mass("steel", outer, wall), (20 + 0.14 * outer) * (1 + flanges / 6000), per_kg))
     return rows
 

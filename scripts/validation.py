@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 import fluids
+import published
 
 from optdesign.evaluate.line import evaluate
 from optdesign.hydraulics import gas, pumping, walls
@@ -304,12 +305,16 @@ def rows() -> list[Row]:
     ]
 
 
+def published_rows() -> list[Row]:
+    return [Row(each.what, each.source, "published design", False, *each[2:]) for each in published.figures()]
+
+
 def table() -> str:
     lines = [
         "| Figure | Source | Kind | Standing | Source's | Ours | Error | Held to |",
         "|---|---|---|---|--:|--:|--:|--:|",
     ]
-    for row in rows():
+    for row in (*rows(), *published_rows()):
         figures = (f"{value:,.0f}" if value >= 1000 else f"{value:.4g}" for value in (row.expected, row.computed))
         cells = [row.what, row.source, row.kind, "**fit**" if row.fitted else "independent", *figures]
         lines.append(

@@ -10,6 +10,7 @@ from builders import line, merged, pe
 from routes import write_problem
 
 import optdesign
+from optdesign.cli.main import main
 from optdesign.files import write_files
 
 PIPES = [pe(315, 11), pe(315, 17), pe(355, 17)]
@@ -111,3 +112,11 @@ def test_the_api_gives_tables(posed):
     assert result.sections()["length_m"].sum() == pytest.approx(3000.15, abs=0.01)
     assert result.summary().loc["A", "total"] == result.designs[0].cost.total
     assert list(result.stations("A")["kind"]) == ["pump"] and result.margins()["margin"].min() >= 0
+
+
+def test_ci_runs_every_option_from_the_installed_wheel():
+    script = (Path(__file__).parent.parent / ".ci/commands").read_text(encoding="utf-8").splitlines()
+    for name, command in main.commands.items():
+        used = {word for line in script if f"optdesign {name}" in line for word in line.split()}
+        options = {each for param in command.params for each in (*param.opts, *param.secondary_opts) if "--" in each}
+        assert used and options <= used

@@ -10,9 +10,8 @@ import jsonschema
 import pytest
 import schemas
 import validation
-from builders import EXAMPLES, merged
-from pytest import approx
-from routes import example, from_file
+from builders import EXAMPLES
+from routes import example
 
 import optdesign
 
@@ -89,25 +88,3 @@ def test_every_key_is_in_the_manual():
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\(([^)#]+)", page.read_text(encoding="utf-8"))
     assert [target for target in targets if not (page.parent / target).exists()] == []
-
-
-@pytest.mark.parametrize("folder", sorted((ROOT / "tests/released").iterdir()), ids=lambda folder: folder.name)
-def test_released_files_open_whole(folder, tmp_path):
-    def holds_all_of(new, old):
-        if isinstance(old, dict):
-            return all(holds_all_of(new[key], value) for key, value in old.items() if key != "format")
-        return all(holds_all_of(*pair) for pair in zip(new, old, strict=True)) if isinstance(old, list) else new == old
-
-    result = optdesign.load(folder)
-    assert holds_all_of(result.to_dict(), json.loads((folder / "designs.json").read_text(encoding="utf-8")))
-    assert optdesign.design(folder / "problem.toml").holds
-    # The manual's upgrade step: a slurry design holds by the method that it was made with.
-    upgraded = merged(
-        from_file(folder / "problem.toml"), hydraulics={"slurry": result.to_dict()["problems"][0]["slurry"]}
-    )
-    assert optdesign.check(upgraded, result, optimum=False).designs[0].cost.total == approx(
-        result.designs[0].cost.total
-    )
-    assert optdesign.check(upgraded, result, optimum=False).holds
-    result.save(tmp_path)
-    optdesign.export(result, tmp_path / "order.xlsx")

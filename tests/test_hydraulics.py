@@ -230,3 +230,9 @@ def test_loop_tests_give_back_the_constants_that_made_them(name, truth):
     fit = calibration.fit(Method(slurry=name, deposit_floor=False), points)
     assert fit.constants == near(truth)
     assert fit.error_after < 1e-4 < 0.03 < fit.error_before
+
+
+def test_other_authors_designs():
+    rows = validation.published_rows()
+    assert len({row.source for row in rows}) == 5
+    assert [row for row in rows if abs(row.error) > row.tolerance] == []

@@ -223,7 +223,7 @@ INP = """[TITLE]
  J2 {b}  0 ;the summit
  J1 {a}
 [RESERVOIRS]
- Sump 3
+ Sump {a}
 [TANKS]
  T {c} 1 0 5 10 0
 [PIPES]

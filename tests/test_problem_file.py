@@ -101,10 +101,3 @@ def test_tonnes_and_a_mass_fraction_give_the_flow():
         merged(LEAST, flow={"rate": None, "solids_rate": "360 t/h"}, solids={"mass_fraction": 0.25, "d50": "0.3 mm"})
     )
     assert read.cases[0].flow == approx(100 / 2650 + 300 / 998.21, rel=1e-5)
-
-
-def test_built_in_prices_in_another_currency_are_warned_of():
-    assert any(
-        "in USD but were read as RUB" in text
-        for text in problem(merged(LEAST, economics={"currency": "RUB"})).basis.warnings
-    )

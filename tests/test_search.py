@@ -19,7 +19,7 @@ from builders import (
     steel,
     with_service_features,
 )
-from hypothesis import given, settings
+from hypothesis import assume, given, reject, settings
 from hypothesis import strategies as st
 from mixed import mixed_problem
 from pytest import approx
@@ -77,8 +77,8 @@ def test_no_bound_is_above_the_brute_force_optimum_and_narrowing_keeps_it(
     posed = problem(merged(data, pumps={"max_series": 1} if data.get("pumps") else None))
     source = line_for(posed, Weights())
     choices = source.on(make_grid(posed), source.columns).choices if source.columns else None
-    if choices is None or not (plans := every_plan(choices)):
-        return
+    assume(choices is not None and sum(map(len, choices.pump_tables)) <= 12)  # or brute force takes minutes
+    assume(plans := every_plan(choices))
     optimum, root = min(plans, key=lambda plan: plan.cost), Root(choices)
     rival = Best(0.0, replace(optimum, cost=optimum.cost * 1.0001 + 1), root)
     visit = Visit(Branch(root, whole_region(root), -math.inf), effort._replace(bins=bins), rival, Deadline(), Scratch())
@@ -188,7 +188,7 @@ def test_a_restriction_never_lowers_the_cost_by_more_than_the_gap(tmp_path_facto
     try:
         restricted = optdesign.design(merged(data, **restriction)).designs[0]
     except InfeasibleError:
-        return
+        reject()
     assert free.gap <= 0.003
     assert restricted.cost.total >= free.lower_bound * (1 - 1e-9)
 

@@ -55,12 +55,12 @@ def test_the_allowed_pressure_is_the_materials_unless_it_is_set(main, tmp_path):
     assert allowed(line(tmp_path, CLASSES), "PE 315/17") == approx(1.5 * 10e5)
 
 
-@pytest.mark.parametrize(("outlet", "lasting"), [(19, []), (21, [26.25])])
+@pytest.mark.parametrize(("outlet", "lasting"), [(19, []), (21, [25.2])])
 def test_pumps_must_stop_if_they_hold_a_shut_line_above_its_rating(main, tmp_path, outlet, lasting):
     data = merged(main, flow={"outlet_pressure": f"{outlet} bar"})
     design = simulated(tmp_path, merged(data, surge={"outlet_closes": True, "closing_time": "600 s"}), "St 512/6")
-    # An ideal pump gives 1.25 times its duty's head at no flow: 23.75 or 26.25 bar, in a pipe of 25.
-    held = [float(text.split("the pumps hold ")[1].split()[0]) for text in design.warnings if "pumps hold" in text]
+    # An ideal pump gives 1.2 times its duty's head at no flow: 22.8 or 25.2 bar, in a pipe of 25.
+    held = [float(text.split("up to ")[1].split()[0]) for text in design.warnings if "pumps hold" in text]
     assert held == approx(lasting, abs=0.2)
 
 

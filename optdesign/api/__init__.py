@@ -14,6 +14,7 @@ from optdesign.outputs import result_file
 if TYPE_CHECKING:
     from optdesign.api.open_model import Model
     from optdesign.line.problem import Problem
+    from optdesign.line.result import Record
     from optdesign.studies.jobs import GivenLine
 
 ProblemLike = Location | Mapping[str, Any]
@@ -33,6 +34,12 @@ def _read(
     return read
 
 
+def _answer(problem: "Problem", job: "Callable[[Problem], Record]", layout: Path | None = None) -> Result:
+    from optdesign.studies.jobs import by_either_method
+
+    return Result(by_either_method(problem, job), inputs=[*problem.files, *filter(None, [layout])])
+
+
 def design(
     problem: ProblemLike, *, gap: float | None = None, time_limit: Duration = None, progress: Progress | None = None
 ) -> Result:
@@ -41,7 +48,7 @@ def design(
     read = _read(problem, progress, gap, time_limit)
     from optdesign.studies import jobs
 
-    return Result(jobs.design(read, started, progress), inputs=read.files)
+    return _answer(read, lambda posed: jobs.design(posed, started, progress))
 
 
 def model(problem: ProblemLike) -> "Model":
@@ -71,7 +78,7 @@ def compare(
 
     given = list(map(opened, problems))
     if len(given) == 1 and not isinstance(given[0], side_by_side.Saved):
-        return Result(jobs.compare(given[0], started, progress, workers), inputs=given[0].files)
+        return _answer(given[0], lambda posed: jobs.compare(posed, started, progress, workers))
     ranked = side_by_side.ranked(given, started, progress, one_limit=time_limit is not None)
     return Result(ranked, inputs=[file for each in given for file in each.files])
 
@@ -92,7 +99,7 @@ def sensitivity(
     read = _read(problem, progress, gap, time_limit)
     from optdesign.studies import jobs
 
-    return Result(jobs.sensitivity(read, change, started, progress, workers), inputs=read.files)
+    return _answer(read, lambda posed: jobs.sensitivity(posed, change, started, progress, workers))
 
 
 def _given_line(read: "Problem", layout: Location | Result, design: str | None, hold_speed: bool) -> "GivenLine":
@@ -122,9 +129,10 @@ def check(
     from optdesign.studies import jobs
 
     line = _given_line(read, layout, design, hold_speed)
-    return Result(
-        jobs.check(read, line, optimum, started, progress), inputs=[*read.files, *filter(None, [line.source])]
-    )
+    checked = _answer(read, lambda posed: jobs.check(posed, line), line.source)
+    if not optimum:
+        return checked
+    return Result(jobs.with_optimum(read, checked._record, started, progress), inputs=checked._inputs)
 
 
 def surge(
@@ -135,7 +143,7 @@ def surge(
     from optdesign.studies import jobs
 
     line = _given_line(read, layout, design, False)
-    return Result(jobs.surge(read, line), inputs=[*read.files, *filter(None, [line.source])])
+    return _answer(read, lambda posed: jobs.surge(posed, line), line.source)
 
 
 def size(

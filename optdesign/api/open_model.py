@@ -14,23 +14,27 @@ from optdesign.inputs.problem.given import seconds_of
 from optdesign.line.problem import Problem
 from optdesign.optimize.clock import Deadline
 from optdesign.optimize.milp.open_line import OpenLine
-from optdesign.studies import diagnose, jobs
+from optdesign.studies import diagnose, jobs, released_method
 from optdesign.studies.surge.design import protected
+
+
+def _open_line(problem: Problem) -> OpenLine:
+    with jobs.about(problem), diagnose.explained(problem.steady, Deadline.after(problem.search.time_limit)):
+        return OpenLine(problem.steady)
 
 
 class Model:
     """Add constraints to `pyomo`, and then `solve`. `capital` and `energy` are present values in money."""
 
     def __init__(self, problem: Problem) -> None:
-        self._problem = problem
-        with jobs.about(problem), diagnose.explained(problem.steady, Deadline.after(problem.search.time_limit)):
-            self._line = OpenLine(problem.steady)
+        self._problem, self._line = released_method.solved(problem, _open_line)
+        self._given = problem
         self.pyomo = self._line.model
         self.capital, self.energy = self.pyomo.capital, self.pyomo.energy
 
     def pump_stations(self, start: float | str | None = None, end: float | str | None = None) -> Any:
         """The number between two chainages, both included."""
-        conventions = units.Conventions(self._problem.route.stationing)
+        conventions = units.Conventions.of(self._problem.route)
         try:
             first = -math.inf if start is None else units.chainage(start, conventions)
             last = math.inf if end is None else units.chainage(end, conventions)
@@ -51,7 +55,8 @@ class Model:
             found = self._line.solve(solver, deadline)
             if problem.limits.surge == "simulated":
                 found = protected(problem, found, replace(deadline, soft=True), may_change=False)
-        return Result(jobs.record("design", [problem.basis], [found.design]), inputs=problem.files)
+        design = released_method.explained(self._given, problem, found.design)
+        return Result(jobs.record("design", [problem.basis], [design]), inputs=problem.files)
 
     def _write(self, target: Path) -> None:
         write_files({target: self._line.text(target.suffix.lower())}, self._problem.files)

@@ -121,12 +121,13 @@ def init(file: Path, example: str) -> None:
 @click.option("--write-model", type=PATH, metavar="FILE", help="Also write the full model, as .lp or .mps.")
 def design(problem: Path, output: Path | None, write_model: Path | None, **options: Any) -> None:
     """Find the least-cost line."""
-    from optdesign.cli.running import run, say
+    from optdesign.cli.running import run, say, showing_log
 
     if write_model:
         if write_model.suffix.lower() not in (".lp", ".mps"):
             raise InputError(f"{write_model}: the name must end in .lp or .mps, which chooses what is written.")
-        optdesign.model(problem)._write(write_model)
+        with showing_log():
+            optdesign.model(problem)._write(write_model)
         say(f"Wrote {write_model}")
     run(optdesign.design, [problem], output or Path(f"{problem.stem}-results"), options)
 

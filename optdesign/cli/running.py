@@ -1,5 +1,6 @@
 """What the commands share: the progress bar, and printing and saving a result."""
 
+import logging
 import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -21,6 +22,27 @@ QUIET_FOR = 5.0  # s between progress lines where no bar can be drawn
 
 def say(text: str) -> None:
     click.echo(plain(text), err=True)
+
+
+class _Notes(logging.Handler):
+    def __init__(self, show: Callable[[str], None]) -> None:
+        super().__init__()
+        self._show = show
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self._show(record.getMessage())
+
+
+@contextmanager
+def showing_log(show: Callable[[str], None] = say) -> Iterator[None]:
+    """Show what the package logs for users, such as that it is compiling."""
+    logger, handler = logging.getLogger("optdesign"), _Notes(show)
+    logger.setLevel(logging.INFO)
+    logger.addHandler(handler)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
 
 
 @contextmanager
@@ -49,7 +71,8 @@ def progress_bar() -> Iterator[Callable[[str, float | None], None]]:
                 last = time.monotonic()
                 say(f"{text}: {share:.0%} done")
 
-        yield report
+        with showing_log(lambda text: report(text, None)):
+            yield report
 
 
 def _finish(

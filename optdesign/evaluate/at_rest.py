@@ -1,16 +1,24 @@
-"""The line when nothing flows: shut in, as its pumps start, and as a gelled slurry is restarted."""
+"""The line when nothing flows: static pressure, shut-off head, starting, and the restart of a gelled slurry."""
 
 from collections.abc import Iterator
 from itertools import pairwise
+from typing import NamedTuple
 
 from optdesign.evaluate import stations
 from optdesign.evaluate.margins import at_most
-from optdesign.evaluate.pressures import Piece
+from optdesign.evaluate.pressures import Grade, Piece
 from optdesign.hydraulics.slurry.homogeneous import restart_gradient
 from optdesign.hydraulics.water import GRAVITY
 from optdesign.line.problem import Problem
 from optdesign.line.result import Margin
 from optdesign.line.route import Route
+
+
+class Peak(NamedTuple):
+    """The greatest pressure in a piece, and its place."""
+
+    pressure: float
+    chainage: float
 
 
 def reaches(pieces: list[Piece]) -> Iterator[range]:
@@ -19,23 +27,58 @@ def reaches(pieces: list[Piece]) -> Iterator[range]:
     return (range(*ends) for ends in pairwise([*firsts, len(pieces)]))
 
 
-def shut_in(problem: Problem, route: Route, pieces: list[Piece]) -> list[tuple[float, float]]:
-    """For each piece, the greatest pressure at rest and its chainage."""
-    weight, found = max(case.mixture.density for case in problem.cases) * GRAVITY, []
+def _heaviest_weight(problem: Problem) -> float:
+    return max(case.mixture.density for case in problem.cases) * GRAVITY
+
+
+def _feed_pressure(problem: Problem, pieces: list[Piece], reach: range) -> float:
+    """That of the source, the tank or the sump at which a reach begins."""
+    station = pieces[reach.start].station
+    if station and station.kind == "tank":
+        return problem.stations.tank_pressure
+    return 0.0 if reach.start else max(case.inlet_pressure for case in problem.cases)
+
+
+def _at_lowest(route: Route, piece: Piece, level: float, weight: float) -> Peak:
+    """Under a level grade line, given as the pressure at an elevation of 0."""
+    lowest = piece.points.start + int(route.elevation[piece.points].argmin())
+    return Peak(float(level - weight * route.elevation[lowest]), float(route.chainage[lowest]))
+
+
+def static_pressures(problem: Problem, route: Route, pieces: list[Piece]) -> list[Peak]:
+    """For each piece, with the pumps stopped and the line full of its heaviest fluid."""
+    weight, found = _heaviest_weight(problem), []
     for reach in reaches(pieces):
-        first = pieces[reach.start]
-        heights = route.elevation[first.points.start : pieces[reach[-1]].points.stop]
-        feed = 0.0 if reach.start else max(case.inlet_pressure for case in problem.cases)
-        if first.station and first.station.kind == "tank":
-            feed = problem.stations.tank_pressure
+        heights = route.elevation[pieces[reach.start].points.start : pieces[reach[-1]].points.stop]
         level = max(
-            float((weight * heights + problem.least_pressure(heights, at_rest=True)).max()), weight * heights[0] + feed
+            float((weight * heights + problem.least_pressure(heights, at_rest=True)).max()),
+            weight * heights[0] + _feed_pressure(problem, pieces, reach),
         )
         if reach.stop < len(pieces):
             level = max(level, weight * heights[-1])
-        for piece in pieces[reach.start : reach.stop]:
-            lowest = piece.points.start + int(route.elevation[piece.points].argmin())
-            found.append((float(level - weight * route.elevation[lowest]), float(route.chainage[lowest])))
+        found += [_at_lowest(route, pieces[index], level, weight) for index in reach]
+    return found
+
+
+def shut_off_rises(problem: Problem, route: Route, pieces: list[Piece], grades: list[Grade]) -> dict[int, float]:
+    """By the piece that a pump station begins: what it gives at no flow."""
+    restarts, found = restart_pressures(problem, route, pieces), {}
+    for index, piece in enumerate(pieces):
+        if (station := piece.station) and station.is_pump:
+            restart = restarts.get(station.along, 0.0) - (0.0 if index else problem.cases[0].inlet_pressure)
+            runs = [grade.pumping[index] for grade in grades]
+            found[index] = stations.greatest_shut_off_rise(problem, station.pumps, runs, restart)
+    return found
+
+
+def shut_off_pressures(problem: Problem, route: Route, pieces: list[Piece], rises: dict[int, float]) -> list[Peak]:
+    """For each piece, with the end of its reach shut and every pump of the reach giving its shut-off rise."""
+    weight, found = _heaviest_weight(problem), []
+    for reach in reaches(pieces):
+        level = weight * route.elevation[pieces[reach.start].points.start] + _feed_pressure(problem, pieces, reach)
+        for index in reach:
+            level += rises.get(index, 0.0)
+            found.append(_at_lowest(route, pieces[index], level, weight))
     return found
 
 

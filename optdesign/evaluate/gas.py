@@ -17,7 +17,6 @@ from optdesign.line.layout import Layout
 from optdesign.line.pipe import Pipe
 from optdesign.line.problem import Problem, Stretch
 from optdesign.line.result import CaseProfile, Deposit, Design, Duty, Margin, Profile, Section, Station
-from optdesign.line.route import km
 
 Fouled = tuple[int, Bend | Pocket, float, float]  # step, place, depth and loss in p²
 
@@ -31,7 +30,7 @@ def _deposits(flow: Stream, pipes: list[Pipe]) -> tuple[np.ndarray, list[Fouled]
         clean, added = flow.local(pipe, place)
         if math.isinf(added):
             raise InfeasibleError(
-                f"the {depth * 1e3:.0f} mm deposit at {km(flow.route.chainage[step])} closes the "
+                f"the {depth * 1e3:.0f} mm deposit at {flow.route.place_at(flow.route.along[step])} closes the "
                 f"{pipe.bore.diameter * 1e3:.0f} mm bore of {pipe.name}. Clear it, fit a water trap, "
                 "or use a wider pipe."
             )
@@ -51,7 +50,7 @@ def _march(flow: Stream, local: np.ndarray, friction: np.ndarray) -> np.ndarray:
             if squared >= pressure**2:
                 raise InfeasibleError(
                     "the line cannot pass this flow: "
-                    f"its pressure falls to nothing at {km(flow.route.chainage[step])}. "
+                    f"its pressure falls to nothing at {flow.route.place_at(flow.route.along[step])}. "
                     "Use a wider pipe, clear the deposits, or lower the flow."
                 )
             pressure = gas.pressure_after(pressure, squared / (2 * pressure), elevation_factor=math.exp(-climb / 2))

@@ -106,7 +106,7 @@ def stream(problem: Problem, duty: GasDuty, cuts: np.ndarray) -> Stream:
     kept = extremes(full.elevation, 1000)
     places = [place.along for place in duty.bends] + [place.along for place in duty.pockets]
     points = np.concatenate((np.linspace(0, full.length, 401), places, cuts))
-    route = Route(full.chainage[kept], full.elevation[kept], full.along[kept]).with_points(points)
+    route = Route(full.chainage[kept], full.elevation[kept], full.along[kept], full.stationing).with_points(points)
     return Stream(duty, route, problem.local_loss_factor)
 
 

@@ -61,6 +61,7 @@ def _spec(pipe: Pipe, existing: bool) -> PipeSpec:
         existing=existing,
         lining_m=pipe.lining,
         liner=pipe.liner,
+        flange_rating_pa=pipe.flange_rating,
     )
 
 

@@ -60,7 +60,7 @@ def _steepest_climb(problem: Problem, route: Route, first: int, last: int) -> tu
 
 
 def _section(
-    problem: Problem, route: Route, run: list[tuple[int, Piece]], grades: list[Grade], shut_in: float
+    problem: Problem, route: Route, run: list[tuple[int, Piece]], grades: list[Grade], static: float, shut_off: float
 ) -> Section:
     first, last, piece = run[0][1].points.start, run[-1][1].points.stop - 1, run[0][1]
     service, stretch, pipe, flow = piece.service, piece.stretch, piece.stretch.pipe, piece.service.flows[0]
@@ -93,7 +93,9 @@ def _section(
         replacements=stretch.replacements,
         surge_pa=max(service.surges),
         surge_allowed_pa=service.surge_allowed(stretch.replacements),
-        shut_in_pressure_pa=shut_in,
+        shut_in_pressure_pa=static,
+        shut_off_pressure_pa=max(static, shut_off),
+        rating_pa=service.rating(stretch.replacements),
         collapse_pressure_pa=service.collapse(stretch.replacements),
     )
 
@@ -159,7 +161,9 @@ def _profile(
 def evaluate_liquid(problem: Problem, layout: Layout) -> Design:
     route, pieces = pressures.cut(problem, layout)
     grades = [pressures.grade(problem, case, route, pieces) for case in range(len(problem.cases))]
-    shut_in = at_rest.shut_in(problem, route, pieces)
+    shut_in = at_rest.static_pressures(problem, route, pieces)
+    rises = at_rest.shut_off_rises(problem, route, pieces, grades)
+    shut_off = at_rest.shut_off_pressures(problem, route, pieces, rises)
     margins = [*_pressure_margins(problem, route, pieces, grades), *at_rest.start_margins(problem, route, pieces)]
     for piece, (pressure, chainage) in zip(pieces, shut_in, strict=True):
         if problem.limits.standstill:
@@ -169,7 +173,8 @@ def evaluate_liquid(problem: Problem, layout: Layout) -> Design:
     sections = []
     for _, group in groupby(enumerate(pieces), key=lambda item: (item[1].stretch, item[1].service.flows)):
         run = list(group)
-        sections.append(_section(problem, route, run, grades, max(shut_in[index][0] for index, _ in run)))
+        peaks = (max(each[index].pressure for index, _ in run) for each in (shut_in, shut_off))
+        sections.append(_section(problem, route, run, grades, *peaks))
         piece, start = run[0][1], sections[-1].start_m
         place, climb = _steepest_climb(problem, route, run[0][1].points.start, run[-1][1].points.stop - 1)
         margins += [
@@ -177,8 +182,10 @@ def evaluate_liquid(problem: Problem, layout: Layout) -> Design:
             *piece.service.wall_margins(piece.stretch.replacements, start),
         ]
     stations, restarts = [], at_rest.restart_pressures(problem, route, pieces)
+    by_place = {float(route.along[pieces[index].points.start]): rise for index, rise in rises.items()}
     for station, station_margins in _stations(problem, pieces, grades):
-        stations.append(replace(station, restart_pressure_pa=restarts.get(station.along_m)))
+        along = station.along_m
+        stations.append(replace(station, restart_pressure_pa=restarts.get(along), shut_off_rise_pa=by_place.get(along)))
         margins += station_margins
     priced = cost.price(problem, layout, stations)
     return Design(

@@ -10,7 +10,7 @@ from optdesign.evaluate import pressures, stations
 from optdesign.line.layout import Layout
 from optdesign.line.problem import Problem
 from optdesign.line.pump import PumpSet
-from optdesign.line.route import Route, km
+from optdesign.line.route import Route
 from optdesign.line.terrain import extremes
 
 
@@ -103,7 +103,7 @@ def operating_flow(problem: Problem, layout: Layout) -> float | None:
         if first == 0
         else ("cannot meet the line's head on their curve", "Raise")
     )
-    place = km(problem.route.chainage_at(held[culprit][0]))
+    place = problem.route.place_at(held[culprit][0])
     raise InfeasibleError(
         f"the pumps at {place} {what}, which is not extrapolated. {cure} their speed or their number in series."
     )

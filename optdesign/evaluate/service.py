@@ -71,16 +71,13 @@ class Service:
             for number, case in enumerate(self.problem.cases)
         )
 
-    def transient_allowed(self, replacements: int) -> float:
-        """What a simulated surge may reach."""
-        return self.rating(replacements) * self.problem.surge.factor(self.pipe)
+    def transient_allowed(self, replacements: int, *, recurring: bool) -> float:
+        """What a surge may reach. Closing a valve is a recurring one, and a power failure an occasional one."""
+        return self.rating(replacements) * self.problem.surge.factor(self.pipe, recurring=recurring)
 
     def surge_allowed(self, replacements: int) -> float:
         """What the working pressure and Joukowsky's rise may reach together."""
-        if any(map(self.pipe.is_made_of, self.problem.surge.allowed)):
-            return self.transient_allowed(replacements)
-        in_pe = 1.5 if self.problem.limits.surge == "recurring" else 2.0
-        return self.rating(replacements) * (in_pe if self.pipe.kind.design_stress else self.pipe.kind.transient)
+        return self.transient_allowed(replacements, recurring=self.problem.limits.surge == "recurring")
 
     def collapse(self, replacements: int, *, lasting: bool = False) -> float:
         return self.pipe.collapse_pressure(self._wall_lost(replacements), lasting=lasting)

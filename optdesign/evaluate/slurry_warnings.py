@@ -108,7 +108,7 @@ def method_warnings(problem: Problem, design: Design) -> Iterator[str]:
             method=chosen,
         )
     elif problem.basis.fit is None:
-        yield Message("The slurry method is checked against one measured point. Confirm the design with loop tests.")
+        yield Message("Only one measured point stands behind the slurry method. Confirm the design with loop tests.")
     span = ranges.PUMP_DERATING
     for impeller in sorted({s.pumps.impeller_m for s in design.stations if s.pumps and s.pumps.impeller_m}):
         if not span.low <= impeller <= span.high:

@@ -1,6 +1,7 @@
 """What a pump station does when the line asks it for a rise."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -10,14 +11,16 @@ from optdesign.evaluate import pistons
 from optdesign.evaluate.margins import at_least, at_most
 from optdesign.evaluate.pumps import SAMPLES, Running, rise_with_motor, standard_motor
 from optdesign.hydraulics import pumping
+from optdesign.hydraulics.mixture import Mixture
 from optdesign.hydraulics.water import GRAVITY
 from optdesign.line.layout import Placement
 from optdesign.line.problem import ExistingStation, Problem
 from optdesign.line.pump import Pump, PumpSet
 from optdesign.line.result import Duty, Margin, Pumps, Station
-from optdesign.line.route import km
 
 ANY_RISE = 1e9  # Pa
+IDEAL_SHUT_OFF = 1.2  # an ideal pump's rise at no flow, over that at its duty
+PISTON_RELIEF = 1.1  # the setting of a piston pump's relief valve, over its greatest rise
 NO_RISE = 100.0  # Pa; a station that never gives more is a tank
 
 
@@ -30,6 +33,11 @@ class Pumping:
     margins: list[Margin]
     shaft_power: float = 0.0  # of each pump
     details: dict[str, float | None] = field(default_factory=dict)
+
+    @property
+    def speed(self) -> float:
+        """As a share of the rated one."""
+        return self.details.get("speed_ratio") or 1.0
 
 
 def suction_pressure(problem: Problem, case: int, along: float, kind: str = "pump") -> float:
@@ -65,6 +73,31 @@ def starting_rise(problem: Problem, pumps: PumpSet | None) -> float:
     model, mixture = pumps.pump, problem.cases[0].mixture
     head = pumps.series * model.heads[0] * model.max_speed**2 * pumping.derating(model.impeller, mixture)
     return head * mixture.density * GRAVITY
+
+
+def shut_off_rise(pumps: PumpSet | None, mixture: Mixture, rise: float, speed: float) -> float:
+    """What a station gives at no flow, if it gives `rise` at this speed in service."""
+    if pumps is None:
+        return IDEAL_SHUT_OFF * rise
+    if pumps.pump.is_piston:
+        return PISTON_RELIEF * rise
+    head = pumps.series * pumps.pump.shut_off_head * speed**2 * pumping.derating(pumps.pump.impeller, mixture)
+    return head * mixture.density * GRAVITY
+
+
+def density_ratios(problem: Problem, pumps: PumpSet | None) -> list[float]:
+    """By case: how much more pressure the same speed gives on the heaviest fluid. A relief valve gives no more."""
+    densities = [case.mixture.density for case in problem.cases]
+    return [1.0 if pumps and pumps.pump.is_piston else max(densities) / density for density in densities]
+
+
+def greatest_shut_off_rise(problem: Problem, pumps: PumpSet | None, runs: Sequence[Pumping], restart: float) -> float:
+    """At the highest working speed, on the heaviest fluid. A piston pump's relief valve must let it `restart`."""
+    rises = [
+        ratio * shut_off_rise(pumps, case.mixture, run.rise, run.speed)
+        for case, run, ratio in zip(problem.cases, runs, density_ratios(problem, pumps), strict=True)
+    ]
+    return max(*rises, PISTON_RELIEF * restart if pumps and pumps.pump.is_piston else 0.0)
 
 
 def most_rise(problem: Problem, case: int, placement: Placement) -> float:
@@ -123,8 +156,8 @@ def _catalogue_pumping(
     low, high = each.on_curve
     if low > high * (1 + 1e-9):
         raise InfeasibleError(
-            f"at {km(chainage)}, {each.flow * 3600:,.0f} m³/h for each {pumps.pump.name} is off its curve at every "
-            f'speed (case "{name}"), and curves are not extrapolated. Choose another pump, '
+            f"at {problem.route.place_at(placement.along)}, {each.flow * 3600:,.0f} m³/h for each {pumps.pump.name} "
+            f'is off its curve at every speed (case "{name}"), and curves are not extrapolated. Choose another pump, '
             "or another number in parallel."
         )
     speed = placement.speed if placement.speed and case == 0 else each.speed_for(wanted / pumps.series)
@@ -179,7 +212,7 @@ def pump(problem: Problem, case: int, placement: Placement, needed: float, sucti
 def _pump_record(problem: Problem, placement: Placement, pumps: PumpSet, runs: list[Pumping]) -> tuple[Pumps, Margin]:
     rules, model = problem.pump_rules, pumps.pump
     needed = rules.motor_margin * max(run.shaft_power for run in runs)
-    motor, speed = pumps.motor or standard_motor(max(needed, least_motor(model))), runs[0].details["speed_ratio"] or 1.0
+    motor, speed = pumps.motor or standard_motor(max(needed, least_motor(model))), runs[0].speed
     derating = pumping.derating(model.impeller, problem.cases[0].mixture)
     if model.is_piston:  # its curve is upright
         top = (model.casing or 0.0) / (problem.cases[0].mixture.density * GRAVITY * speed**2)
@@ -200,6 +233,7 @@ def _pump_record(problem: Problem, placement: Placement, pumps: PumpSet, runs: l
         curve_head_m=[head * speed**2 * derating * pumps.series for head in model.heads],
         piston=model.is_piston,
         rated_pressure_pa=model.casing,
+        full_flow_m3_s=model.best_flow * model.max_speed if model.is_piston else None,
         system_flow_m3_s=[],
         system_head_m=[],
     )

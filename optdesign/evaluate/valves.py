@@ -41,8 +41,29 @@ def _valve(
         flow_m3_s=flow,
         inlet_pressure_pa=inlet,
         outlet_pressure_pa=outlet,
-        design_pressure_pa=max(section.max_pressure_pa, section.shut_in_pressure_pa or 0.0, inlet),
+        design_pressure_pa=max(
+            section.max_pressure_pa, section.shut_in_pressure_pa or 0.0, section.shut_off_pressure_pa or 0.0, inlet
+        ),
         **more,  # type: ignore[arg-type]
+    )
+
+
+def _piston_relief(station: Station, section: Section) -> Valve:
+    """One for each piston pump, before any other valve. It passes the pump's full flow back to its suction."""
+    assert station.pumps is not None
+    suction = max(duty.outlet_pressure_pa - duty.rise_pa for duty in station.duties)
+    duty, rise = station.duties[0], station.shut_off_rise_pa or 0.0
+    return Valve(
+        kind="relief",
+        chainage_m=station.chainage_m,
+        along_m=station.along_m,
+        bore_m=section.bore_m / math.sqrt(station.pumps.parallel),
+        flow_m3_s=station.pumps.full_flow_m3_s or 0.0,
+        inlet_pressure_pa=duty.outlet_pressure_pa,
+        outlet_pressure_pa=suction,
+        design_pressure_pa=max(suction + rise, station.pumps.rated_pressure_pa or 0.0),
+        count=station.pumps.units,
+        set_pressure_pa=suction + rise,
     )
 
 
@@ -62,6 +83,8 @@ def _at_station(problem: Problem, design: Design, station: Station) -> Iterator[
         yield _valve(problem, "bypass", along, after, duty.flow_m3_s, duty.outlet_pressure_pa, duty.outlet_pressure_pa)
     if station.existing:
         return
+    if station.pumps and station.pumps.piston:
+        yield _piston_relief(station, after)
     if along:
         yield _valve(
             problem, "isolating", along, before, duty.flow_m3_s, duty.inlet_pressure_pa, duty.inlet_pressure_pa

@@ -9,9 +9,10 @@ from optdesign.hydraulics.water import ATMOSPHERE, BAR
 from optdesign.line.figures import Figure
 from optdesign.line.gas import GasDuty
 from optdesign.line.layout import Layout
-from optdesign.line.message import Message, counted
+from optdesign.line.message import Message, counted, some_of
 from optdesign.line.problem import Problem
 from optdesign.line.result import Basis, Design, Section
+from optdesign.line.surge import PRICE_KEYS
 
 NEAR_EXPLOSIVE = 0.25  # methane share below which the margin to 15 % is thin
 
@@ -20,10 +21,37 @@ def _length(sections: Sequence[Section]) -> Figure:
     return Figure(sum(section.length_m for section in sections), "distance")
 
 
-def _prices(basis: Basis, layout: Layout, design: Design) -> Iterator[str]:
+def _default_prices(basis: Basis, design: Design) -> list[str]:
+    """The keys of the prices that the design pays and the problem leaves at their defaults."""
+    cost = design.cost
+    paid = {
+        "stations.fixed_cost": cost.stations,
+        "stations.cost_per_kw": cost.stations,
+        "stations.choke_cost": cost.chokes,
+        "stations.tank_cost": cost.tanks,
+        "pumps.motor_cost_per_kw": cost.pumps,
+        "economics.energy_price": cost.energy,
+        "economics.joint_cost": cost.joints,
+    }
+    paid |= {f"surge.{key}": each.capital for each in design.protection for key in PRICE_KEYS[each.kind]}
+    return [setting.key for setting in basis.settings if setting.default and paid.get(setting.key)]
+
+
+def _prices(problem: Problem, layout: Layout, design: Design) -> Iterator[str]:
+    basis = problem.basis
+    defaults = _default_prices(basis, design)
+    if problem.dollar_catalogs is not None and (in_dollars := [*defaults, *problem.dollar_catalogs]):
+        yield Message(
+            "These built-in prices are in USD but were read as {currency}: {prices}. Give your own, or a catalogue's "
+            "price_factor.",
+            currency=basis.currency,
+            prices=in_dollars,
+        )
+    elif plant := [key for key in defaults if not key.startswith("surge.")]:
+        yield Message("Indicative defaults stand in for {keys}.", keys=plant)
     if any(stretch.pipe.indicative for stretch in layout.stretches):
         yield Message("Pipe prices are indicative. Get quotations.")
-    if design.protection and any(s.default and s.key.startswith("surge.") and "cost" in s.key for s in basis.settings):
+    if any(key.startswith("surge.") for key in defaults):
         yield Message("The prices of protection are indicative. Get quotations.")
     if any(station.pumps and station.pumps.generic for station in design.stations):
         yield Message("Pump curves and prices are generic. Get a maker's.")
@@ -76,6 +104,25 @@ def _screening(problem: Problem, design: Design) -> Iterator[str]:
             pressure=Figure(worst.shut_in_pressure_pa or 0, "pressure"),
             allowed=Figure(worst.allowed_pressure_pa, "pressure"),
             place=Figure(worst.start_m, "chainage"),
+        )
+
+
+def _shut_off(problem: Problem, design: Design) -> Iterator[str]:
+    """A pipe may pass its rating in a surge, but not for as long as pumps push against a shut end."""
+    over = [
+        section
+        for section in design.sections
+        if (section.shut_off_pressure_pa or 0) > max(section.rating_pa or 0, section.shut_in_pressure_pa or 0) + 1
+    ]
+    if over and problem.surge.outlet_closes:
+        worst = max(over, key=lambda section: (section.shut_off_pressure_pa or 0) - (section.rating_pa or 0))
+        yield Message(
+            "With the outlet shut, running pumps hold {length} of pipe above its rating, in the sections from "
+            "{places}: up to {pressure} on pipe rated for {rating}. Make them stop when it closes.",
+            length=_length(over),
+            places=some_of([Message("{place}", place=Figure(section.start_m, "chainage")) for section in over], 4),
+            pressure=Figure(worst.shut_off_pressure_pa or 0, "pressure"),
+            rating=Figure(worst.rating_pa or 0, "pressure"),
         )
 
 
@@ -138,6 +185,7 @@ def warnings(problem: Problem, layout: Layout, design: Design) -> list[str]:
     if problem.gas:
         found = [*_gas(problem, problem.gas, design), *design.warnings]
     else:
-        found = [*_screening(problem, design), *stoppage_warnings(problem, design), *design.warnings, *_plant(design)]
+        found = [*_shut_off(problem, design), *_screening(problem, design), *stoppage_warnings(problem, design)]
+        found += [*design.warnings, *_plant(design)]
         found += [*_ranges(problem, layout, design), *method_warnings(problem, design)]
-    return [*found, *problem.basis.warnings, *_prices(problem.basis, layout, design)]
+    return [*found, *problem.basis.warnings, *_prices(problem, layout, design)]

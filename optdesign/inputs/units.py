@@ -7,7 +7,8 @@ from dataclasses import dataclass, field
 from functools import cache
 from typing import Any
 
-from optdesign.line.route import IN_METRES, Stationing
+from optdesign.line.route import Route
+from optdesign.line.stationing import IN_METRES, Stationing
 
 METRE_OF_WATER = 9806.65
 HOURS_IN_YEAR = 8766  # pint's
@@ -20,6 +21,11 @@ class Conventions:
     stationing: Stationing = IN_METRES
     hours: float = HOURS_IN_YEAR  # of operation
     notes: list[str] = field(default_factory=list)
+    ends: tuple[float, float] = (-math.inf, math.inf)  # the route's first and last chainage
+
+    @classmethod
+    def of(cls, route: Route, hours: float = HOURS_IN_YEAR) -> "Conventions":
+        return cls(route.stationing, hours, ends=(float(route.chainage[0]), float(route.chainage[-1])))
 
 
 # For each kind: its SI unit, and an example for messages.
@@ -279,6 +285,9 @@ def share(value: object) -> object:
 STATION = re.compile(r"(пк|pk|km|км|k|sta\.?|est\.?|e)? ?(-?)(\d+) ?\+ ?(\d+)([.,]\d+)? ?('|ft|m|м)?", re.IGNORECASE)
 
 
+_KILOMETRE_POINT = re.compile(r"(?i)(?:km|км|pk|kp) ?(\d+(?:[.,]\d+)?)")
+
+
 def station_value(match: re.Match[str], span: float) -> float:
     value = int(match[3]) * span + float(match[4] + (match[5] or "").replace(",", "."))
     return -value if match[2] else value
@@ -302,7 +311,40 @@ def _stationing(match: re.Match[str], survey: Stationing) -> Stationing:
     return Stationing(survey.span if digits <= 2 or survey.unit != 1 else 1000, unit)
 
 
+def _through_equations(station: float, conventions: Conventions) -> float:
+    """The chainage that has this station."""
+    survey, (first, last) = conventions.stationing, conventions.ends
+    found = survey.chainages_at(station, first - 0.5, last + 0.5)
+    if len(found) > 1:
+        places = " or ".join(f"{each:.10g}" for each in found)
+        raise ValueError(f"a station equation makes this station occur twice. Write its chainage in metres: {places}")
+    if found:
+        return found[0]
+    for equation in survey.equations:
+        back = survey.station_at(equation.chainage_m - 1e-3)
+        if back < station < equation.ahead_m:
+            raise ValueError(
+                f"it falls in the gap of the station equation {survey.written(back)} back = "
+                f"{survey.written(equation.ahead_m)} ahead. Correct it"
+            )
+    raise ValueError(f"it is not on the route, which runs from {survey.name(first)} to {survey.name(last)}. Correct it")
+
+
 def chainage(value: object, conventions: Conventions | None = None) -> float:
+    """A place, in metres of unbroken chainage. A station is read through the survey's station equations."""
+    metres = distance(value, conventions)
+    if not (conventions and conventions.stationing.equations):
+        return metres
+    if isinstance(value, str) and (STATION.fullmatch(tidy(value)) or _KILOMETRE_POINT.fullmatch(tidy(value))):
+        return _through_equations(metres, conventions)
+    if conventions.stationing.station_at(metres) != metres:
+        conventions.notes.append(
+            f"{value} is read as unbroken chainage, which is station {conventions.stationing.name(metres)}"
+        )
+    return metres
+
+
+def distance(value: object, conventions: Conventions | None = None) -> float:
     """Metres from 1250, "1.25 km", "1+250" or "ПК12+50"."""
     survey = conventions.stationing if conventions else Stationing()
     if isinstance(value, int | float) and not isinstance(value, bool):
@@ -314,7 +356,7 @@ def chainage(value: object, conventions: Conventions | None = None) -> float:
     if isinstance(value, str) and (match := STATION.fullmatch(tidy(value))):
         stationing = _stationing(match, survey)
         return station_value(match, stationing.span or 0) * stationing.unit
-    if isinstance(value, str) and (match := re.fullmatch(r"(?i)(?:km|км|pk|kp) ?(\d+(?:[.,]\d+)?)", tidy(value))):
+    if isinstance(value, str) and (match := _KILOMETRE_POINT.fullmatch(tidy(value))):
         is_picket = survey.span == 100 and value.casefold().startswith("pk")
         return float(match[1].replace(",", ".")) * (100 if is_picket else 1000)
     return quantity(value, "length")

@@ -24,6 +24,10 @@ class Placement:
         return self.kind in ("pump", "booster")
 
     @property
+    def is_piston(self) -> bool:
+        return bool(self.pumps and self.pumps.pump.is_piston)
+
+    @property
     def is_open(self) -> bool:
         """Whether the line ends in a free surface here. At the inlet that is the source's own."""
         return self.kind in ("pump", "tank")

@@ -5,6 +5,7 @@ and German.
 """
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,6 +13,48 @@ from optdesign.hydraulics.walls import Stiffness
 
 BAR, PSI = 1e5, 6894.757
 PE100_PN = {6: 32, 7.4: 25, 9: 20, 11: 16, 13.6: 12.5, 17: 10, 21: 8, 26: 6, 33: 5, 41: 4}  # ISO 4427-2
+
+
+class SurgeLimit(NamedTuple):
+    """The greatest pressure in a surge is a factor times the rating, plus `extra` in Pa."""
+
+    recurring: float  # as when a valve is closed
+    occasional: float  # as after a power failure
+    extra: float = 0.0
+
+    def allowed(self, rating: float, *, recurring: bool) -> float:
+        return rating * (self.recurring if recurring else self.occasional) + self.extra
+
+
+NO_SURGE, PE100_SURGE, AWWA_C906_SURGE = SurgeLimit(1.0, 1.0), SurgeLimit(1.5, 1.5), SurgeLimit(1.5, 2.0)
+# Standards whose pipe is allowed more than its material otherwise is: the family, a pattern, and the limit.
+SURGE_BY_STANDARD = (
+    ("ductile iron", r"AWWA|\bC ?15[01]\b|\bA21\.5[01]\b", SurgeLimit(1.0, 1.0, 100 * PSI)),
+    ("PVC", r"AWWA|\bC ?90[059]\b", SurgeLimit(1.0, 1.6)),
+)
+# ASME B16.5, group 1.1: the bar that each class of flange holds at these temperatures.
+FLANGE_TEMPERATURES = (38, 50, 100)
+FLANGE_CLASSES = {
+    150: (19.6, 19.2, 17.7),
+    300: (51.1, 50.1, 46.6),
+    400: (68.1, 66.8, 62.1),
+    600: (102.1, 100.2, 93.2),
+    900: (153.2, 150.4, 139.8),
+    1500: (255.3, 250.6, 233.0),
+    2500: (425.5, 417.7, 388.3),
+}
+
+
+def is_flange_rating(rating: float) -> bool:
+    return any(abs(rating / BAR / bars[0] - 1) < 0.003 for bars in FLANGE_CLASSES.values())
+
+
+def flange_derating(rating: float, temperature: float) -> float:
+    """The share of a steel flange's rating that is left at a temperature in °C, as for the nearest class."""
+    if temperature <= FLANGE_TEMPERATURES[0]:
+        return 1.0
+    bars = min(FLANGE_CLASSES.values(), key=lambda bars: abs(bars[0] - rating / BAR))
+    return float(np.interp(temperature, FLANGE_TEMPERATURES, bars)) / bars[0]
 
 
 @dataclass(frozen=True)
@@ -22,7 +65,7 @@ class Material:
     density: float | None  # kg/m³, with the mean tolerance of the wall
     stiffness: Stiffness
     derating: tuple[tuple[float, float], ...]  # °C and the share of the rating left; it ends at the hottest allowed
-    transient: float  # the pressure allowed in a simulated surge, over the rating
+    surge: SurgeLimit
     joint: str
     plastic: bool = False
     roughness: float = 1e-4
@@ -66,31 +109,33 @@ def _plastic(name: str, family: str, names: str, *facts: object, **more: object)
     return Material(name, family, names, *facts, **(_SMOOTH | more))  # type: ignore[arg-type]
 
 
-def _pe(name: str, names: str, stress: float | None, derating: object = _ISO_4427, transient: float = 1.5) -> Material:
-    return _plastic(
-        name, "PE", names, 960 * 1.057, _POLYETHYLENE, derating, transient, "Butt fusion", design_stress=stress
-    )
+def _pe(
+    name: str, names: str, stress: float | None, derating: object = _ISO_4427, surge: SurgeLimit = PE100_SURGE
+) -> Material:
+    return _plastic(name, "PE", names, 960 * 1.057, _POLYETHYLENE, derating, surge, "Butt fusion", design_stress=stress)
 
 
 def _pvc(name: str, names: str) -> Material:
-    return _plastic(name, "PVC", names, 1400 * 1.05, _VINYL, _ISO_1452, 1.0, "Socket with ring seal", stock_length=6.0)
+    return _plastic(
+        name, "PVC", names, 1400 * 1.05, _VINYL, _ISO_1452, NO_SURGE, "Socket with ring seal", stock_length=6.0
+    )
 
 
 ISO_GRADES = ("PE100", "PE80", "PE63")
-PLAIN_PE = rf"{_PE}|пэнд|пэвп|пент|pol[iy]eth?[iy]l\w*|пол[иі][эе]тилен\w*"  # of no stated grade
+PLAIN_PE = rf"{_PE}|пэнд|пэвп|пент|пенд|pol[iy]eth?[iy]l\w*|пол[иі][эе]тилен\w*"  # of no stated grade
 # The first that a word fits has it, so a grade comes before its family.
 MATERIALS = (
     _pe("PE100", rf"{_PE} ?100(?: ?r[ct])?", 8e6),
     _pe("PE80", rf"{_PE} ?80|mdpe|pe ?md|pemd|medium density(?: \w*ethylene)?|пэсп", 6.4e6),
     _pe("PE63", rf"{_PE} ?63", 5.04e6),
-    _pe("PE4710", rf"(?:{_PE} ?)?4710", 1000 * PSI, _AWWA_C906, 2.0),
-    _pe("PE3608", rf"{_PE} ?3[46]08", 800 * PSI, _AWWA_C906, 2.0),
+    _pe("PE4710", rf"(?:{_PE} ?)?4710", 1000 * PSI, _AWWA_C906, AWWA_C906_SURGE),
+    _pe("PE3608", rf"{_PE} ?3[46]08", 800 * PSI, _AWWA_C906, AWWA_C906_SURGE),
     _pe(
         "LDPE",
         r"l?ldpe|pe ?ld|pebd|pe ?bd|пвд|пэвд|пэнп|low density(?: \w*ethylene)?|baja densidad|baixa densidade"
         r"|basse densite",
         None,
-        transient=1.0,
+        surge=NO_SURGE,
     ),
     _pvc("PVC-O", r"pvc ?o|o ?pvc|пвх о|pvc orienta\w*"),
     _pvc("PVC-M", r"pvc ?m|m ?pvc"),
@@ -102,7 +147,7 @@ MATERIALS = (
         905 * 1.057,
         Stiffness(1.2e9, 2.0e8, 0.4),
         ((20, 1.0), (40, 0.7), (60, 0.49)),
-        1.0,
+        NO_SURGE,
         "Butt fusion",
         stock_length=6.0,
     ),
@@ -113,7 +158,7 @@ MATERIALS = (
         1900,
         Stiffness(1.2e10, 7.0e9, 0.3),
         ((35, 1.0),),
-        1.4,
+        SurgeLimit(1.4, 1.4),
         "Coupling",
         roughness=3e-5,
     ),
@@ -121,11 +166,12 @@ MATERIALS = (
         "ductile iron",
         "ductile iron",
         r"du[ck]til\w*(?: (?:cast )?iron| guss\w*)?|dicl|dip|di|ggg|вчшг|fofo"
+        r"|(?:hierro|fierro|fundicion) nodular|sg iron"
         r"|высокопрочн\w* чугун\w*|високоміцн\w* чавун\w*",
         7050,
         Stiffness(1.7e11, 1.7e11, 0.28),
         ((50, 1.0),),
-        1.2,
+        SurgeLimit(1.2, 1.2),
         "Push-in joint",
         hazen_williams_c=140.0,
         stock_length=6.0,
@@ -133,11 +179,11 @@ MATERIALS = (
     Material(
         "steel",
         "steel",
-        r"steel|стал\w*|acero|aco|acier|\w*stahl\w*|api ?5l|a ?53|a ?106",
+        r"steel|стал\w*|acero|aco|acier|\w*stahl\w*|api ?5l|a ?53|a ?106|mscl|ст ?(?:3|20)|09г2с|17г1с",
         7850,
         _METAL,
         ((120, 1.0),),
-        1.1,
+        SurgeLimit(1.1, 1.1),
         "Weld",
     ),
 )
@@ -147,9 +193,13 @@ OTHERS = (
     r"pe ?x[abc]?|pe ?rt|pe ?(?:32|40|112|125|2[47]0[68])(?! ?(?:x|mm|мм|sdr))|uhmw\w*(?: pe)?|c ?pvc|pvc ?c|хпвх|"
     r"abs|pvdf"
     r"|pa ?1[12]|copper|alumin\w*|concrete|(?:asbestos|fib(?:er|re)) cement|(?:gr[ae]y )?cast iron|чугун\w*|чавун\w*"
+    r"|pol[iy](?:but|amid)\w*|пол[иі](?:бут|ам[иі]д)\w*|nylon|cobre|м[еі]дь|медн\w*|мідн\w*|(?:ж|з)\w*бетон\w*|бетон\w*"
+    r"|hormigon|concreto|fibrocemento|asbesto\w*|а[сз]бест\w*|vitrified clay|galvani[sz]ed iron"
 )
 # Cautious both ways: a surge travels as in steel, and a vacuum bears on it as on PE.
-UNKNOWN = Material("", "", "", None, Stiffness(_METAL.short, _POLYETHYLENE.lasting, 0.3), ((120, 1.0),), 1.0, "Joint")
+UNKNOWN = Material(
+    "", "", "", None, Stiffness(_METAL.short, _POLYETHYLENE.lasting, 0.3), ((120, 1.0),), NO_SURGE, "Joint"
+)
 WEAR_LINERS = ("rubber", "PE", "polyurethane", "ceramic")  # the slurry wears these, and not the wall behind
 
 

@@ -4,14 +4,16 @@ It is a string, in English and SI, which also remembers the pattern and the fiel
 """
 
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields, is_dataclass, replace
 from typing import Any
 
 from optdesign.files import printable
 from optdesign.line.figures import Figure, Units, unit_of
+from optdesign.line.stationing import IN_METRES, Stationing
 
 _VERBATIM = ("name", "pipe", "material", "case", "kind", "model", "settings")  # keys, and users' own names
+SHORT_DISTANCE = 995.0  # m; less is said in metres or feet
 _FIELD = re.compile(r"\{(\w+)\}")
 
 
@@ -30,12 +32,21 @@ class Speaker:
     translated: Callable[[str], str] = str
     counted: Callable[[str, str, int], str] = lambda one, many, count: one if count == 1 else many
     localised: Callable[[str], str] = str
+    stationing: Stationing = IN_METRES
+
+    def is_station(self, kind: str) -> bool:
+        """Whether figures of this kind are written as the survey's stations."""
+        return kind == "chainage" and bool(self.stationing.equations)
 
     def symbol(self, kind: str) -> str:
         symbol = unit_of(kind, self.units).symbol
         return symbol and self.translated(symbol)
 
     def figure(self, figure: Figure) -> str:
+        if self.is_station(figure.kind):
+            return self.stationing.name(figure.value)
+        if figure.kind == "distance" and abs(figure.value) < SHORT_DISTANCE:
+            figure = Figure(figure.value and max(figure.value, 1.0), "length")
         number = self.localised(figure.digits(self.units, trimmed=figure.kind == "chainage"))
         if figure.kind == "chainage" and self.units == "si":
             return f"{self.symbol('chainage')} {number}"
@@ -76,6 +87,13 @@ def term(text: str) -> str:
 
 def counted(one: str, many: str, count: int, **values: Any) -> Message:
     return Message(one, many, count=count, **values)
+
+
+def some_of(items: Sequence[str], most: int = 8) -> Message:
+    """A list that says so if it is cut short."""
+    if len(items) <= most:
+        return Message("{items}", items=list(items))
+    return Message("{items} and {number} more", items=list(items[:most]), number=len(items) - most)
 
 
 def _said(phrase: Phrase) -> Message:

@@ -1,5 +1,7 @@
 """A catalogue pipe."""
 
+import math
+import re
 from dataclasses import dataclass
 
 from optdesign.hydraulics import walls
@@ -30,6 +32,7 @@ class Pipe:
     antistatic: bool = False
     lining: float = 0.0  # all that narrows the bore inside the wall
     liner: str = ""  # its material
+    flange_rating: float = 0.0  # at 20 °C, where the catalogue gives it
 
     @property
     def kind(self) -> materials.Material:
@@ -62,6 +65,21 @@ class Pipe:
     def laid_price(self) -> float:
         return self.price + self.install
 
+    @property
+    def surge_limit(self) -> materials.SurgeLimit:
+        for family, pattern, limit in materials.SURGE_BY_STANDARD:
+            if self.kind.family == family and re.search(pattern, f"{self.standard} {self.name}", re.IGNORECASE):
+                return limit
+        return self.kind.surge
+
+    def _flanges_hold(self, temperature: float) -> float:
+        """A steel pipe's rating is its flanges' where its wall holds more, or where it is that of a flange class."""
+        is_theirs = self.wall_rating > self.rating or materials.is_flange_rating(self.rating)
+        rating = self.flange_rating or (self.rating if is_theirs else 0.0)
+        if self.material != "steel" or not rating:
+            return math.inf
+        return rating * materials.flange_derating(rating, temperature)
+
     def rating_at(self, temperature: float, worn: float = 0.0) -> float:
         """[P] at a temperature in °C, after the wall has lost `worn` metres."""
         sound = self.wall - self.allowance
@@ -69,7 +87,7 @@ class Pipe:
         if self.kind.plastic:
             left *= (self.outer - self.wall) / (self.outer - self.wall + worn)
         rating = min(self.rating, max(self.wall_rating, self.rating) * left)
-        return rating * self.kind.derated(temperature)
+        return min(rating * self.kind.derated(temperature), self._flanges_hold(temperature))
 
     def wave_speed(self, mixture: Mixture) -> float:
         return walls.wave_speed(mixture, self.outer, self.wall, self.kind.stiffness.short)

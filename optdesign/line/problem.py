@@ -1,5 +1,6 @@
 """Everything that a design must serve, obey and pay for."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -190,6 +191,8 @@ class Problem:
     gas: GasDuty | None
     search: Search
     surge: SurgeRules
+    dollar_catalogs: tuple[str, ...] | None  # the built-in ones that were not converted; None if the currency is USD
+    released_method: "Callable[[], Problem] | None" = None  # gives it with the slurry method of the first release
     allowance: Allowance | None = None  # for surge, in a search
 
     def flows_after(self, along: float) -> tuple[float, ...]:

@@ -30,6 +30,12 @@ class Pump:
         return self.flows[max(rising, default=0)]
 
     @property
+    def shut_off_head(self) -> float:
+        """The greatest head on the way to no flow. A curve that begins at some flow is carried back as a parabola."""
+        (near, far), (high, low) = self.flows[:2], self.heads[:2]
+        return max(*self.heads, high + (high - low) * near**2 / (far**2 - near**2))
+
+    @property
     def is_humped(self) -> bool:
         return max(self.heads) > self.heads[0]
 

@@ -8,7 +8,8 @@ from typing import Literal
 
 from optdesign.line.figures import Units
 from optdesign.line.message import Message, Phrase
-from optdesign.line.surge import Kind
+from optdesign.line.stationing import Stationing
+from optdesign.line.surge import Kind, ValveType
 
 FORMAT = 1
 
@@ -44,6 +45,8 @@ class Section:
     surge_pa: float | None = None
     surge_allowed_pa: float | None = None
     shut_in_pressure_pa: float | None = None
+    shut_off_pressure_pa: float | None = None  # with the pumps running against a shut end
+    rating_pa: float | None = None  # k·[P], hot and worn
     collapse_pressure_pa: float
     deposit_method: str = ""  # those that govern, for a slurry
     gradient_method: str = ""
@@ -91,6 +94,7 @@ class Pumps:
     system_head_m: list[float]
     piston: bool = False
     rated_pressure_pa: float | None = None
+    full_flow_m3_s: float | None = None  # of one piston pump at full speed
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -110,6 +114,7 @@ class Station:
     duties: list[Duty]
     pumps: Pumps | None = None
     restart_pressure_pa: float | None = None  # of a slurry that gels
+    shut_off_rise_pa: float | None = None  # at no flow; for piston pumps, that at which their relief valves open
     priced_as_pump: bool = False  # a tank that takes the place and the price of a pump station
 
 
@@ -117,7 +122,7 @@ class Station:
 class Valve:
     """A throttling valve's duty is that of its hardest case."""
 
-    kind: Literal["choke", "back-pressure", "isolating", "check", "bypass"]
+    kind: Literal["choke", "back-pressure", "isolating", "check", "bypass", "relief"]
     chainage_m: float
     along_m: float
     bore_m: float
@@ -127,6 +132,8 @@ class Valve:
     design_pressure_pa: float
     cavitation_index: float | None = None  # (p₂ − p_v)/(p₁ − p₂)
     stages: int | None = None
+    count: int = 1
+    set_pressure_pa: float | None = None  # of a relief valve
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -188,6 +195,7 @@ class Protection:
     vent_bore_m: float
     set_pressure_pa: float
     inertia_kg_m2: float
+    speed_rpm: float = 0.0  # of a flywheel, on its pump's shaft
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -221,6 +229,8 @@ class Surge:
     pressure_pa: list[float] = field(default_factory=list)
     steady_total: float | None = None  # of the cheapest line that ignores surge
     steady_gap: float | None = None
+    valve: ValveType = "control"  # that the closing time is for
+    recurring_allowed_pa: list[float] = field(default_factory=list)  # for a closure, where that is less
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -324,6 +334,7 @@ class PipeSpec:
     existing: bool = False
     lining_m: float = 0.0
     liner: str = ""
+    flange_rating_pa: float = 0.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -451,6 +462,7 @@ class Basis:
     inputs: list[str] = field(default_factory=list)  # from the problem's folder; no export takes the name of one
     sha256: list[str] = field(default_factory=list)  # of each
     track: Track | None = None
+    stationing: Stationing | None = None  # where the survey has station equations
     units: Units = "si"  # in which people are shown it; the result itself is SI and English
     language: str = "en"
 

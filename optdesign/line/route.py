@@ -4,19 +4,10 @@ Inside the program a place is its distance along the pipe, which grows even up a
 """
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
-
-class Stationing(NamedTuple):
-    """How a survey writes its chainages."""
-
-    span: float | None = None  # of one station, in its unit; None for plain distances
-    unit: float = 1.0  # m
-
-
-IN_METRES = Stationing()
+from optdesign.line.stationing import IN_METRES, Stationing
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +17,7 @@ class Route:
     along: np.ndarray  # from 0, strictly increasing
     stationing: Stationing = IN_METRES
     degrees: np.ndarray | None = None  # longitude and latitude of each point, where the survey has them
+    water_levels: tuple[float | None, float | None] = (None, None)  # at the inlet and the outlet, likewise
 
     @property
     def length(self) -> float:
@@ -33,6 +25,10 @@ class Route:
 
     def chainage_at(self, along: float) -> float:
         return round(float(np.interp(along, self.along, self.chainage)), 6)
+
+    def place_at(self, along: float) -> str:
+        """As messages give it."""
+        return self.stationing.name(self.chainage_at(along))
 
     def elevation_at(self, along: float) -> float:
         return float(np.interp(along, self.along, self.elevation))
@@ -55,9 +51,5 @@ class Route:
             np.insert(self.chainage, at, np.interp(places, self.along, self.chainage)),
             np.insert(self.elevation, at, np.interp(places, self.along, self.elevation)),
             np.insert(self.along, at, places),
+            self.stationing,
         )
-
-
-def km(chainage: float) -> str:
-    """A chainage as messages give it."""
-    return f"km {chainage / 1000:.3f}".rstrip("0").rstrip(".")

@@ -6,12 +6,23 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from optdesign.hydraulics.transient.valve_curves import ValveType as ValveType
 from optdesign.line.pipe import Pipe
+from optdesign.line.terrain import greatest_between
 
 Kind = Literal["air_vessel", "air_valve", "one_way_tank", "relief_valve", "flywheel", "feed_tank", "gas_loaded_valve"]
 FOR_WATER: tuple[Kind, ...] = ("air_vessel", "air_valve", "one_way_tank", "relief_valve", "flywheel")
 FOR_SLURRY: tuple[Kind, ...] = ("feed_tank", "gas_loaded_valve", "flywheel")
 TANKS, RELIEFS = ("one_way_tank", "feed_tank"), ("relief_valve", "gas_loaded_valve")
+# The keys of [surge] that price each kind: for each one, and by its size.
+PRICE_KEYS: dict[str, tuple[str, ...]] = {
+    "air_vessel": ("vessel_cost", "vessel_cost_per_m3"),
+    "air_valve": ("air_valve_cost",),
+    "flywheel": ("flywheel_cost", "flywheel_cost_per_kj"),
+    **dict.fromkeys(TANKS, ("tank_cost", "tank_cost_per_m3")),
+    "relief_valve": ("relief_valve_cost",),
+    "gas_loaded_valve": ("gas_loaded_valve_cost",),
+}
 
 
 @dataclass(frozen=True)
@@ -41,6 +52,7 @@ class SurgeRules:
     wave_speed: float | None
     pump_inertia: float | None  # of each pump with its motor
     closing_time: float | None
+    valve: ValveType
     outlet_closes: bool
     min_pressure: float | None
     allowed: Mapping[str, float]  # times the rating, by material or family
@@ -48,8 +60,10 @@ class SurgeRules:
     prices: Mapping[str, Price]
     steps: int  # in the time that a wave takes along a reach
 
-    def factor(self, pipe: Pipe) -> float:
-        return self.allowed.get(pipe.material, self.allowed.get(pipe.kind.family, pipe.kind.transient))
+    def factor(self, pipe: Pipe, *, recurring: bool) -> float:
+        """The greatest pressure in a surge, over the pipe's rating."""
+        usual = pipe.surge_limit.allowed(pipe.rating, recurring=recurring) / pipe.rating
+        return self.allowed.get(pipe.material, self.allowed.get(pipe.kind.family, usual))
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,19 +71,15 @@ class Allowance:
     """What a simulation found along one line, for the next search to leave room for."""
 
     along: np.ndarray
-    rise: np.ndarray  # above the greatest steady pressure
+    occasional_rise: np.ndarray  # above the greatest steady pressure
+    recurring_rise: np.ndarray
     vacuum: np.ndarray
 
     def is_near(self, other: "Allowance") -> bool:
-        return np.allclose(self.rise, other.rise, atol=1e4) and np.allclose(self.vacuum, other.vacuum, atol=3e3)
+        rises = [[each.occasional_rise, each.recurring_rise] for each in (self, other)]
+        return np.allclose(rises[0], rises[1], atol=1e4) and np.allclose(self.vacuum, other.vacuum, atol=3e3)
 
-    def by_block(self, nodes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The greatest rise and vacuum between each two nodes."""
-        places = np.union1d(nodes, self.along[(self.along > nodes[0]) & (self.along < nodes[-1])])
-        starts = np.searchsorted(places, nodes)
-
-        def greatest(values: np.ndarray) -> np.ndarray:
-            at = np.interp(places, self.along, values)
-            return np.maximum(np.maximum.reduceat(at, starts[:-1]), at[starts[1:]])
-
-        return greatest(self.rise), greatest(self.vacuum)
+    def by_block(self, nodes: np.ndarray) -> list[np.ndarray]:
+        """The greatest occasional rise, recurring rise and vacuum between each two nodes."""
+        figures = self.occasional_rise, self.recurring_rise, self.vacuum
+        return [greatest_between(nodes, self.along, values) for values in figures]

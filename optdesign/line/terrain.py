@@ -18,6 +18,13 @@ def extremes(values: np.ndarray, groups: int) -> np.ndarray:
     return np.unique(np.concatenate(([0, count - 1], starts + rows.argmin(axis=1), starts + rows.argmax(axis=1))))
 
 
+def greatest_between(nodes: np.ndarray, along: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """For each two neighbouring nodes, the greatest of values that are straight between the places `along`."""
+    places = np.union1d(nodes, along[(along > nodes[0]) & (along < nodes[-1])])
+    starts, at = np.searchsorted(places, nodes), np.interp(places, along, values)
+    return np.maximum(np.maximum.reduceat(at, starts[:-1]), at[starts[1:]])
+
+
 def turning_points(route: Route, prominence: float) -> tuple[list[float], list[float]]:
     """The places of summits and of low points that stand out by `prominence` metres on both sides."""
     kept = extremes(route.elevation, 10_000)

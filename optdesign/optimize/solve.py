@@ -7,7 +7,7 @@ from typing import Literal, cast
 
 import numpy as np
 
-from optdesign.errors import InfeasibleError, NotFoundError
+from optdesign.errors import InfeasibleError, NotFoundError, TimeLimitError
 from optdesign.evaluate.line import complete, evaluate
 from optdesign.evaluate.margins import in_words
 from optdesign.line.figures import Figure
@@ -19,7 +19,7 @@ from optdesign.optimize.choices.arrays import Choices, Weights
 from optdesign.optimize.choices.candidates import Candidates
 from optdesign.optimize.choices.grid import SEVERAL_CASES, make_grid
 from optdesign.optimize.choices.lines import Line, line_for
-from optdesign.optimize.clock import Deadline, Progress
+from optdesign.optimize.clock import TOO_LATE, Deadline, Progress
 from optdesign.optimize.refine import refinements, tidied
 from optdesign.optimize.search.efforts import QUICK
 from optdesign.optimize.search.tree import Search
@@ -202,9 +202,7 @@ def _first_attempt(
     problem: Problem, deadline: Deadline, objective: Objective, most_work: float, progress: Progress | None
 ) -> _Attempt:
     """One that has found a line. A line that cannot be built from long blocks may yet be from short ones."""
-    late = NotFoundError(
-        Message("the time limit ended the search before it had a design, though one may exist. Raise it.")
-    )
+    late = TimeLimitError(TOO_LATE)
     for fineness in (1,) if problem.search.blocks else (1, 3):
         if deadline.passed and not deadline.soft:
             raise late

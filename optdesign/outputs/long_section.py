@@ -54,6 +54,10 @@ class LongSection:
         self._by_length = self._is_gas or chainage[0] == chainage[-1]
         self.x = self.along if self._by_length else chainage
         self.x_title = Message("along the pipe") if self._by_length else Message("chainage")
+        self.stationing = basis.stationing
+        if self.stationing and not self._by_length:
+            self.x_title = Message("unbroken chainage")
+        self.x_axis = self.x_title, "length" if self.stationing else "chainage"
 
     def point(self, along: float) -> tuple[float, float]:
         return float(np.interp(along, self.along, self.x)), float(np.interp(along, self.along, self.ground))

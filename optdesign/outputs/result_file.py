@@ -47,6 +47,7 @@ def _flaw(design: Design, problems: int) -> str | None:
     if surge := design.surge:
         columns = [surge.chainage_m, surge.elevation_m, surge.allowed_pressure_pa, surge.least_pressure_pa]
         columns += [side for event in design.transients for side in (event.max_pressure_pa, event.min_pressure_pa)]
+        columns += filter(None, [surge.recurring_allowed_pa])
         if not surge.along_m or any(len(column) != len(surge.along_m) for column in columns):
             return "the lists of its surge differ in length"
     if any(not surge or event.case not in (case.name for case in profile.cases) for event in design.transients):
@@ -96,6 +97,8 @@ def read_result(path: Path) -> Record:
     for design in record.designs:
         if flaw := _flaw(design, len(record.problems)):
             raise InputError(f"{path}, design {design.id}: {flaw}. {cure}.")
+    if any(not (each.unit > 1e-6 and 1 <= (each.span or 1) < 1e6) for b in record.problems if (each := b.stationing)):
+        raise InputError(f"{path}: its stationing is not possible. {cure}.")
     if any(basis.local_loss_factor < 1 for basis in record.problems):
         raise InputError(f"{path}: its local_loss_factor is below 1. {cure}.")
     for track in (basis.track for basis in record.problems if basis.track):

@@ -3,7 +3,7 @@
 import gettext
 import io
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 
 from optdesign.errors import InputError
@@ -50,6 +50,8 @@ class Voice:
         return text[:1].upper() + text[1:] if isinstance(said, Message) else text
 
     def digits(self, value: float, kind: str) -> str:
+        if self.speaker.is_station(kind):
+            return self.speaker.figure(Figure(value, kind))
         return self.speaker.localised(Figure(value, kind).digits(self.units))
 
     def scale(self, kind: str) -> float:
@@ -58,7 +60,8 @@ class Voice:
 
     def titled(self, title: Said, kind: str) -> str:
         """ "Length, m"."""
-        return ", ".join(filter(None, (self.sentence(title), kind and self.speaker.symbol(kind))))
+        symbol = self.speaker.symbol(kind) if kind and not self.speaker.is_station(kind) else ""
+        return ", ".join(filter(None, (self.sentence(title), symbol)))
 
 
 @cache
@@ -87,4 +90,5 @@ def voice_for(basis: Basis, units: Units | None = None, language: str | None = N
     if language not in (None, *languages()):
         raise InputError(f'language: "{language}" is not known. Choose from {", ".join(languages())}.')
     language = language or (basis.language if basis.language in languages() else "en")
-    return Voice(language, _speaker(language, units or basis.units))
+    speaker = _speaker(language, units or basis.units)
+    return Voice(language, replace(speaker, stationing=basis.stationing) if basis.stationing else speaker)

@@ -60,7 +60,18 @@ def valve_name(kind: str) -> Message:
         "isolating": Message("isolating valve"),
         "check": Message("check valve"),
         "bypass": Message("pump bypass with check valve"),
+        "relief": Message("full-flow relief valve"),
     }[kind]
+
+
+def closing_valve(valve: str) -> Message:
+    """The kind of valve that a closing time is safe for."""
+    return {
+        "control": Message("a control valve whose Kv falls as (1 − t/T)²"),
+        "gate": Message("a gate valve"),
+        "butterfly": Message("a butterfly valve"),
+        "ball": Message("a ball valve"),
+    }[valve]
 
 
 def _tally(names: list[Message]) -> list[str]:
@@ -107,7 +118,8 @@ def protection(design: Design) -> list[Message]:
     said = [Message("{devices}.", devices=devices) if devices else Message("No protection is fitted.")]
     if design.surge.closing_time_s is not None:
         time = Figure(design.surge.closing_time_s, "time")
-        said.append(Message("The outlet valve must take at least {time} to close.", time=time))
+        valve = closing_valve(design.surge.valve)
+        said.append(Message("The outlet must be {valve}, and take at least {time} to close.", valve=valve, time=time))
     return said
 
 
@@ -252,14 +264,18 @@ def _against_the_optimum(record: Record) -> Iterator[Message]:
 
 
 def _against_its_neighbours(record: Record) -> Iterator[Message]:
-    if len(record.sizes) < 2:
+    design = record.designs[0]
+    used = {(section.material, round(section.outer_diameter_m * 1e3, 1)) for section in design.sections}
+    sizes = {(point.material, round(point.outer_diameter_m * 1e3, 1)): point for point in record.sizes}
+    own, others = sizes.get(design.main_size), [point for size, point in sizes.items() if size not in used]
+    if not (own and own.total and others):
         return
-    ranked = sorted(record.sizes, key=lambda point: point.total)
-    if ranked[0].total:
+    rival = min(others, key=lambda point: point.total)
+    if rival.total > own.total:
         yield Message(
             "The next best size, {size}, costs about {share} more.",
-            size=size_name(ranked[1].material, ranked[1].outer_diameter_m),
-            share=Figure(max(0.001, ranked[1].total / ranked[0].total - 1), "fine share"),
+            size=size_name(rival.material, rival.outer_diameter_m),
+            share=Figure(max(0.001, rival.total / own.total - 1), "fine share"),
         )
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
+from operator import attrgetter
 
 from optdesign.errors import InfeasibleError
 from optdesign.evaluate.line import evaluate
@@ -10,7 +11,7 @@ from optdesign.line.message import Message, counted
 from optdesign.line.names import size_name
 from optdesign.line.problem import Problem
 from optdesign.line.result import Design, PapersDesign, Rejected, design_id
-from optdesign.optimize.clock import Deadline, Progress
+from optdesign.optimize.clock import TOO_LATE, Deadline, Progress
 from optdesign.optimize.solve import Objective, Solution, gap_between
 from optdesign.studies.optimum import optimum
 from optdesign.studies.parallel import run_all
@@ -23,6 +24,7 @@ ALL_STEEL, KEEP, FREE = (
     Message("Free optimum, without buildability limits"),
 )
 SIMPLEST = Message("Simplest")
+LEAST = {"capital": Message("Least capital"), "energy": Message("Least energy")}
 PAPERS_METHOD = "smoldyrev"
 WIDEST = 1.5  # times the best line's bore; with no such limit, least energy is simply the catalogue's widest pipe
 WORK_SHARE, LEAST_WORK = 0.3, 1.5e9  # an alternative's search: a share of the first one's, or a second or two
@@ -46,11 +48,11 @@ def _variants(problem: Problem, best: Solution) -> Iterator[Variant]:
             yield Variant(Message("One station fewer"), problem.with_limits(pump_count=count - 1), relative=True)
     if (free := problem.with_limits(min_section=0.0, sizes=None, min_pe=0.0)).limits != problem.limits:
         yield Variant(FREE, free)
-    yield Variant(Message("Least capital"), problem, "capital")
+    yield Variant(LEAST["capital"], problem, "capital")
     if design.cost.energy:
         widest = WIDEST * max(section.bore_m for section in design.sections)
         yield Variant(
-            Message("Least energy"),
+            LEAST["energy"],
             replace(problem, pipes=tuple(p for p in problem.pipes if p.bore.diameter <= widest)),
             "energy",
         )
@@ -133,6 +135,30 @@ def _outcomes(
     return [*zip(variants, outcomes, strict=True), (Variant(SIMPLEST, problem), simple)], by_papers
 
 
+def _without_false_claims(designs: list[Design]) -> tuple[list[Design], list[Rejected]]:
+    """A design stays "least capital" or "least energy" only if no other row has less. Within its gap, one can."""
+    kept, rejected = [], []
+    for design in designs:
+        figure = attrgetter(f"cost.{design.objective}")
+        least = min((other for other in designs if other.label != FREE), key=figure)
+        if design.label not in LEAST.values() or figure(design) <= min(map(figure, designs)):
+            kept.append(design)
+        elif figure(design) <= figure(least):
+            kept.append(replace(design, label=Message("{label}, within the buildability limits", label=design.label)))
+        else:
+            rejected.append(Rejected(label=design.label, reason=Message('"{other}" has less.', other=least.label)))
+    return kept, rejected
+
+
+def _with_lateness(first: Design, rejected: list[Rejected]) -> Design:
+    if late := [each.label for each in rejected if each.reason == TOO_LATE]:
+        warning = Message(
+            "The time limit ran out before these alternatives were found: {labels}. Raise it.", labels=late
+        )
+        return replace(first, warnings=[warning, *first.warnings])
+    return first
+
+
 def payback(design: Design, baseline: Design) -> float | None:
     """Simple years to earn back the extra capital; 0 if there is none, and None if it never does."""
     extra = design.cost.capital - baseline.cost.capital
@@ -183,7 +209,11 @@ def alternatives(
     baseline = next(
         (found.design for label in (KEEP, ALL_STEEL) for variant, found in solved if variant.label == label), None
     )
-    ranked = [first, *sorted(kept[1:], key=lambda design: design.cost.total)]
+    kept, beaten = _without_false_claims(kept)
+    rejected += beaten
+    if by_papers == TOO_LATE:
+        rejected.append(Rejected(label=Message("The papers' slurry method"), reason=TOO_LATE))
+    ranked = [_with_lateness(first, rejected), *sorted(kept[1:], key=lambda design: design.cost.total)]
     designs = [
         replace(
             design,

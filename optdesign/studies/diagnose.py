@@ -19,7 +19,6 @@ from optdesign.line.gas import GasDuty
 from optdesign.line.layout import Layout
 from optdesign.line.problem import Problem, Stretch
 from optdesign.line.result import Margin
-from optdesign.line.route import km
 from optdesign.optimize.choices.arrays import Choices, Weights
 from optdesign.optimize.choices.liquid import LiquidLine
 from optdesign.optimize.choices.pumps import Sites
@@ -84,11 +83,11 @@ def _no_pipe_somewhere(problem: Problem, line: LiquidLine, choices: Choices) -> 
             place, climb = problem.slopes.steepest(along, float(choices.nodes[bare[0] + 1]), uphill=True)
         if climb > 0.005:
             reason = no_pipe(problem, along, math.atan(climb))
-            return f"on the climb of {climb:.0%} at {km(problem.route.chainage_at(place))}, {reason}"
-        return f"from {km(problem.route.chainage_at(along))}, {no_pipe(problem, along)}"
+            return f"on the climb of {climb:.0%} at {problem.route.place_at(place)}, {reason}"
+        return f"from {problem.route.place_at(along)}, {no_pipe(problem, along)}"
     names = " and ".join(zone.name for zone in problem.zones if zone.start <= along + 1e-6 < zone.end)
     return (
-        f"at {km(problem.route.chainage_at(along))}, no pipe that {names} allows suits the flow. "
+        f"at {problem.route.place_at(along)}, no pipe that {names} allows suits the flow. "
         "Allow another material there, or add a catalogue of the allowed one."
     )
 
@@ -122,7 +121,7 @@ def _pressure(problem: Problem, choices: Choices, case: int, ratings: np.ndarray
     def spot(block: int, pick: Callable[[np.ndarray], np.intp]) -> str:
         inside = route.along[(route.along > nodes[block]) & (route.along < nodes[block + 1])]
         places = np.concatenate((nodes[block + 1 : block + 2], inside, nodes[block : block + 1]))
-        return km(route.chainage_at(places[pick(np.interp(places, route.along, route.elevation))]))
+        return route.place_at(places[pick(np.interp(places, route.along, route.elevation))])
 
     when = (
         ("" if len(problem.cases) == 1 else f' in the case "{problem.cases[case].name}"')
@@ -149,7 +148,7 @@ def _pressure(problem: Problem, choices: Choices, case: int, ratings: np.ndarray
             return (
                 f"to reach {spot(cause[block], np.argmax)}{when}, "
                 f"even the widest pipe needs {need[block] / BAR:.1f} bar at "
-                f"{km(route.chainage_at(nodes[block]))}, and {giver} {supply / BAR:.1f} bar. {cure}."
+                f"{route.place_at(nodes[block])}, and {giver} {supply / BAR:.1f} bar. {cure}."
             )
         supply -= drop[block, usable[block]].min()
     excess = forced - np.where(usable, highest, -np.inf).max(axis=1)
@@ -170,7 +169,7 @@ def _pressure(problem: Problem, choices: Choices, case: int, ratings: np.ndarray
 def _why_no_set(problem: Problem, along: float) -> str:
     """Why no catalogue pump can run at this place. Each limit is lifted in turn."""
     place, flows = (
-        km(problem.route.chainage_at(along)),
+        problem.route.place_at(along),
         " and ".join(dict.fromkeys(amount(flow, "m3/s") for flow in problem.flows_after(along))),
     )
 
@@ -208,7 +207,7 @@ def _site(problem: Problem) -> str | None:
     for margin in site_margins(problem):
         if margin.margin < 0 and margin.limit == "slope":
             cure = "Regrade it there, or raise limits.max_slope"
-            return f"at {km(margin.chainage_m)}, the route has a {in_words(margin)}. {cure}."
+            return f"at {problem.route.stationing.name(margin.chainage_m)}, the route has a {in_words(margin)}. {cure}."
         if margin.margin < 0:
             return f"at the inlet the liquid would boil, with no NPSH: {in_words(margin)}. Raise flow.inlet_pressure."
     return None
@@ -242,9 +241,8 @@ def _gas(problem: Problem, duty: GasDuty) -> str | None:
     worst = next((margin for margin in design.broken if margin.limit in CURES), None)
     if worst is None:
         return None
-    return (
-        f"even the widest pipe, {widest.name}, has {in_words(worst)} at {km(worst.chainage_m)}. {CURES[worst.limit]}."
-    )
+    place = problem.route.stationing.name(worst.chainage_m)
+    return f"even the widest pipe, {widest.name}, has {in_words(worst)} at {place}. {CURES[worst.limit]}."
 
 
 def _relaxations(problem: Problem) -> Iterator[tuple[str, Problem]]:

@@ -1,6 +1,6 @@
 """Each job from its problem to its record, and how it shares out its time. `started` is on the steady clock."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from importlib.metadata import version
@@ -15,6 +15,7 @@ from optdesign.line.message import Message, messages_in
 from optdesign.line.problem import Problem
 from optdesign.line.result import Basis, Design, Record, Rejected
 from optdesign.optimize.clock import Deadline, Progress
+from optdesign.studies import released_method
 from optdesign.version import __version__
 
 if TYPE_CHECKING:
@@ -36,6 +37,14 @@ def record(job: str, problems: list[Basis], designs: list[Design], **more: Any) 
     return replace(made, phrases=made.phrases | {str(message): message.phrase for message in messages_in(made)})
 
 
+def by_either_method(problem: Problem, job: Callable[[Problem], Record]) -> Record:
+    """The job's record, by the slurry method that the problem was released with if only that one serves."""
+    used, made = released_method.solved(problem, job, holds=lambda made: not made.designs[0].broken)
+    first = released_method.explained(problem, used, made.designs[0])
+    phrases = {str(message): message.phrase for message in messages_in(first.warnings)}
+    return replace(made, designs=[first, *made.designs[1:]], phrases=made.phrases | phrases)
+
+
 def also_from(basis: Basis, source: Path | None) -> Basis:
     """With one more input. Results of the first release hold full paths, which are not passed on."""
     more = named_inputs([source], source.parent) if source else {}
@@ -49,14 +58,16 @@ def without_path(error: Exception, problem: Problem) -> str:
 
 
 def deadline_of(problem: Problem, started: float) -> Deadline:
+    """The time limit does not count compiling."""
+    from optdesign.compiled import seconds_compiling
     from optdesign.optimize.search.warm_up import warm_up
 
-    compiling = warm_up(boosters=problem.stations.suction != "sump")
+    warm_up(boosters=problem.stations.suction != "sump")
     if problem.limits.surge == "simulated":
         from optdesign.hydraulics.transient.simulate import compile_now
 
-        compiling += compile_now()
-    return Deadline(started + problem.search.time_limit + compiling)
+        compile_now()
+    return Deadline(started + problem.search.time_limit + seconds_compiling(started))
 
 
 @contextmanager
@@ -65,7 +76,7 @@ def about(problem: Problem) -> Iterator[None]:
     try:
         yield
     except InfeasibleError as error:
-        kind = NotFoundError if isinstance(error, NotFoundError) else InfeasibleError
+        kind = type(error) if isinstance(error, NotFoundError) else InfeasibleError
         raise kind(f"{problem.source}: {error}") from None
 
 
@@ -117,22 +128,28 @@ def sensitivity(
     return record("sensitivity", [problem.basis], [chosen], sensitivity=found, **sizes)
 
 
-def check(problem: Problem, line: GivenLine, optimum: bool, started: float, progress: Progress | None) -> Record:
+def check(problem: Problem, line: GivenLine) -> Record:
     try:
         checked = check_line(problem, line.layout)
     except InfeasibleError as error:
         raise InfeasibleError(f"{line.source or 'the design'}: {error}") from None
-    designs, rejected = [replace(checked, label=line.label, warnings=line.warnings + checked.warnings)], []
-    if optimum:
-        try:
-            designs.append(replace(least_cost(problem, deadline_of(problem, started), progress).design, id="B"))
-        except InfeasibleError as error:
-            rejected.append(Rejected(label=Message("No optimum"), reason=without_path(error, problem)))
-    return record("check", [also_from(problem.basis, line.source)], designs, rejected=rejected)
+    design = replace(checked, label=line.label, warnings=line.warnings + checked.warnings)
+    return record("check", [also_from(problem.basis, line.source)], [design])
+
+
+def with_optimum(problem: Problem, checked: Record, started: float, progress: Progress | None) -> Record:
+    """A checked line, and after it the least-cost design by the slurry method that it was checked by."""
+    if checked.problems[0].slurry != problem.basis.slurry:
+        problem = released_method.restated(problem)
+    try:
+        best = least_cost(problem, deadline_of(problem, started), progress).design
+    except InfeasibleError as error:
+        rejected = Rejected(label=Message("No optimum"), reason=without_path(error, problem))
+        return record("check", checked.problems, checked.designs, rejected=[rejected])
+    return record("check", checked.problems, [*checked.designs, replace(best, id="B")])
 
 
 def surge(problem: Problem, line: GivenLine) -> Record:
     if problem.gas:
         raise InputError(f"{problem.source}, gas: surge is simulated for water and slurry. Use check for a gas line.")
-    checked = check(problem.with_limits(surge="simulated"), line, False, 0.0, None)
-    return replace(checked, job="surge")
+    return replace(check(problem.with_limits(surge="simulated"), line), job="surge")

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,7 +12,7 @@ from optdesign.line.message import Message
 from optdesign.line.problem import Problem
 from optdesign.line.result import Basis, Design, Record, Rejected, design_id
 from optdesign.optimize.clock import Deadline, Progress
-from optdesign.studies import jobs
+from optdesign.studies import jobs, released_method
 
 UNLIKE = Message("These lines differ in fluid, life or discount rate, so their lifetime costs are not like for like.")
 
@@ -45,7 +46,8 @@ def _entries(
         deadline = shared.share(1 / len(waiting)) if one_limit else Deadline.after(each.search.time_limit)
         waiting.pop(0)
         try:
-            yield Entry(jobs.least_cost(each, deadline, progress).design, each.basis, None)
+            used, best = released_method.solved(each, partial(jobs.least_cost, deadline=deadline, progress=progress))
+            yield Entry(released_method.explained(each, used, best.design), used.basis, None)
         except InfeasibleError as error:
             yield type(error)(jobs.without_path(error, each))
 

@@ -13,7 +13,7 @@ from optdesign.line.layout import Layout, is_joint
 from optdesign.line.message import Message
 from optdesign.line.pipe import Pipe
 from optdesign.line.problem import Problem
-from optdesign.optimize.clock import Deadline
+from optdesign.optimize.clock import TOO_LATE, Deadline
 from optdesign.optimize.solve import Solution, gap_between, rough_solution
 
 ALLOWANCE = 0.01  # of the least cost
@@ -80,7 +80,7 @@ def _in_steady_flow(problem: Problem, best: Solution, deadline: Deadline) -> Sol
             break
     found = trials.found
     if found is best:
-        return NONE_FOUND
+        return TOO_LATE if deadline.passed else NONE_FOUND
     bound = min(best.design.lower_bound or 0.0, found.design.cost.total)
     proof = Message("that the first design bounds; a simpler line may exist")
     design = replace(found.design, gap=gap_between(found.design.cost.total, bound), lower_bound=bound, proof=proof)
@@ -98,7 +98,7 @@ def simplest(problem: Problem, best: Solution, deadline: Deadline) -> Solution |
     try:
         guarded = protected(problem, replace(found, grounds=found.design.proof), deadline, may_change=False)
     except NotFoundError:
-        return NONE_FOUND
+        return TOO_LATE if deadline.passed else NONE_FOUND
     is_simpler = intricacy(guarded.layout) < intricacy(best.layout)
     return (
         guarded if is_simpler and guarded.design.cost.total <= best.design.cost.total * (1 + ALLOWANCE) else NONE_FOUND

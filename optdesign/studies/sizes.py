@@ -11,7 +11,7 @@ from optdesign.line.problem import Problem
 from optdesign.line.result import Design, Margin, SizeLeftOut, SizePoint
 from optdesign.optimize.choices.arrays import Weights
 from optdesign.optimize.choices.lines import line_for
-from optdesign.optimize.clock import Deadline
+from optdesign.optimize.clock import TOO_LATE, Deadline
 from optdesign.optimize.solve import Solution, rough_solution
 from optdesign.studies.diagnose import nearest_miss
 
@@ -79,7 +79,7 @@ def _quick_design(problem: Problem, best: Solution, steps: int, deadline: Deadli
         if solution is None and pipes is restricted.pipes:
             break
     if deadline.passed:
-        return Message("the time limit ended the search before it had a design, though one may exist. Raise it.")
+        return TOO_LATE
     return Message("a quick search found no line mainly of this size that keeps every limit.")
 
 

@@ -9,7 +9,9 @@ from optdesign.line.surge import RELIEFS, Device
 
 TIMES = (1, 2, 3, 5, 7, 10, 15, 20, 30, 45, 60, 90, 120, 180, 240, 300, 450, 600, 900, 1200)  # s
 WITH_RELIEF = 10  # s at least, since a relief valve is simulated as opening with no delay
-LONGEST = 60  # times that a wave takes along the reach; a slower stroke gains next to nothing
+# Times that a wave takes along the reach, past which a slower stroke gains next to nothing. Valves other than a
+# control valve do their work in the last part of their travel.
+LONGEST = {"control": 60, "butterfly": 100, "ball": 100, "gate": 200}
 
 
 def closing_times(reach: Reach, protection: Sequence[Device]) -> list[float]:
@@ -17,11 +19,12 @@ def closing_times(reach: Reach, protection: Sequence[Device]) -> list[float]:
     if reach.problem.surge.closing_time is not None:
         return [reach.problem.surge.closing_time]
     least = WITH_RELIEF if any(device.kind in RELIEFS for device in protection) else 0
-    return [float(time) for time in TIMES if least <= time <= max(60, LONGEST * reach.crossing_time)]
+    most = max(60, LONGEST[reach.problem.surge.valve] * reach.crossing_time)
+    return [float(time) for time in TIMES if least <= time <= most]
 
 
 def is_within_limits(reach: Reach, swing: Swing) -> bool:
-    inside = np.all(swing.high <= reach.ceiling) and np.all(swing.low >= reach.floor)
+    inside = np.all(swing.high <= reach.ceiling(swing.event)) and np.all(swing.low >= reach.floor)
     return bool(inside and not swing.outcome.cavities.any())
 
 

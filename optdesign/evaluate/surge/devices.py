@@ -74,4 +74,5 @@ def record(
         vent_bore_m=device.vent_bore,
         set_pressure_pa=device.set_pressure,
         inertia_kg_m2=device.inertia,
+        speed_rpm=machines.top_rpm if machines and device.kind == "flywheel" else 0.0,
     )

@@ -10,7 +10,7 @@ from optdesign.evaluate import at_rest, pressures
 from optdesign.evaluate.pressures import Grade, Piece
 from optdesign.evaluate.surge import devices
 from optdesign.evaluate.surge.pumps import Machines
-from optdesign.hydraulics.transient import parts
+from optdesign.hydraulics.transient import parts, valve_curves
 from optdesign.hydraulics.transient.simulate import Outcome, Use, simulate
 from optdesign.hydraulics.water import BAR, GRAVITY, air_pressure, bore_area
 from optdesign.line.layout import Layout
@@ -19,7 +19,7 @@ from optdesign.line.route import Route
 from optdesign.line.surge import Device
 
 ABOVE_VAPOUR = 0.1 * BAR  # the least that is kept
-OPEN_VALVE = 1.0  # velocity heads that the outlet valve loses, at least
+OPEN_VALVE = 1.0  # velocity heads that a control valve at the outlet loses, at least
 CLOSING_LAW = 2.0  # its opening goes as (1 − t/T)²
 ROUGHEST = 60  # steps; with fewer, an air valve hides the dips beside it
 AIR_VALVE_STEPS = 4  # times the usual, as the spike when one shuts is short
@@ -31,6 +31,10 @@ class Event(NamedTuple):
     case: int
     station: float | None = None  # the place of the one that trips
     closing_time: float = 0.0
+
+    @property
+    def is_recurring(self) -> bool:
+        return self.name == "valve_closure"
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,8 +56,11 @@ class Reach:
         self.problem, self.pieces, self.is_last = problem, pieces[span.start : span.stop], span.stop == len(pieces)
         self._route, self._grades, self._span = route, grades, span
         self.ends = route.along[[*(piece.points.start for piece in self.pieces), self.pieces[-1].points.stop - 1]]
+        rises = at_rest.shut_off_rises(problem, route, pieces, grades)
         self.machines = {
-            piece.station.along: Machines(problem, piece.station, tuple(grade.pumping[index] for grade in grades))
+            piece.station.along: Machines(
+                problem, piece.station, tuple(grade.pumping[index] for grade in grades), rises[index]
+            )
             for index, piece in zip(span, self.pieces, strict=True)
             if piece.station and piece.station.is_pump
         }
@@ -79,13 +86,24 @@ class Reach:
     def _set_limits(self) -> None:
         rules, walls = self.problem.surge, [(piece.service, piece.stretch.replacements) for piece in self.pieces]
         self.rating = np.repeat([service.rating(count) for service, count in walls], self.counts)
-        self.ceiling = np.repeat([service.transient_allowed(count) for service, count in walls], self.counts)
+        self.occasional_ceiling, self.recurring_ceiling = (
+            np.repeat([service.transient_allowed(count, recurring=recurring) for service, count in walls], self.counts)
+            for recurring in (False, True)
+        )
         self.collapse = -np.repeat([service.collapse(count) for service, count in walls], self.counts)
         self.boiling = self.problem.vapour_floor(self.elevation)
         self.least = self.boiling + ABOVE_VAPOUR
         if rules.min_pressure is not None:
             self.least = np.maximum(self.least, rules.min_pressure)
         self.floor = np.maximum(self.least, self.collapse)
+
+    def ceiling(self, event: Event) -> np.ndarray:
+        return self.recurring_ceiling if event.is_recurring else self.occasional_ceiling
+
+    @property
+    def highest_ceiling(self) -> np.ndarray:
+        """Of the events that this reach has."""
+        return self.occasional_ceiling if self.machines else self.recurring_ceiling
 
     def _steady_line(self, case: int) -> parts.Pipeline:
         problem, grade, mixture = self.problem, self._grades[case], self.problem.cases[case].mixture
@@ -144,8 +162,11 @@ class Reach:
     def _closure(self, event: Event) -> parts.Closure:
         case, last = self.problem.cases[event.case], self.pieces[-1]
         velocity_head = case.mixture.density * last.service.flows[event.case].velocity ** 2 / 2
-        drop = max(float(self.steady[event.case, -1]) - case.outlet_pressure, OPEN_VALVE * velocity_head)
-        return parts.Closure(event.closing_time, drop, CLOSING_LAW)
+        held, valve = float(self.steady[event.case, -1]) - case.outlet_pressure, self.problem.surge.valve
+        if valve == "control":  # it is itself what holds the back-pressure
+            return parts.Closure(event.closing_time, max(held, OPEN_VALVE * velocity_head), CLOSING_LAW)
+        drop = valve_curves.open_loss(valve) * velocity_head
+        return parts.Closure(event.closing_time, drop, 1.0, valve_curves.openings(valve), max(0.0, held - drop))
 
     def _side(self, device: Device, case: int) -> parts.Side:
         point = self.point_at(device.along)

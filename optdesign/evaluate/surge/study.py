@@ -1,6 +1,5 @@
 """Every event on a given line, and what they add to its record."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -8,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from optdesign.evaluate import cost
-from optdesign.evaluate.margins import at_least, at_most, worth_showing
+from optdesign.evaluate.margins import at_least, at_most, forbidden, worth_showing
 from optdesign.evaluate.rules import layout_margins
 from optdesign.evaluate.surge import devices
 from optdesign.evaluate.surge.closing import least_closing_time
@@ -24,6 +23,7 @@ from optdesign.line.surge import FOR_SLURRY, RELIEFS, TANKS, Device
 from optdesign.line.terrain import extremes
 
 KEPT_POINTS = 500  # of the envelopes, over the whole line
+PVC_FATIGUE = 1.3  # the rating needed over the range of pressure, at 24 cycles a day (IGN 4-37-02, not confirmed)
 STILL_FLOWING = 0.02  # of the design flow
 
 
@@ -67,12 +67,12 @@ def _studied(problem: Problem, layout: Layout) -> tuple[list[Studied], float | N
 def _swing_margins(reach: Reach, swing: Swing) -> Iterator[tuple[Margin, int]]:
     """Each at its worst point."""
     problem, case = reach.problem, reach.problem.cases[swing.event.case].name
-    low = swing.low.copy()
+    low, ceiling = swing.low.copy(), reach.ceiling(swing.event)
     if swing.outcome.cavities.any():
         point = reach.point_at(swing.outcome.along[swing.outcome.cavities.argmax()])
         low[point] = reach.boiling[point] - 1
     limits = [
-        (at_most, "surge pressure", swing.high, reach.ceiling, -swing.high / reach.ceiling),
+        (at_most, "surge pressure", swing.high, ceiling, -swing.high / ceiling),
         (at_least, "least surge pressure", low, reach.least, low - reach.least),
         (at_least, "collapse in surge", low, reach.collapse, (low - reach.collapse) / np.maximum(-reach.collapse, 1e5)),
     ]
@@ -100,7 +100,9 @@ def _protection(part: Studied) -> Iterator[tuple[Protection, list[Margin]]]:
         chainage, machines = reach.problem.route.chainage_at(device.along), reach.machines.get(device.along)
         margins = []
         if device.kind == "air_valve":  # at a summit it meets little, but must match its pipe
-            pressure = max(pressure, float(reach.ceiling[reach.point_at(device.along)]))
+            pressure = max(pressure, float(reach.highest_ceiling[reach.point_at(device.along)]))
+        if device.kind == "flywheel" and machines and machines.is_piston:
+            margins.append(forbidden(Message("a piston pump takes no flywheel"), chainage))
         if device.kind == "air_vessel" and device.volume:
             margins.append(at_most("gas in the vessel", chainage, used[0], device.volume, "m3"))
         yield devices.record(reach.problem.surge, device, chainage, used, pressure, machines), margins
@@ -141,13 +143,15 @@ def _surge(problem: Problem, parts: list[Studied], closing: float | None) -> Sur
     def joined(name: str, digits: int) -> list[float]:
         return np.concatenate([getattr(part.reach, name)[part.kept] for part in parts]).round(digits).tolist()
 
-    along = joined("along", 3)
+    along, allowed, recurring = joined("along", 3), joined("highest_ceiling", 0), joined("recurring_ceiling", 0)
     surge = Surge(
         closing_time_s=closing,
         chainage_m=np.interp(along, problem.route.along, problem.route.chainage).round(3).tolist(),
         along_m=along,
         elevation_m=joined("elevation", 3),
-        allowed_pressure_pa=joined("ceiling", 0),
+        valve=problem.surge.valve,
+        allowed_pressure_pa=allowed,
+        recurring_allowed_pa=recurring if closing is not None and recurring != allowed else [],
         least_pressure_pa=joined("floor", 0),
         bypasses_m=sorted(
             {problem.route.chainage_at(at) for part in parts for swing in part.swings.values() for at in swing.bypassed}
@@ -189,30 +193,27 @@ def _device_warnings(problem: Problem, part: Studied, device: Device) -> Iterato
         )
 
 
-def _shut_outlet_warning(part: Studied) -> Iterator[str]:
-    """A pipe may pass its rating in a surge, but not for as long as pumps push against a shut outlet."""
-    reach, closures = part.reach, [swing for event, swing in part.swings.items() if event.name == "valve_closure"]
-    if not (closures and reach.machines):
-        return
-    worst = max(closures, key=lambda swing: float((swing.high / reach.rating).max()))
-    point = int((worst.high / reach.rating).argmax())
-    history, step = _history(part, worst.event, point)
-    lasting = float(history[-math.ceil(4 * reach.crossing_time / step) :].mean())
-    if lasting > reach.rating[point]:
+def _fatigue_warning(problem: Problem, parts: list[Studied]) -> Iterator[str]:
+    """PVC-U tires under the whole range of a swing, however low its peak."""
+    ratios = [(0.0, 0.0)]
+    for reach, swings in ((part.reach, part.swings.values()) for part in parts):
+        is_pvc = np.repeat([piece.stretch.pipe.material == "PVC-U" for piece in reach.pieces], reach.counts)
+        for swing in swings:
+            needed = np.where(is_pvc, PVC_FATIGUE * (swing.high - swing.low) / reach.rating, 0.0)
+            ratios.append((float(needed.max()), float(reach.along[needed.argmax()])))
+    ratio, along = max(ratios)
+    if ratio > 1:
         yield Message(
-            "With the outlet shut, the pumps hold {pressure} at {place}, where the pipe is rated for {rating}. "
-            "Make them stop when it closes.",
-            pressure=Figure(lasting, "pressure"),
-            place=Figure(reach.problem.route.chainage_at(reach.along[point]), "chainage"),
-            rating=Figure(float(reach.rating[point]), "pressure"),
+            "The PVC at {place} may fail by fatigue if such a surge comes hourly. Start and stop the line gently.",
+            place=Figure(problem.route.chainage_at(along), "chainage"),
         )
 
 
 def _warnings(problem: Problem, parts: list[Studied]) -> Iterator[str]:
     if any(swing.outcome.cavities.any() for part in parts for swing in part.swings.values()):
         yield Message("The column separates. The peaks when it closes again may be far above those shown.")
+    yield from _fatigue_warning(problem, parts)
     for part in parts:
-        yield from _shut_outlet_warning(part)
         for device in part.protection:
             yield from _device_warnings(problem, part, device)
     if any(device.kind == "flywheel" for part in parts for device in part.protection):

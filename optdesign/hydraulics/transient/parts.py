@@ -69,11 +69,16 @@ class Relief:
 
 @dataclass(frozen=True)
 class Closure:
-    """The outlet valve loses `drop` in steady flow, and its opening then goes as (1 − t/time)^exponent."""
+    """The outlet valve loses `drop` in steady flow, and travels to shut at an even speed.
+
+    Its opening is `curve`, read at the share of the travel that is left, to the power `exponent`.
+    """
 
     time: float
     drop: float
     exponent: float
+    curve: tuple[float, ...] = (0.0, 1.0)  # at even steps from shut to open
+    fixed_drop: float = 0.0  # in steady flow, of a throttle in series with it that does not move
 
 
 Link = Pump | Orifice

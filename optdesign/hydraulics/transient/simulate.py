@@ -1,7 +1,6 @@
 """Set a pipeline up in steady flow, run an event, and read back what happened."""
 
 import math
-import time
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -155,13 +154,15 @@ def simulate(
         grid.drops / state.flow[AFTER, :-1] ** 2,
         boiling if cavities else np.full(len(boiling), -np.inf),
     )
-    outflow, drop = float(state.flow[AFTER, -1]), closure.drop if closure else 0.0
+    outflow, valve = float(state.flow[AFTER, -1]), closure or Closure(math.inf, 0.0, 1.0)
     ends = steps.Ends(
         float(state.level[BEFORE, 0] + STIFF * grid.impedances[0] * line.flow),
-        float(state.level[AFTER, -1] - drop - STIFF * grid.impedances[-1] * outflow),
-        drop / outflow**2,
-        float(closure.time) if closure else math.inf,
-        float(closure.exponent) if closure else 1.0,
+        float(state.level[AFTER, -1] - valve.drop - valve.fixed_drop - STIFF * grid.impedances[-1] * outflow),
+        valve.drop / outflow**2,
+        float(valve.time),
+        float(valve.exponent),
+        np.array(valve.curve, float),
+        valve.fixed_drop / outflow**2,
     )
     quiet, most = QUIET * crossing + response, max(LONGEST * crossing, 120.0) + 6 * response + closing
     span = (math.ceil((duration or quiet) / grid.step - 1e-9), math.ceil((duration or most) / grid.step - 1e-9))
@@ -182,8 +183,7 @@ def simulate(
     )
 
 
-def compile_now() -> float:
-    """The seconds that this took. It is slow only on the first run after an install."""
-    started, one, ends = time.monotonic(), np.ones(1), np.arange(2.0)
+def compile_now() -> None:
+    """It is slow only on the first run after an install."""
+    one, ends = np.ones(1), np.arange(2.0)
     simulate(Pipeline(ends, one, one, one, (ends, ends), 1e3, 0.0, 1.0, 1e5), None, FEWEST_CELLS, duration=1.0)
-    return time.monotonic() - started

@@ -38,6 +38,8 @@ class Ends(NamedTuple):
     valve_k: float
     closing_time: float  # infinite if the valve stays open
     exponent: float
+    curve: np.ndarray  # as in `Closure`
+    fixed_k: float
 
 
 class State(NamedTuple):
@@ -112,7 +114,10 @@ def _step_boundary(node: int, waves: Waves, link: Any, sides: np.ndarray, cells:
 def _valve_k(ends: Ends, time: float) -> float:
     if time >= ends.closing_time:
         return math.inf
-    return ends.valve_k / (1 - time / ends.closing_time) ** (2 * ends.exponent)
+    place = (1 - time / ends.closing_time) * (len(ends.curve) - 1)
+    step = min(int(place), len(ends.curve) - 2)
+    opening = ends.curve[step] + (place - step) * (ends.curve[step + 1] - ends.curve[step])
+    return ends.fixed_k + ends.valve_k / opening ** (2 * ends.exponent)
 
 
 @compiled

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import asdict
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
 from typing import Any, Literal
@@ -19,10 +20,13 @@ from optdesign.inputs.problem.gas import LIQUID_KEYS, read_gas
 from optdesign.inputs.problem.reading import Reading
 from optdesign.inputs.problem.toml_file import read_toml, settings, validated
 from optdesign.inputs.tables.material_names import canonical_material, material_in
+from optdesign.inputs.tables.numerals import is_same_currency
+from optdesign.inputs.tables.pipes import unknown_material
 from optdesign.inputs.tables.route import build_route, read_route
 from optdesign.line import problem as line
 from optdesign.line.figures import Figure
 from optdesign.line.gas import Depth
+from optdesign.line.materials import BY_NAME
 from optdesign.line.materials import material as material_named
 from optdesign.line.message import Message, term
 from optdesign.line.pipe import Pipe
@@ -36,7 +40,7 @@ EFFICIENCY = {"water": 0.7, "slurry": 0.7, "gas": 0.4}
 DEEPEST_TANK = 0.5e5  # Pa
 USUAL_PISTONS = 10  # in parallel
 TRACK_POINTS = 5000  # the most that a result keeps for maps
-PRICE_DEFAULTS = ("stations.fixed_cost", "stations.cost_per_kw", "economics.energy_price", "economics.joint_cost")
+FIRST_SLURRY_METHOD = "smoldyrev"  # the default when format 1 was first released
 
 
 def _route(reading: Reading, given: schema.Route) -> Route:
@@ -183,6 +187,8 @@ def _existing_pipes(reading: Reading, given: schema.Existing, route: Route) -> t
         material = named.material if named else old.material.casefold()
         if named and named.liner and not old.lining:
             raise reading.fault(f"{key}.lining", 'missing. The pipe is lined, so add its thickness, like "6 mm"')
+        if material not in BY_NAME:
+            reading.warnings.append(unknown_material(key, [material]))
         roughness = material_named(material).roughness if old.roughness is None else old.roughness
         if old.wall + old.lining >= 0.4 * old.outer_diameter or roughness > old.outer_diameter / 25:
             raise reading.fault(key, "its wall or roughness does not fit its diameter. Check the units")
@@ -274,22 +280,20 @@ def _settings(file: schema.ProblemFile, data: dict[str, Any], fluid: Fluid) -> l
     return sorted(found, key=lambda setting: sections.index(setting.key.partition(".")[0]))
 
 
-def _price_warnings(file: schema.ProblemFile, used: list[Setting], pipes: Sequence[Pipe]) -> list[str]:
-    defaults = [setting.key for setting in used if setting.default and setting.key in PRICE_DEFAULTS]
-    warnings: list[str] = [Message("Indicative defaults stand in for {keys}.", keys=defaults)] if defaults else []
-    unconverted = any(pipe.indicative for pipe in pipes) and all(
-        entry.price_factor == 1 for entry in file.catalogs.pipes
-    )
-    if file.economics.currency.upper() not in ("USD", "$") and (
-        defaults or unconverted or any(entry.file in catalogs.PUMP_CATALOGS for entry in file.catalogs.pumps)
-    ):
-        warnings.append(
-            Message(
-                "Built-in prices are in USD but were read as {currency}. Give your own, or a catalogue's price_factor.",
-                currency=file.economics.currency,
-            )
-        )
-    return warnings
+def _dollar_catalogs(file: schema.ProblemFile) -> tuple[str, ...] | None:
+    if is_same_currency(file.economics.currency, "USD"):
+        return None
+    names = [
+        entry.base if entry.base and entry.keep_unlisted else entry.file
+        for entry in file.catalogs.pipes
+        if entry.price_factor == 1
+    ]
+    names += [entry.file for entry in file.catalogs.pumps]
+    return tuple(name for name in names if name.casefold() in catalogs.PIPE_CATALOGS + catalogs.PUMP_CATALOGS)
+
+
+def _with_first_method(data: dict[str, Any], path: Path) -> line.Problem:
+    return problem_from(data | {"hydraulics": {**data.get("hydraulics", {}), "slurry": FIRST_SLURRY_METHOD}}, path)
 
 
 def problem_from(data: dict[str, Any], path: Path) -> line.Problem:
@@ -298,7 +302,7 @@ def problem_from(data: dict[str, Any], path: Path) -> line.Problem:
     reading = Reading(path, [path])
     route = _route(reading, file.route)
     # Stations and yearly amounts can only be read once the survey and the hours are known.
-    conventions = units.Conventions(route.stationing, file.economics.hours_per_year)
+    conventions = units.Conventions.of(route, file.economics.hours_per_year)
     file = validated(schema.ProblemFile, data, path, conventions)
     reading.understood += dict.fromkeys(conventions.notes)
     gas = read_gas(reading, file, file.gas, data, route) if file.gas else None
@@ -308,6 +312,8 @@ def problem_from(data: dict[str, Any], path: Path) -> line.Problem:
             "bends and Nm3 are for gas lines. Add [gas], or remove it",
         )
     mixture, concentrations = liquid.read_mixture(reading, file)
+    if not gas:
+        file = liquid.with_water_levels(reading, file, route, mixture)
     cases = liquid.read_cases(reading, file, mixture, units.is_yearly(data["flow"].get("solids_rate")))
     fluid: Fluid = "gas" if gas else "slurry" if any(case.mixture.is_slurry for case in cases) else "water"
     method, fit = liquid.read_method(reading, file.hydraulics, mixture)
@@ -326,6 +332,7 @@ def problem_from(data: dict[str, Any], path: Path) -> line.Problem:
             )
     if file.report.language not in languages():
         raise reading.fault("report.language", f"it is not known. Choose from {', '.join(languages())}")
+    may_fall_back = file.format == 1 and fluid == "slurry" and "slurry" not in file.hydraulics.model_fields_set
     inputs = named_inputs(reading.files, path.parent)
     basis = Basis(
         name=file.name or printable(path.stem),
@@ -341,12 +348,13 @@ def problem_from(data: dict[str, Any], path: Path) -> line.Problem:
         settings=used,
         constants=_constants(mixture) | (asdict(method.constants) if fluid == "slurry" else {}) if not gas else {},
         understood=list(map(printable, reading.understood)),
-        warnings=reading.warnings + _price_warnings(file, used, pipes),
+        warnings=reading.warnings,
         procurement=Procurement(joint_cost=economics.joint_cost, **dict(file.procurement)),
         fit=fit,
         inputs=list(inputs),
         sha256=list(inputs.values()),
         track=_track(route),
+        stationing=route.stationing if route.stationing.equations else None,
         units=file.report.units,
         language=file.report.language,
     )
@@ -373,6 +381,8 @@ def problem_from(data: dict[str, Any], path: Path) -> line.Problem:
         gas=gas,
         search=line.Search(**dict(file.search)),
         surge=surge.read_rules(reading, file.surge, fluid == "slurry", [*pipes, *(old.pipe for old in existing)]),
+        dollar_catalogs=_dollar_catalogs(file),
+        released_method=partial(_with_first_method, data, path) if may_fall_back else None,
     )
 
 

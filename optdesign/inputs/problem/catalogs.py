@@ -13,7 +13,7 @@ from optdesign.inputs.problem import schema
 from optdesign.inputs.problem.reading import Reading
 from optdesign.inputs.tables import pipes, pumps
 from optdesign.inputs.tables.find_table import NoTableError, read_table
-from optdesign.inputs.tables.numerals import currency_in
+from optdesign.inputs.tables.numerals import is_same_currency
 from optdesign.inputs.tables.price_list import lay_prices_over
 from optdesign.inputs.tables.table import Source
 from optdesign.line.message import Message
@@ -63,11 +63,7 @@ def read_pipe_catalogs(
             reading.understood.append(catalogue.understood)
         reading.warnings += catalogue.warnings
         factor = file.price_factor
-        if (
-            factor == 1
-            and currency
-            and catalogue.currency not in (None, "$", currency_in(currency) or currency.upper())
-        ):
+        if factor == 1 and currency and catalogue.currency and not is_same_currency(catalogue.currency, currency):
             reading.warnings.append(
                 Message(
                     "{file} is priced in {theirs}, but was read as {ours}. Set economics.currency, or its "
@@ -117,6 +113,18 @@ def pump_set(
     return PumpSet(pump, choice.series, choice.parallel, choice.motor or 0.0, standby)
 
 
+def _holds_pumps(source: Source) -> bool:
+    """A file that is neither kind of catalogue is refused as the kind that it is nearer to."""
+    errors = []
+    for form in (pumps.FORM, pipes.FORM):
+        try:
+            read_table(source, form)
+            return form is pumps.FORM
+        except NoTableError as error:
+            errors.append(error)
+    raise max(reversed(errors), key=lambda error: error.known_columns)
+
+
 def inspect_catalog(name: str) -> tuple[tuple[Pipe, ...], tuple[Pump, ...], Reading]:
     """A built-in catalogue or a file, of whichever kind it turns out to be."""
     reading = Reading(Path("catalog"))
@@ -126,10 +134,7 @@ def inspect_catalog(name: str) -> tuple[tuple[Pipe, ...], tuple[Pump, ...], Read
             raise InputError(
                 f"{name}: no such file. The built-in catalogues are {', '.join(PIPE_CATALOGS + PUMP_CATALOGS)}."
             )
-        try:
-            is_pumps = bool(read_table(Source(Path(name)), pumps.FORM))
-        except NoTableError:
-            is_pumps = False
+        is_pumps = _holds_pumps(Source(Path(name)))
     if is_pumps:
         return (), read_pump_catalogs(reading, [schema.PumpFile(file=name)], need_prices=False), reading
     return read_pipe_catalogs(reading, [schema.PipeFile(file=name)]), (), reading

@@ -32,9 +32,9 @@ def _measured(kind: str, low: float, high: float, span: str) -> tuple[Any, ...]:
     )
 
 
-def _chainage(low: float, span: str) -> tuple[Any, ...]:
+def _metres(parse: Callable[[object, Any], float], low: float, span: str) -> tuple[Any, ...]:
     schema = {"type": ["string", "number"], "description": 'Metres, or a string such as "1.25 km" or "1+250"'}
-    read = BeforeValidator(lambda value, info: units.chainage(value, info.context))
+    read = BeforeValidator(lambda value, info: parse(value, info.context))
     return read, AfterValidator(_within(low, 1e8, span)), WithJsonSchema(schema)
 
 
@@ -62,8 +62,8 @@ def _slope(value: object) -> object:
 
 
 # fmt: off
-Chainage = Annotated[float, *_chainage(-1e8, "a possible chainage")]
-Distance = Annotated[float, *_chainage(0, "0 or more")]
+Chainage = Annotated[float, *_metres(units.chainage, -1e8, "a possible chainage")]
+Distance = Annotated[float, *_metres(units.distance, 0, "0 or more")]
 Height = Annotated[float, *_measured("length", -20, 200, "between −20 and 200 m")]
 Diameter = Annotated[float, *_measured("length", 0.01, 5, "between 10 and 5,000 mm")]
 Thickness = Annotated[float, *_measured("length", 0, 0.3, "between 0 and 300 mm")]

@@ -122,7 +122,7 @@ def _assembled(
 def typed_layout(path: Path, problem: Problem) -> tuple[Layout, str, list[str]]:
     """The layout, its name, and warnings."""
     reading, route = Reading(path), problem.route
-    file = validated(LayoutFile, read_toml(path), path, units.Conventions(route.stationing))
+    file = validated(LayoutFile, read_toml(path), path, units.Conventions.of(route))
     stretches: list[Stretch] = []
     for number, given in enumerate(file.sections, 1):
         key, start = f"sections[{number}]", stretches[-1].end if stretches else 0.0
@@ -190,6 +190,7 @@ def _pipe_from(spec: PipeSpec) -> Pipe:
         antistatic=spec.antistatic,
         lining=spec.lining_m,
         liner=spec.liner,
+        flange_rating=spec.flange_rating_pa,
     )
 
 

@@ -7,7 +7,7 @@ from optdesign.hydraulics.method import Method
 from optdesign.hydraulics.mixture import Constants, Mixture
 from optdesign.hydraulics.slurry import calibration, kril
 from optdesign.hydraulics.slurry.solids import Fraction, Solids, volume_fraction
-from optdesign.hydraulics.water import water_at
+from optdesign.hydraulics.water import BAR, GRAVITY, water_at
 from optdesign.inputs.problem import schema
 from optdesign.inputs.problem.reading import Reading
 from optdesign.inputs.tables.loop_tests import read_loop_tests
@@ -74,6 +74,26 @@ def read_mixture(reading: Reading, file: schema.ProblemFile) -> tuple[Mixture, t
             Message("The measured viscosity and yield stress are used unchanged at every concentration.")
         )
     return replace(mixture, concentration=sum(shares) / 2), (shares[0], shares[1])
+
+
+def with_water_levels(reading: Reading, file: schema.ProblemFile, route: Route, mixture: Mixture) -> schema.ProblemFile:
+    """The file with the pressures that the survey's own water levels give at its ends.
+
+    A stated inlet pressure stands. The outlet must have both its stated pressure and its level.
+    """
+    flow, pressures = file.flow, {}
+    for key, level, ground in zip(
+        ("inlet_pressure", "outlet_pressure"), route.water_levels, route.elevation[[0, -1]], strict=True
+    ):
+        if level is None or level <= ground:
+            continue
+        pressure, stated = float(level - ground) * mixture.density * GRAVITY, getattr(flow, key)
+        if key in flow.model_fields_set and (key == "inlet_pressure" or stated >= pressure):
+            reading.understood.append(f"flow.{key} stands in place of the water level of {level:,.2f} m")
+        else:
+            pressures[key] = pressure
+            reading.understood.append(f"The water level of {level:,.2f} m sets flow.{key}: {pressure / BAR:.2f} bar")
+    return file.model_copy(update={"flow": flow.model_copy(update=pressures)})
 
 
 def _rate_for(reading: Reading, key: str, tonnage: float, mixture: Mixture) -> float:

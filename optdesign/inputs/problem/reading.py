@@ -46,9 +46,8 @@ class Reading:
             )
         self.files.append(path)
         sheet = file.track if file.sheet is None else file.sheet
-        return Source(
-            path, sheet, file.columns, file.units, file.decimal, file.hidden_rows, file.sample, file.altitudes
-        )
+        options = file.decimal, file.hidden_rows, file.sample, file.altitudes, file.inlet
+        return Source(path, sheet, file.columns, file.units, *options)
 
     def along(self, route: Route, key: str, chainage: float, *, before_end: bool = False) -> float:
         first, last = route.chainage[0], route.chainage[-1]

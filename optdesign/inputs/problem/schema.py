@@ -11,7 +11,7 @@ from optdesign.hydraulics.slurry.kril import Settings
 from optdesign.inputs.problem import fields as f
 from optdesign.inputs.problem.fields import Section
 from optdesign.line.figures import Units
-from optdesign.line.surge import Kind
+from optdesign.line.surge import Kind, ValveType
 
 NORMAL_VOLUME = re.compile(r"(?<![^\W\d])[Nnн](?=[mм]\^?[3³])")  # the N of Nm3
 
@@ -31,6 +31,7 @@ class File(Section):
     hidden_rows: Literal["read", "skip"] | None = None
     sample: str | f.Ordinal | None = None
     altitudes: Literal["absolute"] | None = None
+    inlet: str | None = None
 
     @model_validator(mode="before")
     @classmethod
@@ -209,6 +210,7 @@ class Surge(Section):
     wave_speed: f.WaveSpeed | None = None
     pump_inertia: f.Inertia | None = None
     closing_time: f.Stroke | None = None
+    valve: ValveType = "control"
     outlet_closes: bool = True
     min_pressure: f.Pressure | None = None
     allowed: dict[str, Annotated[float, Field(ge=0.5, le=3)]] = {}

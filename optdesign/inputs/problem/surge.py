@@ -14,7 +14,7 @@ from optdesign.line.materials import MATERIALS
 from optdesign.line.pipe import Pipe
 from optdesign.line.result import Protection
 from optdesign.line.route import Route
-from optdesign.line.surge import FOR_SLURRY, FOR_WATER, RELIEFS, TANKS, Device, Kind, Price, SurgeRules
+from optdesign.line.surge import FOR_SLURRY, FOR_WATER, PRICE_KEYS, RELIEFS, TANKS, Device, Kind, Price, SurgeRules
 
 # For each kind, the keys that it needs and those that it may have.
 KEYS: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
@@ -50,18 +50,13 @@ def read_rules(reading: Reading, given: schema.Surge, slurry: bool, pipes: Seque
     known = {name for each in (*MATERIALS, *(pipe.kind for pipe in pipes)) for name in (each.name, each.family)}
     if unknown := sorted(allowed.keys() - known):
         raise reading.fault("surge.allowed", f'"{unknown[0]}" is no material. Choose from {", ".join(sorted(known))}')
-    prices = {
-        "air_vessel": Price(given.vessel_cost, given.vessel_cost_per_m3),
-        "air_valve": Price(given.air_valve_cost),
-        "flywheel": Price(given.flywheel_cost, given.flywheel_cost_per_kj / 1e3),
-        **dict.fromkeys(TANKS, Price(given.tank_cost, given.tank_cost_per_m3)),
-        "relief_valve": Price(given.relief_valve_cost),
-        "gas_loaded_valve": Price(given.gas_loaded_valve_cost),
-    }
+    prices = {kind: Price(*(getattr(given, key) for key in keys)) for kind, keys in PRICE_KEYS.items()}
+    prices["flywheel"] = Price(given.flywheel_cost, given.flywheel_cost_per_kj / 1e3)
     return SurgeRules(
         wave_speed=given.wave_speed,
         pump_inertia=given.pump_inertia,
         closing_time=given.closing_time,
+        valve=given.valve,
         outlet_closes=given.outlet_closes,
         min_pressure=given.min_pressure,
         allowed=allowed,
@@ -89,6 +84,8 @@ def typed_device(reading: Reading, key: str, given: TypedDevice, route: Route, s
     if given.gas_volume and given.volume and given.volume <= given.gas_volume:
         raise reading.fault(f"{key}.volume", "it is the whole vessel's, and must be above gas_volume. Correct it")
     along = reading.along(route, f"{key}.chainage", given.chainage)
+    if given.kind == "flywheel" and any(each.is_piston and abs(each.along - along) < 1 for each in stations):
+        raise reading.fault(key, "a piston pump takes no flywheel. Remove it")
     return Device(given.kind, placed(reading, key, given.kind, along, stations), **sizes)
 
 

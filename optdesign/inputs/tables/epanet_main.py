@@ -1,7 +1,8 @@
-"""The profile of a single main in an EPANET .inp file."""
+"""The profile of a single main in an EPANET .inp file, with the water levels at its ends."""
 
 import re
 from collections import defaultdict
+from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
@@ -10,20 +11,39 @@ import numpy as np
 
 from optdesign.errors import InputError
 from optdesign.inputs.tables.survey import Survey
-from optdesign.line.route import Stationing
+from optdesign.inputs.tables.table import Source
+from optdesign.line.figures import FOOT
+from optdesign.line.message import some_of
+from optdesign.line.stationing import Stationing
 
 IN_FEET = ("CFS", "GPM", "MGD", "IMGD", "AFD")
 IN_METRES = ("LPS", "LPM", "MLD", "CMH", "CMD", "CMS")
+ONE_WAY_VALVES = ("PRV", "PSV", "FCV", "PBV")
+Sections = dict[str, list[list[str]]]
 
 
 class Link(NamedTuple):
+    name: str
     start: str
     end: str
     length: float  # 0 for a pump or a valve
+    is_one_way: bool
 
 
-def _sections(text: str) -> dict[str, list[list[str]]]:
-    sections: dict[str, list[list[str]]] = defaultdict(list)
+@dataclass
+class Node:
+    name: str
+    elevation: float | None  # a reservoir has none
+    water_level: float | None = None  # of a reservoir or a tank
+    demand: float = 0.0
+
+    @property
+    def is_tank(self) -> bool:
+        return self.elevation is not None and self.water_level is not None
+
+
+def _sections(text: str) -> Sections:
+    sections: Sections = defaultdict(list)
     name = ""
     for line in text.splitlines():
         if fields := re.findall(r'"[^"]*"|\S+', line.partition(";")[0]):
@@ -34,56 +54,128 @@ def _sections(text: str) -> dict[str, list[list[str]]]:
     return sections
 
 
-def _chain(links: list[Link], path: Path) -> tuple[list[str], list[float]]:
-    """The nodes in the direction that most links run, and the lengths between them."""
+def _nodes(sections: Sections) -> dict[str, Node]:
+    nodes = [Node(row[0], float(row[1]), demand=float(row[2]) if row[2:] else 0.0) for row in sections["JUNCTIONS"]]
+    nodes += [Node(row[0], None, float(row[1])) for row in sections["RESERVOIRS"]]
+    # A tank that has only a level is a reservoir to EPANET.
+    nodes += [
+        Node(row[0], float(row[1]), float(row[1]) + float(row[2])) if row[3:] else Node(row[0], None, float(row[1]))
+        for row in sections["TANKS"]
+    ]
+    by_name = {node.name: node for node in nodes}
+    for name in {row[0] for row in sections["DEMANDS"]} & by_name.keys():
+        by_name[name].demand = sum(float(row[1]) for row in sections["DEMANDS"] if row[0] == name)
+    return by_name
+
+
+def _links(sections: Sections) -> list[Link]:
+    links = [Link(row[0], row[1], row[2], float(row[3]), row[-1].upper() == "CV") for row in sections["PIPES"]]
+    links += [Link(row[0], row[1], row[2], 0.0, True) for row in sections["PUMPS"]]
+    return links + [Link(row[0], row[1], row[2], 0.0, row[4].upper() in ONE_WAY_VALVES) for row in sections["VALVES"]]
+
+
+def _chain(links: list[Link], path: Path) -> tuple[list[str], list[Link]]:
+    """The nodes from one end to the other, and the links between them."""
     beside: dict[str, dict[str, Link]] = defaultdict(dict)
     for link in links:
         if link.length and link.end in beside[link.start]:
             raise InputError(f"{path}: two links join {link.start} and {link.end}. Keep only the one main.")
-        beside[link.start][link.end] = beside[link.end][link.start] = link
+        if link.is_one_way or link.end not in beside[link.start]:  # a pump outranks its bypass
+            beside[link.start][link.end] = beside[link.end][link.start] = link
     if fork := next((node for node, others in beside.items() if len(others) > 2), None):
         raise InputError(f"{path}: the network branches at {fork}. Save a copy that has only the one main.")
-    nodes = [node for node, others in beside.items() if len(others) == 1][:1]
-    while nodes and (onward := [node for node in beside[nodes[-1]] if node not in nodes[-2:]]):
-        nodes.append(onward[0])
-    if not nodes or len(nodes) < len(beside):
+    names = [node for node, others in beside.items() if len(others) == 1][:1]
+    while names and (onward := [node for node in beside[names[-1]] if node not in names[-2:]]):
+        names.append(onward[0])
+    if not names or len(names) < len(beside):
         raise InputError(f"{path}: its links do not form one unbroken line. Save a copy that has only the one main.")
-    steps = [beside[a][b] for a, b in pairwise(nodes)]
-    forward = sum((link.start == node) * (1 if link.length else 1e6) for link, node in zip(steps, nodes, strict=False))
-    if 2 * forward < sum(1 if link.length else 1e6 for link in steps):  # a pump or a valve settles it
-        return nodes[::-1], [link.length for link in reversed(steps)]
-    return nodes, [link.length for link in steps]
+    return names, [beside[a][b] for a, b in pairwise(names)]
 
 
-def read_main(path: Path, text: str) -> Survey:
-    sections = _sections(text)
+def _supplies(node: Node, far_end: Node, nodes: list[Node]) -> bool:
+    """Whether the model's water enters at this end of a main that has no pump."""
+    if node.water_level is None:
+        return node.demand < 0 <= far_end.demand
+    if far_end.water_level is None:
+        return far_end.demand >= 0 and (not node.is_tank or any(each.demand > 0 for each in nodes))
+    # A tank above a reservoir may be the source, or may be waiting for its pump.
+    return node.water_level > far_end.water_level and not (node.is_tank and not far_end.is_tank)
+
+
+def _inlet(source: Source, nodes: list[Node], links: list[Link]) -> tuple[Node, str]:
+    """The end at which the flow starts, and what shows that. How a plain pipe is drawn means nothing."""
+    first, last = nodes[0], nodes[-1]
+    cure = (
+        f"Name the end at which the flow starts, {first.name} or {last.name}, in the problem file: "
+        f'{{ file = "{source.path.name}", inlet = "{first.name}" }}'
+    )
+    if source.inlet is not None:
+        if source.inlet not in (first.name, last.name):
+            raise InputError(f'{source.path}: "{source.inlet}" is no end of the main. {cure}.')
+        return first if source.inlet == first.name else last, "as the problem file says"
+    one_way = {link.start == node.name: link.name for link, node in zip(links, nodes, strict=False) if link.is_one_way}
+    if len(one_way) == 2:
+        raise InputError(f"{source.path}: {one_way[True]} and {one_way[False]} let flow opposite ways. {cure}.")
+    for is_forward, name in one_way.items():
+        return first if is_forward else last, f"the way that {name} lets it flow"
+    for end, far_end in ((first, last), (last, first)):
+        if _supplies(end, far_end, nodes):
+            return end, "from its source"
+    raise InputError(f"{source.path}: no pump, one-way valve, source or demand shows which way it flows. {cure}.")
+
+
+def _elevations(nodes: list[Node], links: list[Link]) -> list[float]:
+    """A reservoir has no elevation. The pipe ends at its water level, unless the link is too short to get there.
+
+    It then ends level with its neighbour, or for a well, at the foot of a riser.
+    """
+    found = [node.elevation if node.elevation is not None else node.water_level or 0.0 for node in nodes]
+    for end, inner in ((0, 1), (-1, -2)):
+        height = found[end] - found[inner]
+        is_well = end == 0 and height < 0
+        if nodes[end].elevation is None and len(nodes) > 2 and links[end].length <= abs(height) and not is_well:
+            found[end] = found[inner]
+    return found
+
+
+def _unread(nodes: list[Node]) -> list[str]:
+    kinds = {
+        "demands at": [node.name for node in nodes[1:-1] if node.demand],
+        "water levels of": [node.name for node in nodes[1:-1] if node.water_level is not None],
+    }
+    return [f"the {kind} {some_of(names)} are not read" for kind, names in kinds.items() if names]
+
+
+def read_main(source: Source, text: str) -> Survey:
+    path, sections = source.path, _sections(text)
     try:
         unit = next((row[1].upper() for row in sections["OPTIONS"] if row[0].upper() == "UNITS"), "GPM")
-        heights = {row[0]: float(row[1]) for name in ("JUNCTIONS", "TANKS", "RESERVOIRS") for row in sections[name]}
-        links = [Link(row[1], row[2], float(row[3])) for row in sections["PIPES"]]
-        links += [Link(row[1], row[2], 0.0) for name in ("PUMPS", "VALVES") for row in sections[name]]
-        nodes, lengths = _chain(links, path)
-        elevations = [heights[node] for node in nodes]
+        by_name = _nodes(sections)
+        names, links = _chain(_links(sections), path)
+        nodes = [by_name[name] for name in names]
     except InputError:
         raise
     except (ValueError, LookupError) as error:
         raise InputError(f"{path}: a node or a link is not complete ({error}). Export it again from EPANET.") from None
     if unit not in IN_FEET + IN_METRES:
         raise InputError(f'{path}: "{unit}" is no unit of EPANET. Correct the line Units under [OPTIONS].')
-    # A reservoir has a head and no elevation. That is no ground where the link to it is too short to climb there.
-    reservoirs = {row[0] for row in sections["RESERVOIRS"]}
-    for end, inner in ((0, 1), (-1, -2)):
-        if nodes[end] in reservoirs and len(nodes) > 2 and lengths[end] <= abs(elevations[end] - elevations[inner]):
-            del nodes[end], lengths[end], elevations[end]
-    scale = 0.3048 if unit in IN_FEET else 1.0
-    origin = f"from node {nodes[0]} to {nodes[-1]}, in {'feet' if unit in IN_FEET else 'metres'}"
-    if reservoirs & {nodes[0], nodes[-1]}:
-        origin += "; a reservoir's head is taken as the pipe's elevation there"
+    inlet, evidence = _inlet(source, nodes, links)
+    if inlet is not nodes[0]:
+        nodes, links = nodes[::-1], links[::-1]
+    scale, elevations = FOOT if unit in IN_FEET else 1.0, _elevations(nodes, links)
+    lengths = [link.length for link in links]
+    if nodes[0].elevation is None:  # a well's riser is as long as it is high
+        lengths[0] = max(lengths[0], elevations[1] - elevations[0]) if lengths[0] else 0.0
+    source_level, delivery_level = (
+        None if node.water_level is None else node.water_level * scale for node in (nodes[0], nodes[-1])
+    )
+    origin = f"from node {nodes[0].name} to {nodes[-1].name} ({evidence}), in {'feet' if unit in IN_FEET else 'metres'}"
     return Survey(
         np.cumsum([0.0, *lengths]) * scale,
         np.array(elevations) * scale,
-        lambda index, message: InputError(f"{path}, node {nodes[index]}: {message}."),
-        origin,
+        lambda index, message: InputError(f"{path}, node {nodes[index].name}: {message}."),
+        "; ".join([origin, *_unread(nodes)]),
         Stationing(unit=scale),
         measured_along=True,
+        water_levels=(source_level, delivery_level),
     )

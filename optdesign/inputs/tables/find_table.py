@@ -6,17 +6,19 @@ from itertools import islice, zip_longest
 
 from optdesign.errors import InputError
 from optdesign.inputs.files.sheets import Row, Sheet, read_sheets, too_many_rows
-from optdesign.inputs.tables.headers import is_unit, words
+from optdesign.inputs.tables.headers import LAST_RESORT, is_unit, word_set, words
 from optdesign.inputs.tables.numerals import is_value
-from optdesign.inputs.tables.table import Form, Source, Table
+from optdesign.inputs.tables.table import Form, Source, Table, quoted
 
 HEAD_ROWS = 100  # a header lies within these
 MOST_NOTES = 2000
-_TOTALS = frozenset(words("total totals sum summe suma soma somme gesamt итого всего разом усього всього"))
+_TOTALS = word_set("total totals sum summe suma soma somme gesamt итого всего разом усього всього")
 
 
 class NoTableError(InputError):
     """The file holds no table of the kind that was looked for."""
+
+    known_columns = 0  # in the row that comes nearest to being its header
 
 
 def _named(source: Source, form: Form, row: Row) -> dict[str, int] | None:
@@ -35,16 +37,22 @@ def _named(source: Source, form: Form, row: Row) -> dict[str, int] | None:
     return roles
 
 
-def _header_roles(source: Source, form: Form, row: Row) -> dict[str, int] | None:
-    named = _named(source, form, row)
-    if named is None or sum(isinstance(cell, str) and not is_value(cell) and bool(cell.strip()) for cell in row) < 2:
-        return None
+def _claims(form: Form, row: Row, named: dict[str, int]) -> dict[str, list[tuple[int, int]]]:
+    """For each role that is not `named`, the scores and places of the cells that may be its header."""
     claims: dict[str, list[tuple[int, int]]] = {}
     for index, cell in enumerate(row[:200]):
         if isinstance(cell, str) and cell.strip() and index not in named.values():
             score, _, role = max((column.score(cell), -i, column.role) for i, column in enumerate(form.columns))
             if score and role not in named:
                 claims.setdefault(role, []).append((score, index))
+    return {role: [each for each in rivals if each[0] > LAST_RESORT] or rivals for role, rivals in claims.items()}
+
+
+def _header_roles(source: Source, form: Form, row: Row) -> dict[str, int] | None:
+    named = _named(source, form, row)
+    if named is None or sum(isinstance(cell, str) and not is_value(cell) and bool(cell.strip()) for cell in row) < 2:
+        return None
+    claims = _claims(form, row, named)
     roles = {role: max(rivals)[1] for role, rivals in claims.items()} | named
     if not form.complete(set(roles)) or any(is_value(row[index]) for index in roles.values()):
         return None
@@ -76,7 +84,7 @@ class _Start:
     roles: dict[str, int]
     headers: dict[str, str]
     width: int
-    unused: list[str]
+    unused: dict[int, str]  # headers, by their place
 
 
 def _is_second_header(source: Source, form: Form, row: Row, below: Row) -> bool:
@@ -110,8 +118,9 @@ def _start_under_header(source: Source, form: Form, sheet: Sheet) -> _Start | No
             following = [str(cell).removesuffix(".0") for cell in (head[number + 1 : number + 2] or [()])[0] if cell]
             numbering = len(following) > 2 and following == [str(count + 1) for count in range(len(following))]
             headers = {role: " ".join(str(row[index]).split()) for role, index in roles.items()}
-            unused = [" ".join(str(cell).split()) for at, cell in enumerate(row) if at not in roles.values()]
-            return _Start(sheet, number + 1 + numbering, roles, headers, len(row), list(filter(None, unused)))
+            texts = enumerate(" ".join(str(cell).split()) for cell in row)
+            unused = {at: text for at, text in texts if text and at not in roles.values()}
+            return _Start(sheet, number + 1 + numbering, roles, headers, len(row), unused)
     return None
 
 
@@ -124,7 +133,7 @@ def _start_without_header(source: Source, form: Form, sheet: Sheet) -> _Start | 
             if worded and not source.columns and (sheet.delimiter != " " or len(above) == len(row)):
                 return None
             headers = {role: str(index + 1) for role, index in roles.items()}
-            return _Start(sheet, number, roles, headers, len(row), [])
+            return _Start(sheet, number, roles, headers, len(row), {})
         if sum(map(is_value, row)) > 2:
             return None
         above = row if any(str(cell).strip() for cell in row) else above
@@ -151,7 +160,7 @@ def _titles(start: _Start) -> list[tuple[int, str]]:
         while (
             above
             and above[-1][0] >= start.first_row - 2
-            and _is_of_header(above[-1][1], [*own, *words(" ".join(start.unused))])
+            and _is_of_header(above[-1][1], [*own, *words(" ".join(start.unused.values()))])
         ):
             above.pop()
     return above
@@ -175,9 +184,8 @@ def _is_skipped(table: Table, number: int) -> bool:
 
 
 def _collect(source: Source, form: Form, start: _Start) -> Table:
-    table = Table(
-        source, form, start.sheet, start.headers, {role: [] for role in start.roles}, [], _titles(start), start.unused
-    )
+    empty: dict[str, list[object]] = {role: [] for role in start.roles}
+    table = Table(source, form, start.sheet, start.headers, empty, [], _titles(start), list(start.unused.values()))
     numeric = [start.roles[c.role] for c in form.columns if c.role in start.roles and c.kind != "text"]
     targets = [(table.cells[role], index) for role, index in start.roles.items()]
     reach = max(start.roles.values()) + 1
@@ -201,6 +209,8 @@ def _collect(source: Source, form: Form, start: _Start) -> Table:
             continue
         if len(table.rows) == form.max_rows:
             raise too_many_rows(source.path, form.max_rows)
+        if not table.rows:
+            table.unused_numbers = [name for at, name in start.unused.items() if at < len(row) and is_value(row[at])]
         table.rows.append(number)
         for cells, index in targets:
             cells.append(row[index])
@@ -220,6 +230,35 @@ def _chosen_sheets(source: Source, sheets: Sequence[Sheet]) -> Sequence[Sheet]:
         names = ", ".join(sheet.name for sheet in sheets) or "none, as it is a text file"
         raise InputError(f'{source.path}: no sheet "{source.sheet}". Its sheets: {names}.')
     return chosen
+
+
+def _no_table(source: Source, form: Form, sheets: Sequence[Sheet], hidden: str) -> NoTableError:
+    """Where some row is nearly a header, it names the columns that this row lacks."""
+    rows = [(number, row) for sheet in sheets for number, row in enumerate(islice(sheet.rows(), HEAD_ROWS), 1)]
+    found = [(_claims(form, row, {}), number, row) for number, row in rows if sum(bool(cell) for cell in row) > 1]
+    claims, number, row = max(found, key=lambda each: len(each[0]), default=({}, 0, ()))
+    said = [f"{source.path}: found no {form.name} in the first {HEAD_ROWS} rows."]
+    if source.columns:
+        said.append(f"No row has the columns named in the problem file: {dict(source.columns)}.")
+    if hidden:
+        said.append(f"Its hidden sheets ({hidden}) are read only if the problem file names one.")
+    missing = [group for group in form.usual if not claims.keys() & set(group)]
+    if claims and missing and not source.columns:
+        taken = {index for rivals in claims.values() for _, index in rivals}
+        unknown = [str(cell).strip() for index, cell in enumerate(row) if index not in taken and str(cell).strip()]
+        lacking = "; nor for ".join(" or ".join(group) for group in missing)
+        said.append(f"Row {number} has no column for {lacking}.")
+        said += [f"Headers that are not understood: {quoted(unknown)}."] if unknown else []
+        example = f'{missing[0][0]} = "{unknown[0][:40] if len(unknown) == 1 else "..."}"'
+    else:
+        example = f"{form.columns[0].role} = 1, {form.columns[1].role} = 2"
+    said.append(
+        f"It needs {form.needs}. Add or rename the headers, or name or number the columns: "
+        f'{{ file = "{source.path.name}", columns = {{ {example} }} }}.'
+    )
+    error = NoTableError(" ".join(said))
+    error.known_columns = len(claims)
+    return error
 
 
 def read_table(source: Source, form: Form) -> Table:
@@ -243,10 +282,4 @@ def read_table(source: Source, form: Form) -> Table:
             table = _collect(source, form, starts[0])
             table.passed_over += [f"hidden sheets were passed over: {hidden}"] if hidden else []
             return table
-    first, second = (column.role for column in form.columns[:2])
-    named = f" No row has the columns named in the problem file: {dict(source.columns)}." if source.columns else ""
-    named += f" Its hidden sheets ({hidden}) are read only if the problem file names one." if hidden else ""
-    raise NoTableError(
-        f"{source.path}: found no {form.name} in the first {HEAD_ROWS} rows.{named} It needs {form.needs}. Rename the "
-        f'headers, or name or number the columns: {{ file = "...", columns = {{ {first} = 1, {second} = 2 }} }}.'
-    )
+    raise _no_table(source, form, sheets, hidden)

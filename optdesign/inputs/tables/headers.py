@@ -18,6 +18,11 @@ def words(text: str) -> Words:
     return tuple(re.findall(r'[^\W_]+|[%"]', "".join(char for char in plain if not unicodedata.combining(char))))
 
 
+def word_set(text: str) -> frozenset[str]:
+    """Of a list of any length. `words` reads only the start of a long text."""
+    return frozenset(word for part in text.split() for word in words(part))
+
+
 _GALLON, _POUND, _FOOT = 3.785411784e-3, 0.45359237, 0.3048
 _LENGTHS = {
     1.0: "m,м,maod,mahd,mamsl,metres,meters,metre,meter,metros,msnm,masl,метры,метров,метри",
@@ -43,14 +48,15 @@ UNITS: dict[str, Mapping[float, str]] = {
         9806.65: "mca,mh2o,mwc,m,м",
     },
     "flow": {
-        1.0: "m3 s,m3 sec,м3 с",
-        1 / 60: "m3 min,м3 мин,м3 хв",
-        1 / 3600: "m3 h,m3h,m3 hr,cmh,м3 ч,м3 час,м3 год",
-        1e-3: "l s,l sec,lps,л с",
-        1e-3 / 60: "l min,lpm,л мин,л хв",
+        1.0: "m3 s,m3s,m3 sec,m3 seg,m3ps,cms,cumec,cumecs,м3 с",
+        1 / 60: "m3 min,m3min,м3 мин,м3 хв",
+        1 / 3600: "m3 h,m3h,m3 hr,m3hr,m3ph,m3 hora,cmh,м3 ч,м3 час,м3 год",
+        1e-3: "l s,ls,l sec,lsec,l seg,lt s,lps,л с",
+        1e-3 / 60: "l min,lmin,lpm,л мин,л хв",
+        1e-3 / 3600: "l h,l hr,lph,л ч",
         _GALLON / 60: "gpm,usgpm,us gpm",
         4.54609e-3 / 60: "igpm,imp gpm,uk gpm,imperial gpm",
-        1 / 86_400: "m3 d,m3 day,м3 сут",
+        1 / 86_400: "m3 d,m3d,m3 day,м3 сут",
         1e3 / 86_400: "mld",
         1e6 * _GALLON / 86_400: "mgd",
         _FOOT**3: "cfs,ft3 s",
@@ -110,7 +116,8 @@ def is_unit(text: str) -> bool:
     return len(words(text)) <= 3 and any(unit_in(text, kind) for kind in UNITS)
 
 
-FILLERS = frozenset(words("in en em per por par pro за в на de"))
+FILLERS = word_set("in en em per por par pro за в на de")
+LAST_RESORT = 1  # the score of a header that counts only where no other has the role
 US_FACTORS = (_FOOT, 0.0254, 6894.757, _GALLON / 60, _POUND / _FOOT)
 
 
@@ -124,10 +131,12 @@ class Column:
     needs: str = ""  # a pattern of words that its header must have
     unless: str = ""  # and one of words that make it another column
     whole: bool = False  # only one of the names alone is its header
+    last_resort: str = ""  # further names, parted by commas, for a header that has no unknown word
 
     @cached_property
     def vocabulary(self) -> frozenset[str]:
-        return frozenset(word for text in (*self.names.split(","), *self.harmless.split()) for word in words(text))
+        texts = (*self.names.split(","), *self.harmless.split(), *self.last_resort.split(","))
+        return frozenset(word for text in texts for word in words(text))
 
     @cached_property
     def phrases(self) -> list[Words]:
@@ -154,4 +163,6 @@ class Column:
                 best = max(best, 1000 - rank)
             elif (letters > 2 and _find(phrase, header_words) >= 0) or (letters == 2 and header_words[:1] == phrase):
                 best = max(best, 10 * letters)
-        return best
+        if best or not self.last_resort or not self.vocabulary >= set(bare):
+            return best
+        return LAST_RESORT if any(_find(words(name), bare) >= 0 for name in self.last_resort.split(",")) else 0

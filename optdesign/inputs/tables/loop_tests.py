@@ -11,7 +11,7 @@ from optdesign.hydraulics.slurry.calibration import LoopPoint
 from optdesign.inputs.tables.find_table import read_table
 from optdesign.inputs.tables.headers import Column, words
 from optdesign.inputs.tables.material_names import material_in
-from optdesign.inputs.tables.table import Form, Source
+from optdesign.inputs.tables.table import Form, Source, Table
 from optdesign.inputs.units import METRE_OF_WATER
 from optdesign.line.materials import material
 
@@ -54,17 +54,17 @@ FORM = Form(
     lambda roles: "bore" in roles and ({"velocity", "gradient"} <= roles or "deposit_velocity" in roles),
     "columns for the bore, and for velocity and gradient, or the deposit velocity, or all three",
     10_000,
+    usual=(("bore",), ("velocity", "deposit_velocity"), ("gradient", "deposit_velocity")),
 )
 
 
-def read_loop_tests(source: Source, mixture: Mixture) -> tuple[list[LoopPoint], str]:
+def _readings(table: Table, mixture: Mixture) -> tuple[np.ndarray, ...]:
     """Gradients are in metres of water per metre, unless the header says Pa/m or kPa/m."""
-    table = read_table(source, FORM)
     bore, velocity, gradient, deposit = (
         table.positive(role, required=role == "bore") for role in ("bore", "velocity", "gradient", "deposit_velocity")
     )
     if {"pa", "па", "kpa", "кпа", "mpa", "bar", "mbar"} & set(
-        words(source.units.get("gradient") or table.headers.get("gradient", ""))
+        words(table.source.units.get("gradient") or table.headers.get("gradient", ""))
     ):
         gradient = gradient * METRE_OF_WATER / mixture.water.weight
     share, roughness = table.positive("volume_fraction"), table.positive("roughness", zero=True)
@@ -81,6 +81,16 @@ def read_loop_tests(source: Source, mixture: Mixture) -> tuple[list[LoopPoint], 
     table.require(
         ~np.isnan(velocity * gradient) | ~np.isnan(deposit), "bore", "has no reading beside it. Fill the row in"
     )
+    for index, text in enumerate(table.texts("material")):
+        if text and not material_in(text) and math.isnan(roughness[index]):
+            table.refuse(index, "material", f'"{text}" is no material that is known. Add a column "roughness"')
+    return bore, velocity, gradient, deposit, share, roughness
+
+
+def read_loop_tests(source: Source, mixture: Mixture) -> tuple[list[LoopPoint], str]:
+    table = read_table(source, FORM)
+    with table.collecting_faults():
+        bore, velocity, gradient, deposit, share, roughness = _readings(table, mixture)
 
     def known(value: float) -> float | None:
         return None if math.isnan(value) else float(value)

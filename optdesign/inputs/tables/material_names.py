@@ -22,9 +22,10 @@ _COATED = (
     r"|оболоч\w*|revest\w*|recubi\w*|revet\w*|enrob\w*|\w*ummantel\w*|\w*beschicht\w*|\w*umhull\w*|schutzmantel"
 )
 _INSIDE = r"int?ern\w*|interi\w*|inside|innen\w*|внутр\w*"
-# Words that a pipe's name may have without naming a material.
+# Words that a pipe's name may have without naming a material. Other short ones, such as PB, may well name one.
+_SHORT_WORDS = "dn|od|id|de|da|nb|pn|dr|sdr|rde|sn|mm|cm|in|ft|kg|no|nr|en|bs|as|is|of|el|la|ду|дн|ру|мм|ту|на|по|из"
 _PLAIN = re.compile(
-    r"\w{1,2}|\w*\d\w*|sdr|rde|pipes?|tub\w+|tuyau\w*|\w*rohr\w*|труб\w*|ips|dips|nps|sch|std|iso|din|гост|дсту|awwa|astm"
+    rf"\w|\w?\d\w*|(?:{_SHORT_WORDS})(?:\d\w*)?|pipes?|tub\w+|tuyau\w*|\w*rohr\w*|труб\w*|ips|dips|nps|sch|std|iso|din|гост|дсту|awwa|astm"
     r"|bar|бар|psi|мпа|mpa|inch|class|clase|series|type|item|pressure|water|potable|drinking|agua|eau|вод\w*|напор\w*|напір\w*"
     r"|пить\w*|питн\w*|presion|pressao|pression|black|blue|coils?|sticks?|straight|plain|ends?|for|with|para|для|%|\""
 )
@@ -93,6 +94,16 @@ def liner_in(text: str) -> str:
 def unexplained(name: str) -> str:
     """The words of a pipe's name that may be a material which is not known."""
     return " ".join(word for word in words(name) if not _PLAIN.fullmatch(word))
+
+
+def unknown_abbreviation(text: str) -> str:
+    """The PB of "PB pipe" or "Tubería de PB": capitals that stand where a material does, and are none that is known."""
+    pipe = r"(?i:pipes?|piping|tub\w+|tuyau\w*|rohre?|труб\w*)"
+    capitals = r"\b([A-ZА-ЯІЄ]{2,4})\b"
+    found = re.findall(rf"{capitals}[ _-]{pipe}\b|\b{pipe}[ _-](?:(?i:de|en|из|з) )?{capitals}", text)
+    # In a text that is all capitals, only the shortest words look like abbreviations.
+    short = [word for pair in found for word in pair if word and (len(word) == 2 or not text.isupper())]
+    return "" if material_in(text) else next((word for word in short if unexplained(word)), "")
 
 
 def canonical_material(text: str) -> str:

@@ -8,43 +8,80 @@ import numpy as np
 from optdesign.inputs.tables.headers import is_only_unit, words
 from optdesign.inputs.units import STATION, tidy
 
-# Each currency's code, and the words and signs for it.
+# Each currency's code or shared sign, and how else people write it.
 _MONEY = {
-    "BRL": r"brl|r\$",
-    "USD": r"usd|us\$",
-    "EUR": r"eur|euros?|€",
-    "GBP": r"gbp|£",
-    "RUB": r"rub|руб|₽",
-    "UAH": r"uah|грн|₴",
-    **{
-        code: code.lower()
-        for code in ["AUD", "CAD", "CHF", "CLP", "CNY", "COP", "INR", "KZT", "MXN", "ARS", "PEN", "PLN", "ZAR"]
-    },
-    "$": r"\$",
+    "BRL": "R$,reais",
+    "USD": "US$,U$S,U$D,US dollars",
+    "AUD": "AU$,A$",
+    "CAD": "CA$,C$",
+    "NZD": "NZ$",
+    "MXN": "MX$,Mex$",
+    "EUR": "€,euro,euros,евро,євро",
+    "GBP": "£",
+    "RUB": "₽,руб,рублей,рубли,рублях,р.",
+    "UAH": "₴,грн,гривень,гривен,гривні,гривнях",
+    "KZT": "₸,тг,тенге",
+    "INR": "₹",
+    "PEN": "S/.,S/ ,soles",
+    "PLN": "zł",
+    "CZK": "Kč",
+    "ZAR": "rand",
+    "KES": "KSh,KShs",
+    "UGX": "USh,UShs",
+    "TZS": "TSh,TShs",
+    "NGN": "₦,naira",
+    "BDT": "৳,Tk,taka",
+    "PHP": "₱",
+    "IDR": "Rp",
+    "TRY": "₺,TL",
+    "CNY": "RMB,yuan",
+    "CHF": "SFr",
+    "XOF": "FCFA,CFA",
+    **dict.fromkeys(words("aed ars bob byn clp cop egp etb ghs jpy lkr myr nok npr pkr sar sek sgd thb uzs vnd"), ""),
+    "Rs": "NRs,₨,rupee,rupees",
+    "¥": "",
+    "$": "dollar,dollars,dolares,dólares,pesos,долл",
 }
-CURRENCIES = frozenset(words(f"{' '.join(_MONEY)} us r euro euros руб грн р"))
-_CURRENCY = re.compile(rf"(?<![^\W\d_])(?:{'|'.join(_MONEY.values())})(?![^\W\d_])\.?", re.IGNORECASE)
+SHARED_SIGNS = {
+    "$": {"USD", "CAD", "AUD", "NZD", "SGD", "MXN", "CLP", "COP", "ARS"},
+    "Rs": {"INR", "PKR", "LKR", "NPR"},
+    "¥": {"CNY", "JPY"},
+}
+_CODE_OF = {
+    spelling.casefold(): code if code in SHARED_SIGNS else code.upper()
+    for code, spellings in _MONEY.items()
+    for spelling in filter(None, (code, *spellings.split(",")))
+}
+CURRENCIES = frozenset(word for spelling in _CODE_OF for word in words(spelling))
+_SIGNS = "|".join(map(re.escape, sorted(_CODE_OF, key=len, reverse=True)))
+_CURRENCY = re.compile(rf"(?<![^\W\d_])({_SIGNS})(?![^\W\d_])\.?", re.IGNORECASE)
 _TWO_WAYS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _NUMERIC = re.compile(r"[-+]?(?:\d[\d.,]*|[.,]\d+)(?:[eE][-+]?\d+)?")
 _BROKEN = re.compile(r"[-+]?(?:nan|inf|infinity)|#[^\W\d][\w/]*[!?]?|Err:\d+", re.IGNORECASE)
 _WITH_UNIT = re.compile(r"([-+]?[\d.,\s]*\d)\s*([^\W\d].*|['′\"″”])")
 _GROUPED = {
-    ".": re.compile(r"[-+]?\d{1,3}(?:,\d{3})+(?:\.\d*)?"),
+    ".": re.compile(r"[-+]?\d{1,3}(?:,\d{2})*(?:,\d{3})+(?:\.\d*)?"),  # with India's 1,25,000
     ",": re.compile(r"[-+]?\d{1,3}(?:\.\d{3})+(?:,\d*)?"),
 }
 
 
 def currency_in(text: str) -> str | None:
-    """Its code, or "$", which many countries write."""
+    """Its code, or a sign that several countries share."""
     found = _CURRENCY.search(text)
-    return next((code for code, signs in _MONEY.items() if found and re.match(signs, found[0], re.IGNORECASE)), None)
+    return _CODE_OF.get(found[1].casefold()) if found else None
+
+
+def is_same_currency(first: str, second: str) -> bool:
+    """Whether two codes, signs or names may be those of one currency."""
+    one, other = (currency_in(text) or text.upper() for text in (first, second))
+    return one == other or one in SHARED_SIGNS.get(other, ()) or other in SHARED_SIGNS.get(one, ())
 
 
 def bare(cell: str) -> str:
     """Without currency, percent sign and the spaces that part thousands."""
     if _NUMERIC.fullmatch(cell):
         return cell
-    text = tidy(_CURRENCY.sub("", cell)).removesuffix("%").strip().removeprefix("'")
+    text = tidy(_CURRENCY.sub("", cell)).removesuffix("%").removesuffix("/-").strip().removeprefix("'")
     return re.sub(r"(?<=\d)[ '’](?=\d{3}(?!\d))", "", text)
 
 

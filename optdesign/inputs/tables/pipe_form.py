@@ -38,6 +38,7 @@ FORM = Form(
             "mm",
             harmless=_NOMINAL + " ext dia",
             unless=rf"{_NOT_THE_PIPE}|{_INNER}|{_LAYER}|nominal diameter|diametro nominal|условн\w*",
+            last_resort="de,dext,ext dia,outer dia,outside dia,dia,дн,dн,dз",
         ),
         Column(
             "wall",
@@ -47,6 +48,7 @@ FORM = Form(
             "mm",
             harmless=_NOMINAL + " thk t emin pared parede paroi",
             unless=rf"{_NOT_THE_PIPE}|{_LAYER}|rating|allowance",
+            last_resort="thk,pared,parede,paroi,emin",
         ),
         Column(
             "name",
@@ -114,6 +116,7 @@ FORM = Form(
         ),
         Column("allowance", "allowance,corrosion allowance", "length", "mm"),
         Column("wall_rating", "wall rating", "pressure", "bar"),
+        Column("flange_limit", "flange limit", "pressure", "bar"),
         Column(
             "inner_diameter",
             "inner diameter,inside diameter,internal diameter,bore,id,i d,di,внутренний диаметр,диаметр внутренний,"
@@ -148,4 +151,5 @@ FORM = Form(
     lambda roles: "outer_diameter" in roles and bool(roles & {"wall", "sdr", "inner_diameter"}),
     "columns for the outer diameter, the wall or SDR, and the price",
     MAX_ROWS,
+    usual=(("outer_diameter",), ("wall", "sdr", "inner_diameter"), ("price", "price_by_mass")),
 )

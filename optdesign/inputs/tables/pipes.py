@@ -10,16 +10,16 @@ from optdesign.hydraulics.walls import wall_area
 from optdesign.hydraulics.water import BAR
 from optdesign.inputs.tables import prices
 from optdesign.inputs.tables.find_table import read_table
-from optdesign.inputs.tables.headers import words
-from optdesign.inputs.tables.material_names import Named, liner_in, material_in, unexplained
+from optdesign.inputs.tables.headers import word_set, words
+from optdesign.inputs.tables.material_names import Named, liner_in, material_in, unexplained, unknown_abbreviation
 from optdesign.inputs.tables.numerals import is_value
 from optdesign.inputs.tables.pipe_form import FORM
 from optdesign.inputs.tables.table import Source, Table
 from optdesign.line.materials import BY_NAME, material, standard_sdr
-from optdesign.line.message import Message
+from optdesign.line.message import Message, some_of
 from optdesign.line.pipe import Pipe
 
-YES = frozenset(words("yes y true 1 x да так si sim oui ja"))
+YES = word_set("yes y true 1 x да так si sim oui ja")
 NAME_MATERIAL = 'Add a column "material", or write material = "steel" beside the file\'s name in the problem file'
 
 
@@ -110,32 +110,75 @@ def stated_materials(table: Table, given: str | None) -> list[Named | None]:
     return found
 
 
+def _refuse_rows(table: Table, role: str, faults: dict[int, str]) -> None:
+    """Rows, by index, with what is wrong with each. Those that have the same fault are reported together."""
+    for message in dict.fromkeys(faults.values()):
+        first, *others = (index for index, own in faults.items() if own == message)
+        table.report(table.error(first, role, message, others))
+
+
+def refuse_unknown_abbreviations(table: Table, materials: list[Named | None]) -> None:
+    """Where rows have no material, and their names or the table's titles speak of one that is not known."""
+    titles = [*(text for _, text in table.notes), table.sheet.name, table.source.path.stem]
+    in_titles = next(filter(None, map(unknown_abbreviation, titles)), "")
+    unknown = {
+        index: unknown_abbreviation(name) or in_titles
+        for index, name in enumerate(table.texts("name"))
+        if materials[index] is None
+    }
+    faults = {at: f'"{word}" names no material that is known. {NAME_MATERIAL}' for at, word in unknown.items() if word}
+    _refuse_rows(table, "name", faults)
+
+
 def _materials(table: Table, given: str | None, ratings: np.ndarray) -> list[Named]:
     """Only a table that nowhere speaks of a material is PE100, and then only if it has an SDR."""
     stated = stated_materials(table, given)
     of_file = material_in(table.sheet.name) or material_in(table.source.path.stem)
-    materials = []
+    refuse_unknown_abbreviations(table, [named or of_file for named in stated])
+    may_be_pe = "sdr" in table and not any(stated)
+    materials, unknown_names, unstated = [], {}, {}
     for index, (named, name) in enumerate(zip(stated, table.texts("name"), strict=True)):
         named = named or of_file
         if not named and (unknown := unexplained(name)):
             if math.isnan(ratings[index]):
-                raise table.error(index, "name", f'"{unknown}" names no material that is known. {NAME_MATERIAL}')
+                unknown_names[index] = f'"{unknown}" names no material that is known. {NAME_MATERIAL}'
             named = Named(unknown)
-        if not named and (any(stated) or "sdr" not in table):
-            raise table.error(index, "material", f"the material is not given. {NAME_MATERIAL}")
+        if not named and not may_be_pe:
+            unstated[index] = f"the material is not given. {NAME_MATERIAL}"
         materials.append(named or Named("PE100", graded=False))
-        if not material(materials[-1].material).plastic and words(table.headers["outer_diameter"])[:1] == ("dn",):
-            raise table.error(
-                index, "outer_diameter", "DN is the outer diameter only for PE and other plastics. Add it"
-            )
+    _refuse_rows(table, "name", unknown_names)
+    _refuse_rows(table, "material", unstated)
+    if words(table.headers["outer_diameter"])[:1] == ("dn",):
+        plastic = np.array([material(named.material).plastic for named in materials])
+        table.require(
+            plastic, "outer_diameter", "is a DN. DN is the outer diameter only for PE and other plastics. Add it"
+        )
     return materials
+
+
+def _refuse_unrated(table: Table, materials: list[Named], ratings: np.ndarray) -> None:
+    faults = {
+        index: _why_unrated(named.material)
+        for index, named in enumerate(materials)
+        if math.isnan(ratings[index]) and material(named.material).design_stress is None
+    }
+    _refuse_rows(table, "pressure_rating", faults)
+
+
+def _why_unrated(name: str) -> str:
+    if name in BY_NAME:
+        return f"a {name} pipe needs its pressure rating. Add it, in bar"
+    return (
+        f'"{name}" is no material that is known, so it needs its pressure rating. Add that, in bar, or name one of '
+        f"{', '.join(BY_NAME)}"
+    )
 
 
 def ratings_in(table: Table) -> np.ndarray:
     if "pressure_rating" in table:
         marked = any(text.upper().startswith("PN") for text in table.texts("pressure_rating"))
-        if not marked:
-            table.require_understood("pressure_rating")
+        if not marked and table.stated_unit("pressure_rating") is None:
+            table.require_understood("pressure_rating")  # before the unit that is added below hides a strange word
         if (marked or "pn" in words(table.headers["pressure_rating"])) and not table.stated_unit("pressure_rating"):
             table.headers["pressure_rating"] += " (bar)"
     _without_prefix(table, "pressure_rating", r"(?i)^pn\s*")
@@ -150,7 +193,7 @@ def rating_of(table: Table, index: int, name: str, stated: float, sdr: float) ->
     by_rule = material(name).rating(sdr)
     if math.isnan(stated):
         if by_rule is None:
-            raise table.error(index, "pressure_rating", f"a {name} pipe needs its pressure rating. Add it, in bar")
+            raise table.error(index, "pressure_rating", _why_unrated(name))
         return by_rule
     if by_rule and stated > 2 * by_rule:
         raise table.error(index, "pressure_rating", "it is over twice what this wall holds in PE. Check the unit")
@@ -174,7 +217,10 @@ def liners_in(table: Table) -> list[str]:
 
 
 def _numbers(table: Table, sizes: Dimensions) -> dict[str, np.ndarray]:
-    numbers = {role: table.positive(role) for role in ("mass", "hazen_williams_c", "stock_length", "wall_rating")}
+    numbers = {
+        role: table.positive(role)
+        for role in ("mass", "hazen_williams_c", "stock_length", "wall_rating", "flange_limit")
+    }
     numbers |= {role: table.positive(role, zero=True) for role in ("roughness", "allowance")}
     c = numbers["hazen_williams_c"]
     table.require(~(numbers["roughness"] > sizes.outer / 25), "roughness", "is too rough for this pipe. Check the unit")
@@ -189,17 +235,19 @@ def default_name(kind: str, outer: float, wall: float, sdr: float) -> str:
     return f"{kind} {outer * 1e3:.5g}{strength}"
 
 
+def unknown_material(place: str, names: list[str]) -> Message:
+    return Message(
+        '{file}: "{material}" is no material that is known. It has its stated rating at any temperature, '
+        "and cautious figures for surge and collapse.",
+        file=place,
+        material=some_of(names, 5),
+    )
+
+
 def _doubts(file: str, materials: list[Named], ratings: np.ndarray) -> list[str]:
     doubts: list[str] = []
     if unknown := sorted({named.material for named in materials} - BY_NAME.keys()):
-        doubts.append(
-            Message(
-                '{file}: "{material}" is no material that is known. It has its stated rating at any temperature, '
-                "and cautious figures for surge and collapse.",
-                file=file,
-                material=", ".join(unknown[:5]),
-            )
-        )
+        doubts.append(unknown_material(file, unknown))
     if any(not named.graded and math.isnan(rating) for named, rating in zip(materials, ratings, strict=True)):
         doubts.append(
             Message(
@@ -213,15 +261,20 @@ def _doubts(file: str, materials: list[Named], ratings: np.ndarray) -> list[str]
 def read_pipes(source: Source, given: str | None = None, price_per_kg: float | None = None) -> Catalogue:
     """`given` is the material of rows that name none."""
     table = read_table(source, FORM)
-    sizes, ratings, currency = dimensions_in(table), ratings_in(table), prices.currency_of(table)
-    materials, numbers, liners = _materials(table, given, ratings), _numbers(table, sizes), liners_in(table)
-    densities = np.array([material(named.material).density or np.nan for named in materials])
-    mass = np.where(
-        np.isnan(numbers["mass"]), densities * list(map(wall_area, sizes.outer, sizes.wall)), numbers["mass"]
-    )
-    price = prices.prices_in(table, mass, numbers["stock_length"])
-    price = np.where(np.isnan(price), mass * (price_per_kg or np.nan), price)
-    numbers["install"] = prices.per_metre(table, "install", mass, numbers["stock_length"])
+    with table.collecting_faults():
+        sizes, ratings = dimensions_in(table), ratings_in(table)
+        materials, numbers, liners = _materials(table, given, ratings), _numbers(table, sizes), liners_in(table)
+        _refuse_unrated(table, materials, ratings)
+        densities = np.array([material(named.material).density or np.nan for named in materials])
+        mass = np.where(
+            np.isnan(numbers["mass"]), densities * list(map(wall_area, sizes.outer, sizes.wall)), numbers["mass"]
+        )
+        if not ("price" in table or "price_by_mass" in table or price_per_kg):
+            table.report(prices.no_prices(table))
+        price = prices.prices_in(table, mass, numbers["stock_length"])
+        price = np.where(np.isnan(price), mass * (price_per_kg or np.nan), price)
+        numbers["install"] = prices.per_metre(table, "install", mass, numbers["stock_length"])
+        currency = prices.currency_of(table)
     warnings = prices.unpriced_rows(table, price) + _doubts(source.path.name, materials, ratings)
     texts = {role: table.texts(role) for role in ("name", "standard", "supplier", "code", "price_basis", "antistatic")}
 
@@ -245,6 +298,7 @@ def read_pipes(source: Source, given: str | None = None, price_per_kg: float | N
             stock_length=stated("stock_length", kind.stock_length),
             allowance=stated("allowance", 0.0),
             wall_rating=stated("wall_rating", 0.0),
+            flange_rating=stated("flange_limit", 0.0),
             standard=texts["standard"][index],
             supplier=texts["supplier"][index],
             code=texts["code"][index],
@@ -256,7 +310,7 @@ def read_pipes(source: Source, given: str | None = None, price_per_kg: float | N
 
     pipes = [pipe(int(index)) for index in np.flatnonzero(~np.isnan(price))]
     span = f"{min(p.size for p in pipes):g} to {max(p.size for p in pipes):g} mm"
-    kinds = " and ".join(sorted({each.material for each in pipes})[:6])
+    kinds = some_of(sorted({each.material for each in pipes}), 6)
     origin = table.origin(
         "outer_diameter",
         "wall",

@@ -21,6 +21,7 @@ PRICE_LIST = replace(
     name="price list",
     complete=lambda roles: bool(roles & {"price", "price_by_mass"}) and ("name" in roles or FORM.complete(roles)),
     needs="a price column, and either names or the outer diameter with the wall or SDR",
+    usual=(("price", "price_by_mass"), ("name", "outer_diameter")),
 )
 
 
@@ -58,7 +59,8 @@ def _matches(base: list[Pipe], table: Table, materials: list[Named | None]) -> t
     sizes = pipes.dimensions_in(table)
     rows = zip(sizes.outer, sizes.wall, materials, strict=True)
     return [
-        _nearest(by_size.get(round(round(outer * 1e3, 1)), []), wall, named) for outer, wall, named in rows
+        _nearest(by_size.get(round(round(outer * 1e3, 1)), []), wall, named) if outer * wall > 0 else None
+        for outer, wall, named in rows
     ], sizes.lining
 
 
@@ -67,11 +69,13 @@ def lay_prices_over(base: list[Pipe], source: Source, keep_unlisted: bool, given
     table = read_table(source, PRICE_LIST)
     of_file = material_in(table.sheet.name) or material_in(source.path.stem)
     materials = [named or of_file for named in pipes.stated_materials(table, given)]
-    matches, linings = _matches(base, table, materials)
-    ratings, liners, currency = pipes.ratings_in(table), pipes.liners_in(table), prices.currency_of(table)
-    mass, stock = table.positive("mass"), table.positive("stock_length")
-    mass = np.where(np.isnan(mass), [pipe.mass or np.nan if pipe else 1.0 for pipe in matches], mass)
-    price, install = prices.prices_in(table, mass, stock), prices.per_metre(table, "install", mass, stock)
+    with table.collecting_faults():
+        pipes.refuse_unknown_abbreviations(table, materials)
+        matches, linings = _matches(base, table, materials)
+        ratings, liners, currency = pipes.ratings_in(table), pipes.liners_in(table), prices.currency_of(table)
+        mass, stock = table.positive("mass"), table.positive("stock_length")
+        mass = np.where(np.isnan(mass), [pipe.mass or np.nan if pipe else 1.0 for pipe in matches], mass)
+        price, install = prices.prices_in(table, mass, stock), prices.per_metre(table, "install", mass, stock)
     warnings, suppliers, codes = prices.unpriced_rows(table, price), table.texts("supplier"), table.texts("code")
     priced: dict[str, dict[object, Pipe]] = {}
     for index in np.argsort(-np.nan_to_num(price), kind="stable").tolist():  # of two prices, the lower is kept

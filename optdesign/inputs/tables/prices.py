@@ -6,11 +6,11 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from optdesign.errors import InputError
-from optdesign.inputs.tables.headers import words
-from optdesign.inputs.tables.numerals import CURRENCIES, currency_in
+from optdesign.inputs.tables.headers import word_set, words
+from optdesign.inputs.tables.numerals import CURRENCIES, SHARED_SIGNS, currency_in
 from optdesign.inputs.tables.qualifiers import strange_words
 from optdesign.inputs.tables.table import Table
-from optdesign.line.message import Message
+from optdesign.line.message import Message, some_of
 
 FOOT, POUND = 0.3048, 0.45359237
 LENGTHS = {
@@ -27,14 +27,12 @@ MASSES = {
     100 * POUND: "cwt",
     2000 * POUND: "short ton",
 }
-PIECES = frozenset(
-    words(
-        "piece pieces pc pcs each ea stick sticks joint length lengths coil coils roll reel bar шт штуку бухта бухту "
-        "отрезок хлыст відрізок barra tira rollo pieza unidad rolo peça barre couronne pièce stück stk stange "
-        "ring ringbund"
-    )
+PIECES = word_set(
+    "piece pieces pc pcs each ea stick sticks joint length lengths coil coils roll reel bar шт штуку бухта бухту "
+    "отрезок хлыст відрізок barra tira rollo pieza unidad rolo peça barre couronne pièce stück stk stange "
+    "ring ringbund"
 )
-LINEAR = frozenset(words("linear lin lineal running run linéaire lfd laufender пог погонный погонний"))
+LINEAR = word_set("linear lin lineal running run linéaire lfd laufender пог погонный погонний")
 _SPELLINGS = sorted(
     (
         (words(name), kind, amount)
@@ -112,7 +110,7 @@ def _row_bases(table: Table, role: str) -> list[Basis | None]:
     columns = zip(table.cells[role], table.texts("price_unit"), table.texts("price_basis"), strict=True)
     for index, (cell, unit, note) in enumerate(columns):
         if isinstance(cell, str) and (
-            parts := re.fullmatch(r"(.*\d[^/]*?) ?(?:/|\bper\b|\bза\b)(\D.*|\d+ ?\D+)", cell)
+            parts := re.fullmatch(r"(.*\d[^/]*?) ?(?:/|\bper\b|\bза\b)([^\d-].*|\d+ ?\D+)", cell)
         ):
             table.cells[role][index], unit = parts.groups()
         basis = _whole_basis(unit) or _whole_basis(note)
@@ -128,9 +126,13 @@ def per_metre(table: Table, role: str, mass: np.ndarray, stock_length: np.ndarra
     """NaN where a row has no price."""
     if role not in table:
         return np.full(len(table), np.nan)
-    stated, own = _header_basis(table, role), _row_bases(table, role)
+    try:
+        stated, own = _header_basis(table, role), _row_bases(table, role)
+    except InputError as error:
+        table.report(error, of_column=True)
+        return np.full(len(table), np.nan)
     values = table.unchecked(role, lenient=role != "install")
-    table.require(~((values < 0) | (values > 1e12)), role, "is not a possible price. Correct it")
+    table.require(~((values < 0) | (values > 1e12)), role, "is not a possible price. Correct it", alone=True)
     several = sum(name in table for name in ("price", "price_by_mass")) > 1 or role == "install"
     for index in np.flatnonzero(values > 0).tolist():
         if stated and own[index] not in (None, stated) and not several:
@@ -170,8 +172,7 @@ def currency_of(table: Table) -> str | None:
         if not text[-1:].isdigit() or not text[0].isdigit()
     }
     found = set(filter(None, map(currency_in, texts)))
-    if found - {"$"} <= {"USD", "CAD", "AUD", "MXN", "CLP", "COP", "ARS"} and len(found) == 2:
-        found.discard("$")
+    found -= {sign for sign, codes in SHARED_SIGNS.items() if found & codes}
     if len(found) > 1:
         raise InputError(
             f"{table.place}: its prices are in {' and '.join(sorted(found))}. Convert them to one currency."
@@ -180,17 +181,21 @@ def currency_of(table: Table) -> str | None:
 
 
 def listed_rows(rows: list[int]) -> str:
-    listed = ", ".join(map(str, rows[:8])) + (", …" if len(rows) > 8 else "")
+    listed = some_of(list(map(str, rows)))
     return Message("rows {numbers}", numbers=listed) if len(rows) > 1 else Message("row {number}", number=listed)
+
+
+def no_prices(table: Table) -> InputError:
+    return InputError(
+        f"{table.place}: {len(table)} pipes were read, but none has a price. Add a column price_per_m, "
+        "price_per_kg or price_per_t, or give one price: "
+        f'{{ file = "{table.source.path.name}", price_per_kg = 2.5 }}.'
+    )
 
 
 def unpriced_rows(table: Table, prices: np.ndarray) -> list[str]:
     if np.isnan(prices).all():
-        raise InputError(
-            f"{table.place}: {len(table)} pipes were read, but none has a price. Add a column price_per_m, "
-            "price_per_kg or price_per_t, or give one price: "
-            f'{{ file = "{table.source.path.name}", price_per_kg = 2.5 }}.'
-        )
+        raise no_prices(table)
     rows = [table.rows[index] for index in np.flatnonzero(np.isnan(prices))]
     return (
         [

@@ -10,12 +10,12 @@ from optdesign.errors import InputError
 from optdesign.files import printable
 from optdesign.hydraulics.water import water_at
 from optdesign.inputs.tables.find_table import read_table
-from optdesign.inputs.tables.headers import Column, words
+from optdesign.inputs.tables.headers import Column, word_set, words
 from optdesign.inputs.tables.pipe_form import MAX_ROWS, PRICE, PRICE_WORDS
 from optdesign.inputs.tables.pipes import YES
 from optdesign.inputs.tables.table import Form, Source, Table
 from optdesign.line.figures import Figure
-from optdesign.line.message import Message
+from optdesign.line.message import Message, some_of
 from optdesign.line.pump import Pump
 
 SLOWEST = 0.7  # of the rated speed, where the catalogue gives no range
@@ -27,7 +27,8 @@ FORM = Form(
             "flow",
             "flow,flow rate,capacity,q,подача,расход,витрата,caudal,vazão,débit,förderstrom,volumenstrom",
             "flow",
-            harmless="volume volumetric",
+            harmless="volume volumetric pump rate",
+            last_resort="discharge,delivery,output,flowrate,производительность,продуктивність,gasto,capacidad,descarga",
         ),
         Column(
             "head",
@@ -36,6 +37,7 @@ FORM = Form(
             "m",
             "dynamic water h2o c a wc ce вод ст manometrica полный",
             unless="suction|npsh\\w*",
+            last_resort="lift,adt,amt,cdt",
         ),
         Column("model", "model,pump,name,модель,насос,modelo,bomba,modèle,pompe,modell,pumpe", "text"),
         Column(
@@ -88,8 +90,9 @@ FORM = Form(
     ),
     "columns for flow, head, and efficiency or shaft power",
     MAX_ROWS,
+    usual=(("flow",), ("head",), ("efficiency", "power")),
 )
-_WATER = frozenset(words("water вода agua água eau wasser"))
+_WATER = word_set("water вода agua água eau wasser")
 _PISTON = re.compile(r"piston|plunger|diaphragm|displacement|поршн|плунж|мембран|pist[oa]|embolo|kolben")
 SLOWEST_PISTON = 0.1
 _OF_THE_MODEL = ("price", "speed", "min_speed", "max_speed", "impeller", "casing_rating", "max_particle")
@@ -98,12 +101,12 @@ _OF_THE_MODEL = ("price", "speed", "min_speed", "max_speed", "impeller", "casing
 def _efficiencies(table: Table, flow: np.ndarray, head: np.ndarray) -> np.ndarray:
     if "efficiency" in table:
         efficiency = table.plain("efficiency", required=True)
-        efficiency = efficiency / (100 if efficiency.max() > 1 else 1)
+        efficiency = efficiency / (100 if (efficiency > 1).any() else 1)
     else:
         efficiency = water_at(20).weight * flow * head / table.positive("power", required=True)
     role = "efficiency" if "efficiency" in table else "power"
     table.require(
-        (efficiency >= 0) & (efficiency <= 0.97), role, "means an efficiency outside 0 to 97 %. Check the units"
+        ~((efficiency < 0) | (efficiency > 0.97)), role, "means an efficiency outside 0 to 97 %. Check the units"
     )
     return efficiency
 
@@ -111,13 +114,14 @@ def _efficiencies(table: Table, flow: np.ndarray, head: np.ndarray) -> np.ndarra
 def read_pumps(source: Source, given: Mapping[str, float | None]) -> tuple[list[Pump], str, list[str]]:
     """The pumps, what was understood, and warnings. `given` fills in what a vendor's curve leaves out."""
     table = read_table(source, FORM)
-    flow, head = table.positive("flow", required=True, zero=True), table.positive("head", zero=True)
-    pistons = np.array([bool(_PISTON.search(" ".join(words(text)))) for text in table.texts("type")])
-    table.require(pistons | ~np.isnan(head), "head", "leaves the head unknown. Fill it in, or give the type piston")
-    head = np.where(pistons, np.nan_to_num(table.positive("casing_rating")) / water_at(20).weight, head)
-    table.require(pistons | (head <= 5000), "head", "is over 5,000 m. Check the unit")
-    efficiency, npsh = _efficiencies(table, flow, head), table.positive("npsh", zero=True)
-    facts = {role: table.positive(role, zero=role == "price") for role in _OF_THE_MODEL}
+    with table.collecting_faults():
+        flow, head = table.positive("flow", required=True, zero=True), table.positive("head", zero=True)
+        pistons = np.array([bool(_PISTON.search(" ".join(words(text)))) for text in table.texts("type")])
+        table.require(pistons | ~np.isnan(head), "head", "leaves the head unknown. Fill it in, or give the type piston")
+        facts = {role: table.positive(role, zero=role == "price") for role in _OF_THE_MODEL}
+        head = np.where(pistons, np.nan_to_num(facts["casing_rating"]) / water_at(20).weight, head)
+        table.require(pistons | ~(head > 5000), "head", "is over 5,000 m. Check the unit")
+        efficiency, npsh = _efficiencies(table, flow, head), table.positive("npsh", zero=True)
     services, generic = table.texts("service"), table.texts("generic")
     rows_of: dict[str, list[int]] = {}
     name = printable(source.path.stem)
@@ -204,7 +208,7 @@ def priced_pumps(pumps: list[Pump], source: Source) -> tuple[list[Pump], list[st
             f'{{ file = "{source.path.name}", price = 40000 }}.'
         )
     warnings: list[str] = (
-        [Message("{file}: left out for want of a price: {which}.", file=source.path.name, which=unpriced[:8])]
+        [Message("{file}: left out for want of a price: {which}.", file=source.path.name, which=some_of(unpriced))]
         if unpriced
         else []
     )

@@ -2,15 +2,13 @@
 
 import re
 
-from optdesign.inputs.tables.headers import FILLERS, Column, Words, unit_words, words
+from optdesign.inputs.tables.headers import FILLERS, Column, Words, unit_words, word_set, words
 
-HARMLESS = frozenset(
-    words(
-        "of the at for from to and a value values approx mean avg average typical new column col "
-        "pipe pipes pipeline line main tube труба трубы труб труби трубопровода tuberia tubo tubos tuyau rohr "
-        "del la el da do du des le der von im из от до по для значение valor valeur wert "
-        "pe hdpe pead pvc steel стали"
-    )
+HARMLESS = word_set(
+    "of the at for from to and a value values approx mean avg average typical new column col "
+    "pipe pipes pipeline line main tube труба трубы труб труби трубопровода tuberia tubo tubos tuyau rohr "
+    "del la el da do du des le der von im из от до по для значение valor valeur wert "
+    "pe hdpe pead pvc steel стали"
 )
 _MULTIPLIER = re.compile(r"x?10+s?|0+s?|thousands?|millions?|hundreds?|тыс|тис|млн|miles|mil|milhares|milliers|tsd")
 # Standards, years, datums, grades and the temperature of a rating.

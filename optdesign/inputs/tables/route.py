@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from optdesign.errors import InputError
 from optdesign.inputs.files.foreign import refuse_foreign
 from optdesign.inputs.files.text import decode, read_bytes
 from optdesign.inputs.tables import tracks
@@ -64,10 +65,13 @@ def _survey(source: Source) -> Survey:
     data = read_bytes(path)
     refuse_foreign(path, data)
     start = data[:20_000].replace(b"\0", b"")
+    is_epanet = re.search(rb"(?im)^\W{0,3}\[(?:TITLE|JUNCTIONS|PIPES)\]", start)
+    if source.inlet is not None and not is_epanet:
+        raise InputError(f'{path}: "inlet" names a node of an EPANET model, and this is none. Remove the key.')
     if b"<LandXML" in start:
         return read_landxml(source, decode(data, path))
-    if re.search(rb"(?im)^\W{0,3}\[(?:TITLE|JUNCTIONS|PIPES)\]", start):
-        return read_main(path, decode(data, path))
+    if is_epanet:
+        return read_main(source, decode(data, path))
     is_track = path.suffix.lower() in tracks.SUFFIXES or re.match(rb"\W{0,9}?<(?:\?xml|gpx|kml)", start)
     del data
     return tracks.read_track(source) if is_track else read_route_table(source)
@@ -79,7 +83,8 @@ def read_route(source: Source, measured_along: bool = False) -> tuple[Route, str
     if survey.measured_along is not None:
         measured_along = survey.measured_along
     route = build_route(survey.chainage, survey.elevation, measured_along, survey.fault, survey.degrees)
-    return replace(route, stationing=survey.stationing), f"{source.path.name}: {describe(route)}, {survey.origin}"
+    route = replace(route, stationing=survey.stationing, water_levels=survey.water_levels)
+    return route, f"{source.path.name}: {describe(route)}, {survey.origin}"
 
 
 def describe(route: Route) -> str:

@@ -5,14 +5,14 @@ import numpy as np
 from optdesign.errors import InputError
 from optdesign.inputs.tables import survey
 from optdesign.inputs.tables.find_table import read_table
-from optdesign.inputs.tables.headers import Column, words
+from optdesign.inputs.tables.headers import Column, word_set, words
 from optdesign.inputs.tables.survey import Fault, Survey
-from optdesign.inputs.tables.table import Form, Source, Table
+from optdesign.inputs.tables.table import Form, Source, Table, quoted
 from optdesign.inputs.units import STATION, station_value, tidy
-from optdesign.line.route import Stationing
+from optdesign.line.stationing import Stationing
 
 FOOT = 0.3048
-_PICKETS = frozenset(words("пикет пикетаж пк пікет пікетаж"))
+_PICKETS = word_set("пикет пикетаж пк пікет пікетаж")
 _PLAN = "utm coord coordinate coordinates coordenada координата grid point position"
 _DEGREES = "deg degree degrees decimal dd wgs n e град grados graus gps point"
 
@@ -46,6 +46,11 @@ FORM = Form(
             "axis crown reduced eg fg ngl egl ogl pvi point profile above sea datum aod ahd asl amsl msl s l n "
             "земли землі поверхности оси абс абсолютная бс terreno rasante eje tn ngf nn nhn u ü gok",
             unless=r"depth|cover|diff\w*|change|delta|gain|глубин\w*|глибин\w*|profundi\w*|profondeur|tiefe|hydraulic|hgl",
+            last_resort="invert,il,pipe cl,pipe il,cl,centreline,centerline,centre line,center line,crown,obvert,"
+            "soffit,top of pipe,ground,terrain,gl,ngl,egl,ogl,eg,fg,"
+            "уровень,уровень земли,лоток,низ трубы,верх трубы,ось трубы,рельеф,"
+            "рівень,рівень землі,низ труби,верх труби,вісь труби,рельєф,"
+            "nivel,nivel de terreno,nivel del terreno,terreno,rasante,radier,solera,batea,clave,tn,gok,sohle",
         ),
         Column(
             "x",
@@ -66,7 +71,13 @@ FORM = Form(
     ),
     "columns for chainage and elevation; or x, y and z; or latitude, longitude and elevation",
     survey.MAX_POINTS,
+    usual=(("chainage", "x", "latitude"), ("elevation",)),
     bare_pair=("chainage", "elevation"),
+)
+_PLAN_WORDS = word_set("easting east este leste est rechtswert e northing north norte nord hochwert n utm")
+# Columns of numbers that are neither a height nor a coordinate.
+_NUMBERING = word_set(
+    "id fid no nr num number n № point pt pnt index row code точка точки номер punto ponto punkt ordem item"
 )
 
 
@@ -144,6 +155,20 @@ def _degrees(table: Table) -> np.ndarray | None:
     return degrees if degrees is not None and (np.abs(degrees) <= (360, 90)).all() else None
 
 
+def _refuse_by_elimination(table: Table, role: str, meaning: str, wanted: str) -> None:
+    """A lone x or y is a chainage or a height only where nothing suggests that it is a coordinate on a map."""
+    header = table.headers[role]
+    rivals = [name for name in table.unused_numbers if words(name) and not set(words(name)) <= _NUMBERING]
+    if role in table.source.columns or not (rivals or _PLAN_WORDS & set(words(header))):
+        return
+    unknown = f"{quoted(rivals)} is not understood, and " if rivals else ""
+    raise InputError(
+        f'{table.place}: there is no column for the {wanted}. {unknown}"{header}" is not taken for the {meaning} in '
+        f'its place. Name it in the problem file: columns = {{ {wanted} = "{rivals[0] if rivals else "..."}" }}, '
+        f'units = {{ {wanted} = "m" }}.'
+    )
+
+
 def read_route_table(source: Source) -> Survey:
     table = read_table(source, FORM)
     fault: Fault = lambda index, message: InputError(f"{table.place}, row {table.rows[index]}: {message}.")  # noqa: E731
@@ -151,18 +176,25 @@ def read_route_table(source: Source) -> Survey:
     plans = [("chainage",), ("latitude", "longitude"), ("x", "y"), ("x",)]
     plans = [plan for plan in plans if height not in plan and all(role in table for role in plan)]
     roles, stationing = next((plan for plan in plans if set(plan) <= set(source.columns)), plans[0]), Stationing()
+    if height == "y":
+        _refuse_by_elimination(table, "y", "height", "elevation")
+    elif roles == ("x",):
+        _refuse_by_elimination(table, "x", "chainage", "y")
     degrees = _degrees(table)
     for role in [role for role in table.cells if role not in (*roles, height)]:
         table.leave_unused(role)
-    elevation = table.numbers(height, required=True)
+    with table.collecting_faults():
+        elevation = table.numbers(height, required=True)
+        if len(roles) == 1:
+            chainage, stationing = _chainage(table, roles[0], height)
+        else:
+            first, second = (table.numbers(role, required=True) for role in roles)
     if len(roles) == 1:
-        chainage, stationing = _chainage(table, roles[0], height)
         if stationing.unit == FOOT and table.stated_unit(height) is None:
             raise table.error(0, height, "it has no unit, while another column is in feet. Add the unit to its header")
         survey.refuse_lost_altitudes(elevation, fault, at_ends=False)
     else:
         survey.require_altitudes(elevation, source.path, fault)
-        first, second = (table.numbers(role, required=True) for role in roles)
         if "x" in roles:
             _refuse_degrees(table, first, second)
         chainage = (

@@ -10,6 +10,7 @@ from optdesign.inputs.tables.headers import unit_in, words
 from optdesign.inputs.tables.numerals import is_value, number
 from optdesign.inputs.tables.sieve_sizes import PAN, is_sieve
 from optdesign.inputs.tables.table import Form, Source
+from optdesign.line.message import some_of
 
 _SHARE_WORDS = re.compile(r"(?i)%|\b(?:cum\w*|passing|finer|retained|on|pasa\w*|retenido|проход|остаток)\b|[()]")
 
@@ -39,7 +40,7 @@ def _chosen(source: Source, samples: dict[str, Row]) -> Row:
         return next(iter(samples.values()))
     if not named:
         raise InputError(
-            f"{source.path}: it holds the samples {', '.join(list(samples)[:8])}. Choose one in the problem file: "
+            f"{source.path}: it holds the samples {some_of(list(samples))}. Choose one in the problem file: "
             f'{{ file = "{source.path.name}", sample = "{next(iter(samples))}" }}.'
         )
     return named[0]

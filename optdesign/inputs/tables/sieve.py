@@ -76,6 +76,7 @@ FORM = Form(
     lambda roles: bool(roles & {"size", "mesh"}) and bool(roles & {"passing", "cumulative", "retained", "mass"}),
     "a column of sizes, and one of shares passing or retained, or of masses retained",
     10_000,
+    usual=(("size", "mesh"), ("passing", "retained", "cumulative", "mass")),
     bare_pair=("size", "passing"),
     in_rows_too=True,
     other_layout=sample_sheets,

@@ -6,7 +6,7 @@ from fractions import Fraction
 import numpy as np
 
 from optdesign.errors import InputError
-from optdesign.inputs.tables.headers import words
+from optdesign.inputs.tables.headers import word_set, words
 from optdesign.inputs.tables.table import Table
 from optdesign.inputs.units import tidy
 
@@ -23,11 +23,9 @@ TYLER_MESH = {
     115: 125, 150: 106, 170: 90, 200: 75, 250: 63, 270: 53, 325: 45, 400: 38, 500: 25,
 }
 # fmt: on
-PAN = frozenset(
-    words(
-        "pan bottom receiver base tray fines undersize minus passing through less поддон дно менее меньше піддон менше "
-        "fondo plato bandeja ciego menos pasa fundo prato passa fond boden schale auffangschale rest durchgang"
-    )
+PAN = word_set(
+    "pan bottom receiver base tray fines undersize minus passing through less поддон дно менее меньше піддон менше "
+    "fondo plato bandeja ciego menos pasa fundo prato passa fond boden schale auffangschale rest durchgang"
 )
 _NUMBERED = re.compile(r"(?i)\+? ?(?:(no?\.?|n[°o]|№|#|m|malla|mesh) ?)?(\d+(?:[.,]5)?) ?(mesh|#|m|меш|mallas?)?")
 _INCHES = re.compile(r"\+? ?(?:(\d+)[ -])?(\d+/[1-9]\d*|\d*\.?\d+) ?(\"|''|in\.?|inch)?")

@@ -9,7 +9,8 @@ import numpy as np
 
 from optdesign.errors import InputError
 from optdesign.inputs.tables.table import Source
-from optdesign.line.route import IN_METRES, Stationing
+from optdesign.line.message import some_of
+from optdesign.line.stationing import IN_METRES, Stationing
 
 MAX_POINTS = 2_000_000
 DRAPE = "Add elevations from a survey or a terrain model (in QGIS: Drape), and save it again"
@@ -26,6 +27,7 @@ class Survey:
     stationing: Stationing = IN_METRES
     degrees: np.ndarray | None = None  # longitude and latitude of each point
     measured_along: bool | None = None  # None where the problem must say
+    water_levels: tuple[float | None, float | None] = (None, None)  # elevations, at the inlet and the outlet
 
 
 def by_point(path: Path) -> Fault:
@@ -39,7 +41,7 @@ def chosen_line(source: Source, lines: list[tuple[str, Line]]) -> tuple[str, Lin
         return chosen[0]
     if len(lines) < 2:
         raise InputError(f"{source.path}: no such line was found in it. Export the route as one path or track.")
-    names = ", ".join(name or str(number) for number, (name, _) in enumerate(lines[:8], 1))
+    names = some_of([name or str(number) for number, (name, _) in enumerate(lines, 1)])
     raise InputError(
         f"{source.path}: it holds {len(lines)} lines ({names}). "
         f'Choose one in the problem file: {{ file = "{source.path.name}", track = 1 }}.'

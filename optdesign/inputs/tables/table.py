@@ -1,8 +1,8 @@
 """A table that was found in a file: its cells, their numbers in SI, and messages that name their place."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from itertools import product
 from pathlib import Path
@@ -13,8 +13,10 @@ from optdesign.errors import InputError
 from optdesign.inputs.files.sheet_marks import UNCALCULATED
 from optdesign.inputs.files.sheets import Sheet
 from optdesign.inputs.tables import numerals
+from optdesign.inputs.tables.faults import CellError, Faults
 from optdesign.inputs.tables.headers import UNITS, US_FACTORS, Column, unit_in, words
 from optdesign.inputs.tables.qualifiers import strange_words
+from optdesign.line.message import some_of
 
 _UNIT_NOTE = re.compile(
     r"(?i)(?:\b(?:in|en|em|в|per|por|за|units?|unidad\w*|einheit\w*)\b:? ?|[(\[/])((?:100 ?)?[^\W\d]+)"
@@ -34,6 +36,7 @@ class Source:
     hidden_rows: str | None = None  # "read" or "skip"
     sample: str | int | None = None
     altitudes: str | None = None
+    inlet: str | None = None  # a node of an EPANET model
 
 
 @dataclass(frozen=True)
@@ -45,6 +48,7 @@ class Form:
     complete: Callable[[set[str]], bool]  # whether these roles are enough
     needs: str  # the same, in words
     max_rows: int
+    usual: tuple[tuple[str, ...], ...] = ()  # a usual table has one role of each group
     bare_pair: tuple[str, str] | None = None  # the roles of two columns with no header
     in_rows_too: bool = False  # may be laid out sideways
     other_layout: Callable[[Source, "Form", Sequence[Sheet]], Iterable[Sheet]] | None = (
@@ -62,8 +66,10 @@ class Table:
     rows: list[int]
     notes: list[tuple[int, str]]  # rows of text above, inside and below the table
     unused: list[str]  # headers
+    unused_numbers: list[str] = field(default_factory=list)  # those of them that stand over numbers
     passed_over: list[str] = field(default_factory=list)  # what was hidden
     scales: dict[str, np.ndarray] = field(default_factory=dict)  # from each cell's own unit to its column's
+    _faults: Faults | None = None
 
     def __contains__(self, role: str) -> bool:
         return role in self.cells
@@ -75,13 +81,41 @@ class Table:
     def place(self) -> str:
         return f"{self.source.path}, sheet {self.sheet.name}" if self.sheet.name else str(self.source.path)
 
-    def error(self, index: int, role: str, message: str) -> InputError:
-        return InputError(f'{self.place}, row {self.rows[index]}, column "{self.headers.get(role, role)}": {message}.')
+    def error(self, index: int, role: str, message: str, others: Sequence[int] = ()) -> CellError:
+        """`others` are further rows, by index, that have the same fault."""
+        rows = [self.rows[each] for each in (index, *others)]
+        return CellError(self.place, rows, self.headers.get(role, role), message)
 
-    def require(self, holds: np.ndarray, role: str, message: str) -> None:
-        if not holds.all():
-            index = int(np.argmin(holds))
-            raise self.error(index, role, f'"{self.cells[role][index]}" {message}' if role in self else message)
+    @contextmanager
+    def collecting_faults(self) -> Iterator[None]:
+        """Read on past faults, with NaN for what cannot be read, and refuse the table with all of them at the end."""
+        self._faults = faults = Faults(self.place)
+        try:
+            with np.errstate(all="ignore"):
+                yield
+        except InputError as error:
+            faults.add(error)
+        finally:
+            self._faults = None
+        faults.raise_if_any()
+
+    def report(self, error: InputError, *, of_column: bool = False) -> None:
+        """Raise it, or keep it while faults are being collected."""
+        if self._faults is None:
+            raise error
+        self._faults.add(error, of_column=of_column)
+
+    def refuse(self, index: int, role: str, message: str) -> None:
+        self.report(self.error(index, role, message))
+
+    def require(self, holds: np.ndarray, role: str, message: str, *, alone: bool = False) -> None:
+        """Unless the check is of a cell `alone`, a row that has a fault is not blamed for what may follow from it."""
+        failing = np.flatnonzero(~holds).tolist()
+        if self._faults and not alone:
+            failing = [index for index in failing if self._faults.may_blame(self.rows[index])]
+        if failing:
+            said = f'"{self.cells[role][failing[0]]}" {message}' if role in self else message
+            self.report(self.error(failing[0], role, said, failing[1:]))
 
     def texts(self, role: str) -> list[str]:
         cells = self.cells.get(role, [""] * len(self))
@@ -155,7 +189,10 @@ class Table:
         """The numbers as written, with NaN for empty cells, and if `lenient` for words too."""
         if role not in self:
             return np.full(len(self), np.nan)
-        self.require_understood(role)
+        try:
+            self.require_understood(role)
+        except InputError as error:
+            self.report(error, of_column=True)
         return self.unchecked(role, required=required, lenient=lenient)
 
     def unchecked(self, role: str, *, required: bool = False, lenient: bool = False) -> np.ndarray:
@@ -165,10 +202,15 @@ class Table:
         if mark != ",":
             with suppress(ValueError, TypeError):
                 values = np.array(cells, dtype=float)
+        unreadable: list[int] = []
         if values is None or not (np.abs(values) < 1e18).all():
-            values = np.array([self._number(index, role, mark, lenient) for index in range(len(cells))])
-        if required and np.isnan(values).any():
-            raise self.error(int(np.argmax(np.isnan(values))), role, "the cell is empty. Fill it in, or delete the row")
+            read = [_number(cell, mark, lenient) for cell in cells]
+            unreadable = [index for index, value in enumerate(read) if value is None]
+            values = np.array(read, dtype=float)
+        if unreadable:
+            self.report(self.error(unreadable[0], role, _why_no_number(cells[unreadable[0]]), unreadable[1:]))
+        if required and (empty := np.setdiff1d(np.flatnonzero(np.isnan(values)), unreadable).tolist()):
+            self.report(self.error(empty[0], role, "the cell is empty. Fill it in, or delete the row", empty[1:]))
         return values * self.scales.get(role, 1.0)
 
     def take_units_from_cells(self) -> None:
@@ -190,27 +232,17 @@ class Table:
                     cells[index], self.scales[role][index] = parts[0], unit[0] / self.unit(role)
 
     def numbers(self, role: str, *, required: bool = False, lenient: bool = False) -> np.ndarray:
-        unit = self.unit(role) if role in self else 1.0
+        try:
+            unit = self.unit(role) if role in self else 1.0
+        except InputError as error:
+            self.report(error, of_column=True)
+            return self.unchecked(role, required=required, lenient=lenient) * np.nan
         return self.plain(role, required=required, lenient=lenient) * unit
 
     def positive(self, role: str, *, required: bool = False, zero: bool = False) -> np.ndarray:
         values = self.numbers(role, required=required)
-        self.require(~(values < 0 if zero else values <= 0), role, "is not above 0. Correct it")
+        self.require(~(values < 0 if zero else values <= 0), role, "is not above 0. Correct it", alone=True)
         return values
-
-    def _number(self, index: int, role: str, mark: str | None, lenient: bool) -> float:
-        cell = self.cells[role][index]
-        try:
-            return numerals.number(cell, mark)
-        except ValueError:
-            if str(cell).strip() in _BLANKS or (
-                lenient and not re.search(r"\d", str(cell)) and not numerals.is_value(cell)
-            ):
-                return np.nan
-            if cell == UNCALCULATED:
-                cure = "Open the workbook in a spreadsheet program, recalculate it and save it"
-                raise self.error(index, role, f"its formula has no stored value. {cure}") from None
-            raise self.error(index, role, f'"{str(cell)[:40]}" is not a finite number. Correct it') from None
 
     def _mark(self, role: str) -> str | None:
         """The decimal mark: as stated, as the column shows, or as the table's other numbers show."""
@@ -229,11 +261,26 @@ class Table:
         sheet = f" of sheet {self.sheet.name}" if self.sheet.name else ""
         parts = [f"from columns {listed}{sheet}"]
         if inside := [str(row) for row, _ in self.notes if self.rows[0] < row < self.rows[-1]]:
-            parts.append(f"text in row {_some(inside)} was passed over")
+            parts.append(f"text in row {some_of(inside, 5)} was passed over")
         if self.unused:
-            parts.append(f"not used: {_some(self.unused, 12)}")
+            parts.append(f"not used: {some_of([header[:40] for header in self.unused], 12)}")
         return "; ".join([*parts, *self.passed_over])
 
 
-def _some(items: list[str], most: int = 5) -> str:
-    return ", ".join(item[:40] for item in items[:most]) + (" and more" if len(items) > most else "")
+def quoted(headers: Sequence[str]) -> str:
+    return some_of([f'"{header[:40]}"' for header in headers])
+
+
+def _number(cell: object, mark: str | None, lenient: bool) -> float | None:
+    """NaN for a blank cell, and None for one that cannot be read."""
+    try:
+        return numerals.number(cell, mark)
+    except ValueError:
+        is_words = not re.search(r"\d", str(cell)) and not numerals.is_value(cell)
+        return np.nan if str(cell).strip() in _BLANKS or (lenient and is_words) else None
+
+
+def _why_no_number(cell: object) -> str:
+    if cell == UNCALCULATED:
+        return "its formula has no stored value. Open the workbook in a spreadsheet program, recalculate it and save it"
+    return f'"{str(cell)[:40]}" is not a finite number. Correct it'

@@ -38,6 +38,8 @@ def cheapest_of_equals(pipes: Sequence[Pipe]) -> list[Pipe]:
             pipe.wall,
             pipe.rating,
             pipe.wall_rating,
+            pipe.flange_rating,
+            pipe.surge_limit,
             pipe.allowance,
             pipe.antistatic,
             pipe.liner,

@@ -90,7 +90,9 @@ class LiquidLine:
             if problem.basis.fluid == "slurry" and problem.method.slope
             else np.zeros(len(usable))
         )
-        rise, vacuum = problem.allowance.by_block(nodes) if problem.allowance else np.zeros((2, len(usable)))
+        occasional, recurring, vacuum = (
+            problem.allowance.by_block(nodes) if problem.allowance else list(np.zeros((3, len(usable))))
+        )
         settings: dict[tuple[tuple[float, ...], Pipe | None], list[int]] = {}
         for block, old in enumerate(candidates.existing_by_block(problem, nodes)):
             settings.setdefault((problem.flows_after(nodes[block]), old), []).append(block)
@@ -106,7 +108,10 @@ class LiquidLine:
                         with_surge = service.surge_allowed(count) - np.array(service.surges)
                         allowed[:flowing, blocks, index] = np.minimum(service.allowed(count), with_surge)[:, None]
                     elif problem.allowance:
-                        with_surge = service.transient_allowed(count) - rise[blocks]
+                        with_surge = np.minimum(
+                            service.transient_allowed(count, recurring=False) - occasional[blocks],
+                            service.transient_allowed(count, recurring=True) - recurring[blocks],
+                        )
                         allowed[:flowing, blocks, index] = np.minimum(service.allowed(count), with_surge)
                         usable[blocks, index] &= service.collapse(count) >= vacuum[blocks]
         if problem.starts_matter:  # that case limits the pumps, and not the pipe

@@ -84,6 +84,8 @@ class OpenLine:
 
     def text(self, suffix: str) -> bytes:
         """The model as an .lp or .mps file."""
+        import pyomo.environ  # noqa: F401  It registers the writers.
+
         options = {"symbolic_solver_labels": True} | ({"skip_objective_sense": True} if suffix == ".mps" else {})
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder, f"model{suffix}")

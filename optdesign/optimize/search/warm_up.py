@@ -1,6 +1,5 @@
 """Compile the inner loops before the clock starts. That is slow only on the first run after an install."""
 
-import time
 from dataclasses import replace
 from typing import Any
 
@@ -48,12 +47,9 @@ def _tiny_line(boosted: bool) -> Choices:
     )
 
 
-def warm_up(boosters: bool = False) -> float:
-    """The seconds that this call spent compiling."""
+def warm_up(boosters: bool = False) -> None:
     last: Any = steps.boost if boosters else steps.lay
-    if last.signatures:
-        return 0.0
-    started, search = time.monotonic(), Search(0.0, Deadline(), LADDER[1:3])
-    search.add(_tiny_line(boosters))
-    search.run()
-    return time.monotonic() - started if last.stats.cache_misses else 0.0
+    if not last.signatures:
+        search = Search(0.0, Deadline(), LADDER[1:3])
+        search.add(_tiny_line(boosters))
+        search.run()

@@ -111,7 +111,8 @@ def _add_marks(drawing: _Drawing, found: list[Mark], section: LongSection, scale
         radius = drawing.letter * (0.7 if mark.group == "station" else 0.35)
         drawing.space.add_circle((x, height * drawing.stretch), radius, dxfattribs={"layer": layer})
         drawing.line(layer, [x, x, at], [height, drawing.top, label])
-        name = Message("{name}, {chainage}", name=mark.name, chainage=str(round(mark.chainage / scale)))
+        place = section.stationing.name(mark.chainage) if section.stationing else str(round(mark.chainage / scale))
+        name = Message("{name}, {chainage}", name=mark.name, chainage=place)
         drawing.text(layer, name, at, label + drawing.letters(0.4), Align.MIDDLE_LEFT, 90)
 
 

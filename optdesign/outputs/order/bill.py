@@ -94,6 +94,13 @@ def _joints(design: Design, basis: Basis) -> Iterator[Item]:
 
 def _valve_duty(valve: Valve) -> Message:
     rated = Message("for {pressure}", pressure=Figure(valve.design_pressure_pa, "pressure"))
+    if valve.set_pressure_pa:
+        return Message(
+            "{rated}; set at {pressure}, to pass {flow}; before any other valve",
+            rated=rated,
+            pressure=Figure(valve.set_pressure_pa, "pressure"),
+            flow=Figure(valve.flow_m3_s, "flow"),
+        )
     if not valve.stages:
         return rated
     return counted(
@@ -127,6 +134,8 @@ def _station(station: Station, design: Design, basis: Basis) -> Iterator[Item]:
             pumps.motor_price,
             True,
         )
+        if pumps.piston and not any(valve.kind == "relief" for valve in design.valves):  # an earlier release's result
+            yield Item(wording.valve_name("relief"), pumps.units, None, False, Message("design again for its setting"))
     elif basis.fluid == "gas":
         yield Item(
             Message("{name}, {vacuum}", name=name, vacuum=Figure(duty.rise_pa, "vacuum")), 1, None, False, within
@@ -148,10 +157,9 @@ def _valves(design: Design, basis: Basis) -> Iterator[Item]:
             duty: str = _valve_duty(valve)
             is_outlet = valve.kind == "isolating" and valve.chainage_m >= design.sections[-1].end_m - 1e-3
             if is_outlet and design.surge and design.surge.closing_time_s is not None:
-                duty = _listed(
-                    duty, Message("closing in {time} or more", time=Figure(design.surge.closing_time_s, "time"))
-                )
-            yield Item(name, 1, basis.procurement.valve_price, False, duty)
+                closing = Message("closing in {time} or more", time=Figure(design.surge.closing_time_s, "time"))
+                duty = _listed(duty, wording.closing_valve(design.surge.valve), closing)
+            yield Item(name, valve.count, basis.procurement.valve_price, False, duty)
 
 
 def _protection(design: Design) -> Iterator[Item]:

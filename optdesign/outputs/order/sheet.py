@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from optdesign.line.figures import unit_of
+from optdesign.line.figures import Figure, unit_of
 from optdesign.line.message import Message
 from optdesign.outputs.tables.grid import Grid
 from optdesign.outputs.voice import Said, Voice
@@ -86,8 +86,10 @@ class Sheet:
             sheet.add([sheet.measure(v, column.kind) if isinstance(v, int | float) else v for v, column in cells])
         return sheet
 
-    def measure(self, value: float | None, kind: str) -> Cell:
+    def measure(self, value: float | None, kind: str) -> Entry:
         """From SI, in full precision."""
+        if value is not None and self.voice.speaker.is_station(kind):
+            return Figure(value, kind)
         unit = unit_of(kind, self.voice.units)
         return Cell(value and value / unit.size, f"{WHOLE}.{'0' * min(unit.decimals, 3)}".rstrip("."))
 

@@ -23,7 +23,9 @@ def _schedule(book: Book, design: Design, basis: Basis) -> None:
     sheet = Sheet(book, Message("Laying schedule"), basis.name, (12, 12, 12, 70, 12, 12, 12, 12), landscape=True)
     is_gas, voice = basis.fluid == "gas", book.voice
     limit, kind = (Message("vacuum"), "vacuum") if is_gas else (Message("pressure"), "fine pressure")
-    titles = [(Message("chainage"), "length"), (Message("to"), "length"), (Message("elevation"), "length")]
+    in_stations = voice.speaker.is_station("chainage")
+    place_kind = "chainage" if in_stations else "length"
+    titles = [(Message("chainage"), place_kind), (Message("to"), place_kind), (Message("elevation"), "length")]
     titles += [(Message("work"), ""), (Message("length"), "length"), (Message("velocity"), "velocity")]
     first = (
         sheet.header(
@@ -35,14 +37,17 @@ def _schedule(book: Book, design: Design, basis: Basis) -> None:
     def distance(metres: float, formula: str = "") -> Cell:
         return Cell(metres / voice.scale("length"), TENTHS, formula)
 
+    def place(chainage: float) -> Entry:
+        return sheet.measure(chainage, "chainage") if in_stations else distance(chainage)
+
     for along, chainage, text, section in schedule(design, basis):
         ground = distance(float(np.interp(along, design.profile.along_m, design.profile.elevation_m)))
-        cells: list[Entry] = [distance(chainage), None, ground, text, None, None, None, None]
+        cells: list[Entry] = [place(chainage), None, ground, text, None, None, None, None]
         if section:
             pressures = section.max_pressure_pa, section.allowed_pressure_pa
             if is_gas:
                 pressures = -section.min_pressure_pa, section.collapse_pressure_pa
-            cells[1] = distance(section.end_m)
+            cells[1] = place(section.end_m)
             cells[4:6] = distance(section.length_m), sheet.measure(section.velocity_m_s, "velocity")
             cells[6:] = [sheet.measure(pressure, kind) for pressure in pressures]
         sheet.add(cells)

@@ -49,7 +49,7 @@ def _add_pipes(plot: Plot, design: Design, section: LongSection) -> None:
 def long_section(design: Design, basis: Basis, voice: Voice, *, whole: bool) -> Chart:
     """Unless `whole`, it has only the pipes, the stations and the design case's grade line."""
     section = LongSection(design, basis)
-    plot = Plot(voice, (section.x_title, "chainage"), (Message("elevation"), "length"))
+    plot = Plot(voice, section.x_axis, (Message("elevation"), "length"))
     base = np.full(len(section.x), section.ground.min() - 0.05 * np.ptp(section.ground) - 1)
     outline = np.concatenate((section.x, section.x[::-1])), np.concatenate((section.ground, base))
     plot.line(
@@ -85,11 +85,11 @@ def pressure(design: Design, basis: Basis, voice: Voice) -> Chart:
     assert design.profile is not None
     section, profile = LongSection(design, basis), design.profile
     if basis.fluid == "gas":
-        plot = Plot(voice, (section.x_title, "chainage"), (Message("vacuum"), "vacuum"))
+        plot = Plot(voice, section.x_axis, (Message("vacuum"), "vacuum"))
         for index, case in enumerate(profile.cases):
             plot.line(wording.case_name(case.name), section.x, -np.array(case.pressure_pa), CASE_COLOURS[index % 4])
         return plot.chart(Message("Vacuum, fouled and clean"))
-    plot = Plot(voice, (section.x_title, "chainage"), (Message("pressure"), "pressure"))
+    plot = Plot(voice, section.x_axis, (Message("pressure"), "pressure"))
     for index, case in enumerate(profile.cases):
         name = Message("case: {case}", case=wording.case_name(case.name))
         plot.line(name, section.x, case.pressure_pa, CASE_COLOURS[index % 4])
@@ -102,10 +102,12 @@ def surge_charts(design: Design, basis: Basis, voice: Voice) -> list[Chart]:
     section, surge = LongSection(design, basis), design.surge
     if surge is None or (envelope := section.surge(as_heads=False)) is None:
         return []
-    plot = Plot(voice, (section.x_title, "chainage"), (Message("pressure"), "pressure"))
+    plot = Plot(voice, section.x_axis, (Message("pressure"), "pressure"))
     plot.line(LOWEST, envelope[0], envelope[2], AMBER)
     plot.line(HIGHEST, envelope[0], envelope[1], BLUE, fill="tonexty", fillcolor="rgba(31,111,178,0.08)")
     plot.line(Message("allowed"), envelope[0], surge.allowed_pressure_pa, RED, 1.5)
+    if surge.recurring_allowed_pa:
+        plot.line(Message("allowed for a closure"), envelope[0], surge.recurring_allowed_pa, RED, 1.5, "dot")
     plot.line(Message("least allowed"), envelope[0], surge.least_pressure_pa, RED, 1.5, "dash")
     charts = [plot.chart(Message("Surge envelopes against their limits"))]
     if (worst := surge.worst) and surge.time_s:
@@ -126,7 +128,7 @@ def surge_charts(design: Design, basis: Basis, voice: Voice) -> list[Chart]:
 def velocity(design: Design, basis: Basis, voice: Voice) -> Chart:
     assert design.profile is not None
     section, cases = LongSection(design, basis), design.profile.cases
-    plot = Plot(voice, (section.x_title, "chainage"), (Message("velocity"), "velocity"))
+    plot = Plot(voice, section.x_axis, (Message("velocity"), "velocity"))
     for index, case in enumerate(cases):
         name = Message("case: {case}", case=wording.case_name(case.name))
         plot.line(name, section.x, case.velocity_m_s, CASE_COLOURS[index % 4])

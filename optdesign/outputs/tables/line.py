@@ -12,6 +12,9 @@ PIPE, LENGTH = Column(Message("pipe")), Column(Message("length"), "length")
 FROM, TO, AT = (Column(title, "chainage") for title in (Message("from"), Message("to"), Message("at")))
 CASE, VELOCITY = Column(Message("case")), Column(Message("velocity"), "velocity")
 PRESSURE, ALLOWED = Column(Message("pressure"), "pressure"), Column(Message("allowed"), "pressure")
+STATIC, SHUT_OFF, RATING = (
+    Column(title, "pressure") for title in (Message("static"), Message("shut-off"), Message("rating"))
+)
 DEPOSIT, METHOD = Column(Message("deposit"), "velocity"), Column(Message("method"))
 
 
@@ -24,18 +27,20 @@ def pipe_name(section: Section) -> str:
 def _pipe_columns(basis: Basis) -> list[Column]:
     if basis.fluid == "gas":
         return [LENGTH, VELOCITY, Column(Message("vacuum"), "vacuum"), ALLOWED._replace(kind="vacuum")]
-    return [LENGTH, VELOCITY, DEPOSIT, Column(Message("bed"), "diameter"), PRESSURE, ALLOWED]
+    return [LENGTH, VELOCITY, DEPOSIT, Column(Message("bed"), "diameter"), PRESSURE, STATIC, ALLOWED]
 
 
 def _pipe_cells(sections: Sequence[Section], basis: Basis) -> list[Value]:
     cells: list[Value] = [sum(s.length_m for s in sections), max(s.velocity_m_s for s in sections)]
     if basis.fluid == "gas":
         return [*cells, -min(s.min_pressure_pa for s in sections), sections[0].collapse_pressure_pa]
+    working, static = max(s.max_pressure_pa for s in sections), max(s.shut_in_pressure_pa or 0 for s in sections)
     return [
         *cells,
         max(s.deposit_velocity_m_s or 0 for s in sections) or None,
         round(max(s.bed_depth_m for s in sections), 3) or None,
-        max(s.max_pressure_pa for s in sections),
+        working,
+        static if static > working else None,
         min(s.allowed_pressure_pa for s in sections),
     ]
 
@@ -63,7 +68,7 @@ def screening(design: Design) -> Grid:
     def row(s: Section, surge: float) -> list[Value]:
         sudden = [None] * 3 if design.surge else [surge, s.max_pressure_pa + surge, s.surge_allowed_pa]
         vacuum = Message("holds") if s.collapse_pressure_pa >= ATMOSPHERE else Message("may collapse")
-        at_rest = s.shut_in_pressure_pa, s.allowed_pressure_pa
+        at_rest = s.shut_in_pressure_pa, s.allowed_pressure_pa, s.shut_off_pressure_pa, s.rating_pa
         return [s.start_m, pipe_name(s), *sudden, *at_rest, vacuum, s.wear_m_per_year or None]
 
     columns = [
@@ -72,8 +77,10 @@ def screening(design: Design) -> Grid:
         Column(Message("sudden stop"), "pressure"),
         Column(Message("with it"), "pressure"),
         ALLOWED,
-        Column(Message("shut in"), "pressure"),
+        STATIC,
         ALLOWED,
+        SHUT_OFF,
+        RATING,
         Column(Message("full vacuum")),
         Column(Message("wear"), "wear"),
     ]

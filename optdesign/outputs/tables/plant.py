@@ -36,6 +36,7 @@ def valves(design: Design) -> Grid:
         INLET,
         OUTLET,
         RATED,
+        Column(Message("set at"), "pressure"),
         Column(Message("cavitation index"), "number"),
         Column(Message("stages"), "count"),
     ]
@@ -48,6 +49,7 @@ def valves(design: Design) -> Grid:
             v.inlet_pressure_pa if v.stages else None,
             v.outlet_pressure_pa if v.stages else None,
             v.design_pressure_pa,
+            v.set_pressure_pa,
             v.cavitation_index,
             v.stages,
         ]
@@ -72,6 +74,9 @@ def device_duty(device: Protection) -> Message:
         return Message(
             "set at {pressure}, to pass {flow}", pressure=Figure(device.set_pressure_pa, "pressure"), flow=flow
         )
+    if device.kind == "flywheel" and device.speed_rpm:
+        inertia, speed = Figure(device.inertia_kg_m2, "inertia"), Figure(device.speed_rpm, "speed")
+        return Message("{inertia} on each pump's shaft, at {speed}", inertia=inertia, speed=speed)
     if device.kind == "flywheel":
         return Message("{inertia} on each pump", inertia=Figure(device.inertia_kg_m2, "inertia"))
     bores = Figure(device.bore_m, "diameter"), Figure(device.vent_bore_m, "diameter")

@@ -11,7 +11,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from optdesign.errors import InfeasibleError, NotFoundError
+from optdesign.errors import InfeasibleError, NotFoundError, TimeLimitError
 from optdesign.evaluate.line import complete, evaluate, settled
 from optdesign.evaluate.margins import in_words
 from optdesign.evaluate.surge.reach import Reach, Swing, reaches
@@ -19,7 +19,7 @@ from optdesign.line.layout import Layout
 from optdesign.line.message import Message
 from optdesign.line.problem import Problem
 from optdesign.line.surge import RELIEFS, Allowance
-from optdesign.optimize.clock import Deadline, Progress
+from optdesign.optimize.clock import TOO_LATE, Deadline, Progress
 from optdesign.optimize.solve import Objective, Solution, gap_between, objective_value, solve
 from optdesign.studies.sizes import shifted
 from optdesign.studies.surge.sizing import Aim, Devices, protection_for, slowest_closures, with_reserve
@@ -34,17 +34,19 @@ WORK_SHARE, LEAST_WORK = 0.3, 1e9  # a further search: a share of the first one'
 
 def _allowance(parts: list[tuple[Reach, list[Swing]]]) -> Allowance | None:
     """None if the line holds these swings as it is."""
-    rises, vacuums, holds = [], [], True
+    figures, holds = [], True
     for reach, swings in parts:
-        highs = (with_reserve(reach.steady[swing.event.case], swing.high, swing.low)[0] for swing in swings)
-        high = np.max([*reach.steady, *highs], axis=0)
+        steady, rises = reach.steady.max(axis=0), []
+        for recurring, ceiling in ((False, reach.occasional_ceiling), (True, reach.recurring_ceiling)):
+            own = [swing for swing in swings if swing.event.is_recurring == recurring]
+            highs = (with_reserve(reach.steady[swing.event.case], swing.high, swing.low)[0] for swing in own)
+            high = np.max([steady + RELIEF_ROOM, *highs], axis=0)
+            rises.append(IN_HAND * (high - steady))
+            holds &= bool(np.all(high <= ceiling))
         low = np.min([*reach.steady, *(swing.low for swing in swings)], axis=0)
-        high = np.maximum(high, reach.steady.max(axis=0) + RELIEF_ROOM)
-        rises.append(IN_HAND * (high - reach.steady.max(axis=0)))
-        vacuums.append(np.minimum(-IN_HAND * low, -reach.boiling).clip(0))
-        holds &= bool(np.all(high <= reach.ceiling) and np.all(low >= reach.collapse))
-    along = np.concatenate([reach.along for reach, _ in parts])
-    return None if holds else Allowance(along, np.concatenate(rises), np.concatenate(vacuums))
+        holds &= bool(np.all(low >= reach.collapse))
+        figures.append([reach.along, *rises, np.minimum(-IN_HAND * low, -reach.boiling).clip(0)])
+    return None if holds else Allowance(*np.concatenate(figures, axis=1))
 
 
 class _Weighing:
@@ -148,9 +150,7 @@ def _other_problems(weighing: _Weighing, problem: Problem, steady: Solution) -> 
         yield problem.with_limits(surge="recurring", vacuum=True)
 
 
-def _why_not(problem: Problem, steady: Solution, deadline: Deadline) -> str:
-    if deadline.passed:
-        return Message("the time limit ended the search before it had a design, though one may exist. Raise it.")
+def _why_not(problem: Problem, steady: Solution) -> str:
     broken = evaluate(problem, steady.layout).broken
     return Message(
         "no protection was found that holds the surge within all limits; without any, the cheapest line has {breach}. "
@@ -182,7 +182,7 @@ def protected(
             if (line := weighing.searched(other)) and (weighing.protect(line) or weighing.best is None):
                 _thicken(weighing, other.with_limits(surge="warn"), line)
     if (best := weighing.best) is None:
-        raise NotFoundError(_why_not(problem, steady, deadline))
+        raise TimeLimitError(TOO_LATE) if deadline.passed else NotFoundError(_why_not(problem, steady))
     return _with_proof(problem, best, steady, objective, deadline)
 
 

@@ -47,7 +47,7 @@ class Offers:
 
     def _flywheels(self, run_down: float) -> Iterator[Device]:
         for along, machines in self._reach.machines.items():
-            if per_inertia := machines.run_down(0, 1.0):
+            if not machines.is_piston and (per_inertia := machines.run_down(0, 1.0)):
                 yield Device("flywheel", along, inertia=rounded_up(run_down / per_inertia))
 
     def at_pumps(self, kind: str, size: float) -> tuple[Device, ...]:
@@ -56,7 +56,7 @@ class Offers:
     def ladders(self) -> dict[str, tuple[float, ...]]:
         """The sizes for `at_pumps`."""
         ladders: dict[str, tuple[float, ...]] = {"air_vessel": GAS_SHARES, "flywheel": RUN_DOWNS}
-        return {kind: sizes for kind, sizes in ladders.items() if self._allowed(kind) and self._reach.machines}
+        return {kind: sizes for kind, sizes in ladders.items() if self._allowed(kind) and self.at_pumps(kind, sizes[0])}
 
     def larger(self, present: tuple[Device, ...]) -> Iterator[Device]:
         """At each station, the next size of vessel and of flywheel up its ladder."""
@@ -140,7 +140,7 @@ class Offers:
         usual = [len(reach.along) - 1] if closing else map(reach.point_at, reach.machines)
         for point in dict.fromkeys([*usual, int(np.where(self._has_room, excess, -np.inf).argmax())]):
             along, steady = self._place(point), max(float(reach.steady[:, point].max()), 0.0)
-            room = float(reach.ceiling[point]) - full_open(steady)
+            room = float((reach.recurring_ceiling if closing else reach.occasional_ceiling)[point]) - full_open(steady)
             settings = (
                 np.ceil((1.02 * steady + 0.1 * BAR + share * max(room, 0.0) / 1.1) / 1e4) * 1e4 for share in SET_SHARES
             )

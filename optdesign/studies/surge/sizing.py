@@ -53,7 +53,7 @@ class Sizer:
     def __init__(self, reach: Reach, aim: Aim, deadline: Deadline, caution: float, *, rough: bool) -> None:
         self._caution = caution
         self._reach, self._rough, self._deadline, self._offers = reach, rough, deadline, Offers(reach)
-        self._ceiling = reach.ceiling if aim is None else np.full(len(reach.along), np.inf)
+        self._has_ceiling = aim is None
         self._floor = reach.floor if aim is None else np.maximum(reach.least, -aim)
         self._swings: dict[tuple[Event, Devices], Swing] = {}
         self._has_one = False
@@ -72,7 +72,8 @@ class Sizer:
             np.array([getattr(swing, side) for swing in swings]).reshape(steady.shape) for side in ("high", "low")
         )
         high, low = with_reserve(steady, high, low, self._caution)
-        excess, lack = high - self._ceiling, self._floor - low
+        ceiling = np.array(list(map(reach.ceiling, events))).reshape(steady.shape) if self._has_ceiling else np.inf
+        excess, lack = high - ceiling, self._floor - low
         cost = sum(reach.capital(device, swings) for device in devices)
         return Trial(devices, swings, excess.clip(0), lack.clip(0), cost)
 

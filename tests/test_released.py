@@ -1,0 +1,89 @@
+"""Files saved with released versions open whole, and their problems still design. The files are never edited."""
+
+import json
+from pathlib import Path
+
+import pytest
+from builders import SAND, line, merged, pe
+from pytest import approx
+from routes import write_problem
+
+import optdesign
+
+RELEASED = Path(__file__).parent / "released"
+# What commit 5151421 gave. Its results held the paths of the machine that made them, so only these are kept.
+FIRST_COSTS = {
+    "5151421/coal": 6_041_231,
+    "5151421/methane-drainage": 1_203_836,
+    "5151421/retrofit": 3_760_406,
+    "5151421/silted-line": 973_264,
+    "5151421/tailings": 14_926_022,
+    "5151421/water-main": 4_586_920,
+}
+# Today's default slurry method, released with 84465bb, also finds a line for these, and at another cost.
+BY_THE_ENVELOPE = ("format-1", "5151421/silted-line")
+
+
+def folders(with_file):
+    found = sorted(path.parent for path in RELEASED.rglob(with_file))
+    return pytest.mark.parametrize("folder", found, ids=lambda folder: folder.relative_to(RELEASED).as_posix())
+
+
+def saved(folder):
+    return json.loads((folder / "designs.json").read_text(encoding="utf-8"))
+
+
+def holds_all_of(new, old):
+    if isinstance(old, dict):
+        return all(holds_all_of(new[key], value) for key, value in old.items() if key != "format")
+    return all(holds_all_of(*pair) for pair in zip(new, old, strict=True)) if isinstance(old, list) else new == old
+
+
+@folders("designs.json")
+def test_a_result_opens_whole_passes_check_and_exports(folder, tmp_path):
+    result = optdesign.load(folder)
+    assert holds_all_of(result.to_dict(), saved(folder))
+    checked = optdesign.check(folder / "problem.toml", result, optimum=False)
+    assert checked.holds and checked.designs[0].cost.total == approx(result.designs[0].cost.total, rel=1e-3)
+    result.save(tmp_path)
+    for ending in ("xlsx", "csv", "dxf"):
+        optdesign.export(result, tmp_path / f"order.{ending}")
+
+
+@folders("problem.toml")
+def test_a_problem_designs_at_its_released_cost(folder):
+    result, name = optdesign.design(folder / "problem.toml"), folder.relative_to(RELEASED).as_posix()
+    design = result.designs[0]
+    assert result.holds and design.gap < 0.03
+    if name in FIRST_COSTS and name not in BY_THE_ENVELOPE:
+        assert design.cost.total == approx(FIRST_COSTS[name], rel=0.003)
+    elif name.startswith("84465bb") and saved(folder)["job"] == "design":
+        then = optdesign.load(folder).designs[0]
+        assert design.cost.total == approx(then.cost.total, rel=max(then.gap, design.gap, 0.003))
+
+
+@folders("layout.toml")
+def test_a_layout_holds(folder):
+    assert optdesign.check(folder / "problem.toml", folder / "layout.toml", optimum=False).holds
+
+
+def test_the_first_warning_names_the_earlier_method_and_both_deposit_velocities():
+    design = optdesign.design(RELEASED / "5151421/tailings/problem.toml").designs[0]
+    fields = design.warnings[0].phrase.fields
+    assert "This is by Smoldyrev" in design.warnings[0]
+    assert 1.1 * fields["by_earlier"].value <= fields["velocity"].value < 1.1 * fields["by_default"].value
+
+
+def test_only_a_file_that_names_no_method_falls_back(run, tmp_path):
+    """A climb raises the envelope's deposit velocity, and not Smoldyrev's."""
+    data = line(tmp_path, [pe(280, 11)], [(0, 0), (300, 90)], "500 m3/h", solids=SAND)
+    (tmp_path / "layout.toml").write_text('[[sections]]\npipe = "PE 280/11"\n[[stations]]\nchainage = 0\n')
+    unnamed = write_problem(tmp_path / "unnamed.toml", data)
+    for command in (["design"], ["compare", "--workers", 1], ["sensitivity", "--workers", 1], ["check"]):
+        outcome = run(*command, unnamed, *(["layout.toml"] if command == ["check"] else []), "--json")
+        result = json.loads(outcome.stdout)
+        assert outcome.exit_code == 0 and result["problems"][0]["slurry"] == "smoldyrev"
+        assert result["designs"][0]["warnings"][0].startswith("This is by Smoldyrev")
+    assert "This is by Smoldyrev" in optdesign.model(data).solve().designs[0].warnings[0]
+    named = write_problem(tmp_path / "named.toml", merged(data, hydraulics={"slurry": "envelope"}))
+    assert run("design", named).exit_code == run("check", named, "layout.toml").exit_code == 1
