@@ -1,6 +1,7 @@
 """Time whole commands, as multiples of T, the time that importing the libraries takes in the same run.
 
     python benchmarks/run.py [PROBLEM.toml ...] [--baselines] [--limits]
+    python benchmarks/run.py --jobs 100
     python benchmarks/run.py --mixed 100
     python benchmarks/run.py --surge [--tsnet PYTHON]
 
@@ -20,6 +21,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import jobs
 import mixed
 import routes
 
@@ -140,6 +142,30 @@ class Benchmark:
             f"peak {max(timing.megabytes for _, timing in runs):.0f} MB"
         )
 
+    def everyday_jobs(self, seeds: range) -> None:
+        """Each with default settings, and audited apart from the optimiser."""
+        steady: list[Timing] = []
+        simulated: list[Timing] = []
+        faulty, refused, unproven = [], [], []
+        for seed in seeds:
+            data = jobs.everyday_job(seed)
+            problem, has_surge = routes.write_problem(self.folder / "problem.toml", data), "limits" in data
+            timing = timed("-m", "optdesign", "design", problem, "-o", self.folder / "out")
+            self.row(f"seed {seed}" + ", surge" * has_surge, timing, 20 if has_surge else None)
+            (simulated if has_surge else steady).append(timing)
+            if timing.status:
+                refused.append(seed)
+                continue
+            design = self.last_design()
+            faulty += [f"{seed}: {fault}" for fault in jobs.faults(data, design)]
+            unproven += [seed] * any("time limit" in warning for warning in design["warnings"])
+        print(
+            f"\n{len(steady)} steady: median {statistics.median(each.seconds for each in steady) / self.unit:.1f} T; "
+            f"{sum(each.seconds <= 20 * self.unit for each in simulated)} of {len(simulated)} with surge within 20 T; "
+            f"peak {max(each.megabytes for each in steady + simulated):.0f} MB\n"
+            f"No design: {refused}\nAt the time limit: {unproven}\nFaults: {faulty}"
+        )
+
     def surge(self, tsnet_python: str | None) -> None:
         import surge
 
@@ -187,6 +213,7 @@ def main() -> None:
     parser.add_argument("problems", nargs="*", type=Path)
     parser.add_argument("--baselines", action="store_true", help="also run the full model and the hand method")
     parser.add_argument("--limits", action="store_true", help="also run routes at and past the size limit")
+    parser.add_argument("--jobs", type=int, metavar="N", help="run only N seeded everyday jobs, and audit them")
     parser.add_argument("--mixed", type=int, metavar="N", help="run only N seeded problems with several cases")
     parser.add_argument("--first", type=int, default=0, metavar="SEED", help="the first of those")
     parser.add_argument("--surge", action="store_true", help="run only the surge examples and the solver's speed")
@@ -195,6 +222,9 @@ def main() -> None:
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
+        if options.jobs:
+            Benchmark(folder, 1).everyday_jobs(range(options.first, options.first + options.jobs))
+            return
         if options.mixed:
             Benchmark(folder, 1).mixed(range(options.first, options.first + options.mixed))
             return

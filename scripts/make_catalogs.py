@@ -8,6 +8,7 @@ import csv
 import math
 from itertools import product
 from pathlib import Path
+from typing import Any
 
 from fluids.piping import schedule_lookup
 
@@ -107,7 +108,24 @@ def asme() -> Rows:
                 rows.setdefault(
                     (outer, wall), steel(name, "ASME B36.10; A53 grade B", float(outer), float(wall), 241e6)
                 )
-    return [rows[key] for key in sorted(rows)]
+    return [row for key in sorted(rows) for row in (rows[key], *with_heavier_flanges(rows[key]))]
+
+
+def with_heavier_flanges(row: dict[str, Any]) -> Rows:
+    """The same pipe with each heavier class of flange, up to 900, of which its wall can make real use."""
+    rows, held = [], CLASS_300_BAR
+    for flanges in (600, 900):
+        if row["wall_rating_bar"] > 1.15 * held:
+            held = FLANGE_CLASSES[flanges]
+            heavier = {
+                "name": f"{row['name']} Class {flanges}",
+                "standard": f"{row['standard']}; class {flanges} flanges",
+                "pressure_rating_bar": min(row["wall_rating_bar"], held),
+                "flange_limit_bar": held,
+                "install_per_m": round(row["install_per_m"] * (1 + flanges / 6000), 1),
+            }
+            rows.append(row | heavier)
+    return rows
 
 
 def sized(name: str, kind: str, standard: str, outer: float, wall: float, rating: float) -> dict[str, object]:

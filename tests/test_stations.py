@@ -4,6 +4,7 @@ import math
 import random
 from itertools import pairwise
 
+import numpy as np
 import pytest
 from brute_force import cheapest_evaluated_line
 from builders import SAND, line, merged, pe, problem, pump_catalogue, pump_rows, random_line, steel, write_rows
@@ -13,7 +14,7 @@ from test_features import best, warned, why_not
 from test_optimum import by_model, choices_of, optimum
 
 import optdesign
-from optdesign.evaluate.valves import stages
+from optdesign.evaluate.throttling import choke_stages
 
 WEIGHT = 998.21 * 9.80665
 CASES = [{"name": "night", "flow_factor": 0.7, "hours_per_year": 2000}]
@@ -190,7 +191,8 @@ def test_valves_have_their_duty_and_stages(tmp_path):
     assert chokes[0].stages == math.ceil(
         math.log2((chokes[0].inlet_pressure_pa + 95e3) / (chokes[0].outlet_pressure_pa + 95e3))
     )
-    assert [stages(inlet, 1e5) for inlet in (1.5e5, 2e5, 2.1e5, 17e5)] == [1, 1, 2, 5] and warned(design, "cavitate")
+    assert [choke_stages(np.array([inlet]), np.zeros(1), 1e5) for inlet in (5e4, 1e5, 1.1e5, 16e5)] == [1, 1, 2, 5]
+    assert warned(design, "cavitate")
 
 
 def test_a_liner_wears_in_place_of_the_wall(tmp_path):

@@ -5,6 +5,7 @@ from dataclasses import replace
 from optdesign.evaluate.line import complete, evaluate, settled
 from optdesign.evaluate.margins import at_least, worth_showing
 from optdesign.evaluate.operating_point import at_flow, operating_flow
+from optdesign.evaluate.rules import unmet_preferences
 from optdesign.line.figures import Figure
 from optdesign.line.layout import Layout
 from optdesign.line.message import Message
@@ -15,7 +16,8 @@ FLOW_TOLERANCE = 0.01  # a speed typed to three figures cannot meet the duty mor
 
 
 def check_line(problem: Problem, layout: Layout) -> Design:
-    problem = settled(problem, layout)
+    """A default that may give way only warns."""
+    problem = settled(problem, layout).without(*unmet_preferences(problem, layout))
     duty, flow = problem.cases[0].flow, operating_flow(problem, layout)
     if flow is None:
         return complete(problem, layout, evaluate(problem, layout))

@@ -7,6 +7,34 @@ from optdesign.hydraulics.gas import MOLES_PER_NORMAL_M3
 from optdesign.line.layout import Layout, is_joint
 from optdesign.line.problem import Economics, Problem
 from optdesign.line.result import Cost, Station
+from optdesign.line.surge import Kind
+
+STATION_BASE, STATION_SCALE, STATION_EXPONENT = 60_000.0, 17_000.0, 0.7  # USD, with the power in kW
+PUMPS_SHARE = 0.4  # of that curve, which is for whole stations
+
+
+def station_price(problem: Problem, power: float, *, has_catalogue_pumps: bool) -> float:
+    """For the electrical power in W. Catalogue pumps are priced apart, and so are taken out of the curve."""
+    prices = problem.stations
+    if not prices.has_cost_curve:
+        return prices.fixed_cost + prices.cost_per_watt * power
+    whole = STATION_BASE + STATION_SCALE * (max(power, 0.0) / 1e3) ** STATION_EXPONENT
+    return whole * (1 - PUMPS_SHARE) if has_catalogue_pumps else whole
+
+
+def remote_price(problem: Problem, along: float, *, is_first: bool) -> float:
+    """What a new pump station's site costs. The first needs none, nor one at the inlet of a line that has stations."""
+    is_served = along == 0 if problem.existing_stations else is_first
+    return 0.0 if is_served else problem.stations.remote_cost
+
+
+def relief_price(problem: Problem) -> float:
+    """Of the valve that relieves a shut end."""
+    return problem.surge.prices[relief_kind(problem)].each if problem.shut_off == "relieved" else 0.0
+
+
+def relief_kind(problem: Problem) -> Kind:
+    return "gas_loaded_valve" if problem.basis.fluid == "slurry" else "relief_valve"
 
 
 def renewal_factor(economics: Economics, replacements: int) -> float:
@@ -37,7 +65,9 @@ def _delivered(problem: Problem) -> tuple[float, str]:
     return sum(case.flow * case.hours * 3600 for case in cases), "m³"
 
 
-def price(problem: Problem, layout: Layout, stations: Sequence[Station], protection: float = 0.0) -> Cost:
+def price(
+    problem: Problem, layout: Layout, stations: Sequence[Station], valves: float = 0.0, protection: float = 0.0
+) -> Cost:
     economics = problem.economics
     new = [(stretch, stretch.end - stretch.start) for stretch in layout.stretches if not stretch.existing]
     parts = {
@@ -48,6 +78,7 @@ def price(problem: Problem, layout: Layout, stations: Sequence[Station], protect
         "pumps": sum(s.pumps.units * (s.pumps.pump_price + s.pumps.motor_price) for s in stations if s.pumps),
         "chokes": sum(station.capital for station in stations if station.kind == "choke"),
         "tanks": sum(station.capital for station in stations if station.kind == "tank"),
+        "valves": valves,
         "protection": protection,
     }
     capital, annuity = sum(parts.values()), economics.annuity

@@ -86,7 +86,7 @@ def _pump(problem: Problem, flow: Stream, suction: float) -> Station:
         outlet_pressure_pa=0.0,
         power_w=power,
         installed_power_w=power,
-        capital=problem.stations.fixed_cost + problem.stations.cost_per_watt * power,
+        capital=cost.station_price(problem, power, has_catalogue_pumps=False),
         duties=[duty],
     )
 

@@ -4,10 +4,13 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from optdesign.evaluate import windows
+from optdesign.evaluate.class_reasons import with_class_reasons
 from optdesign.evaluate.gas import evaluate_gas
+from optdesign.evaluate.interlocks import interlocks
 from optdesign.evaluate.liquid import evaluate_liquid
 from optdesign.evaluate.operating_point import system_curves
 from optdesign.evaluate.opinions import method_checks, opinions
+from optdesign.evaluate.rules import unmet_preferences
 from optdesign.evaluate.valves import valves
 from optdesign.evaluate.warnings import warnings
 from optdesign.hydraulics.water import GRAVITY
@@ -125,4 +128,11 @@ def complete(problem: Problem, layout: Layout, design: Design) -> Design:
         valves=valves(problem, design),
         windows=list(_windows(problem, list(used), design)),
     )
-    return replace(design, warnings=warnings(problem, layout, design))
+    relaxed = unmet_preferences(problem, layout)
+    return replace(
+        design,
+        sections=list(with_class_reasons(problem, layout, design)),
+        relaxed=[rule.key for rule in relaxed],
+        interlocks=[*interlocks(problem, design), *design.interlocks],
+        warnings=warnings(problem, layout, design, relaxed),
+    )

@@ -8,10 +8,13 @@ from itertools import groupby
 import numpy as np
 
 from optdesign.evaluate import at_rest, cost, pressures
+from optdesign.evaluate.at_rest import Peak
 from optdesign.evaluate.margins import at_least, at_most, worth_showing
+from optdesign.evaluate.no_flow import NoFlow, no_flow
 from optdesign.evaluate.pressures import Grade, Piece
 from optdesign.evaluate.rules import layout_margins
 from optdesign.evaluate.stations import station_record
+from optdesign.evaluate.valves import priced_valves
 from optdesign.line.layout import Layout
 from optdesign.line.problem import Problem
 from optdesign.line.result import CaseProfile, Design, Margin, Profile, Section, Station
@@ -60,13 +63,18 @@ def _steepest_climb(problem: Problem, route: Route, first: int, last: int) -> tu
 
 
 def _section(
-    problem: Problem, route: Route, run: list[tuple[int, Piece]], grades: list[Grade], static: float, shut_off: float
+    problem: Problem, route: Route, run: list[tuple[int, Piece]], grades: list[Grade], still: NoFlow
 ) -> Section:
     first, last, piece = run[0][1].points.start, run[-1][1].points.stop - 1, run[0][1]
     service, stretch, pipe, flow = piece.service, piece.stretch, piece.stretch.pipe, piece.service.flows[0]
     climb = _steepest_climb(problem, route, first, last)[1]
     deposit = flow.deposit_on(climb)
     spans = [grade.pressures(index, part) for grade in grades for index, part in run]
+
+    def greatest(peaks: list[Peak]) -> float | None:
+        return max(peaks[index].pressure for index, _ in run) if peaks else None
+
+    static, shut_off = greatest(still.static) or 0.0, greatest(still.shut_off)
     return Section(
         start_m=round(float(route.chainage[first]), 6),
         end_m=round(float(route.chainage[last]), 6),
@@ -94,7 +102,8 @@ def _section(
         surge_pa=max(service.surges),
         surge_allowed_pa=service.surge_allowed(stretch.replacements),
         shut_in_pressure_pa=static,
-        shut_off_pressure_pa=max(static, shut_off),
+        shut_off_pressure_pa=shut_off,
+        restart_pressure_pa=greatest(still.restart),
         rating_pa=service.rating(stretch.replacements),
         collapse_pressure_pa=service.collapse(stretch.replacements),
     )
@@ -110,7 +119,8 @@ def _stations(problem: Problem, pieces: list[Piece], grades: list[Grade]) -> Ite
             inlets = [level - loss for level, loss in zip(before, here, strict=True)]
             outlets = [grade.levels[index] - loss for grade, loss in zip(grades, here, strict=True)]
             runs = [grade.pumping[index] for grade in grades if index in grade.pumping]
-            yield station_record(problem, piece.station, inlets, outlets, runs)
+            is_first = index == min(grades[0].pumping, default=None)
+            yield station_record(problem, piece.station, inlets, outlets, runs, is_first_pump=is_first)
 
 
 def _profile(
@@ -161,20 +171,12 @@ def _profile(
 def evaluate_liquid(problem: Problem, layout: Layout) -> Design:
     route, pieces = pressures.cut(problem, layout)
     grades = [pressures.grade(problem, case, route, pieces) for case in range(len(problem.cases))]
-    shut_in = at_rest.static_pressures(problem, route, pieces)
-    rises = at_rest.shut_off_rises(problem, route, pieces, grades)
-    shut_off = at_rest.shut_off_pressures(problem, route, pieces, rises)
-    margins = [*_pressure_margins(problem, route, pieces, grades), *at_rest.start_margins(problem, route, pieces)]
-    for piece, (pressure, chainage) in zip(pieces, shut_in, strict=True):
-        if problem.limits.standstill:
-            margins.append(
-                at_most("shut-in pressure", chainage, pressure, piece.service.allowed(piece.stretch.replacements), "Pa")
-            )
+    still = no_flow(problem, route, pieces, grades)
+    margins = [*_pressure_margins(problem, route, pieces, grades), *still.margins]
     sections = []
     for _, group in groupby(enumerate(pieces), key=lambda item: (item[1].stretch, item[1].service.flows)):
         run = list(group)
-        peaks = (max(each[index].pressure for index, _ in run) for each in (shut_in, shut_off))
-        sections.append(_section(problem, route, run, grades, *peaks))
+        sections.append(_section(problem, route, run, grades, still))
         piece, start = run[0][1], sections[-1].start_m
         place, climb = _steepest_climb(problem, route, run[0][1].points.start, run[-1][1].points.stop - 1)
         margins += [
@@ -182,12 +184,14 @@ def evaluate_liquid(problem: Problem, layout: Layout) -> Design:
             *piece.service.wall_margins(piece.stretch.replacements, start),
         ]
     stations, restarts = [], at_rest.restart_pressures(problem, route, pieces)
-    by_place = {float(route.along[pieces[index].points.start]): rise for index, rise in rises.items()}
+    by_place = {float(route.along[pieces[index].points.start]): rise for index, rise in still.shut_off_rises.items()}
     for station, station_margins in _stations(problem, pieces, grades):
         along = station.along_m
         stations.append(replace(station, restart_pressure_pa=restarts.get(along), shut_off_rise_pa=by_place.get(along)))
         margins += station_margins
-    priced = cost.price(problem, layout, stations)
+    outlet = [float(grade.levels[-1] - grade.loss[-1]) for grade in grades]
+    valves = priced_valves(problem, sections, stations, outlet, still.reliefs)
+    priced = cost.price(problem, layout, stations, sum(valve.capital for valve in valves))
     return Design(
         flow_m3_s=problem.cases[0].flow,
         volume_fraction=problem.cases[0].mixture.concentration,
@@ -195,5 +199,6 @@ def evaluate_liquid(problem: Problem, layout: Layout) -> Design:
         sections=sections,
         stations=stations,
         margins=worth_showing([*margins, *layout_margins(problem, layout, priced)]),
+        valves=valves,
         profile=_profile(problem, route, pieces, grades, stations),
     )

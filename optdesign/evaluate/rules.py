@@ -4,8 +4,10 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 
 from optdesign.evaluate.margins import at_least, at_most, forbidden
+from optdesign.line import rules
 from optdesign.line.layout import Layout, is_joint
 from optdesign.line.message import Message
+from optdesign.line.pipe import Pipe
 from optdesign.line.problem import NEAR, Problem, Stretch
 from optdesign.line.result import Cost, Margin
 
@@ -19,11 +21,60 @@ def _runs(stretches: Sequence[Stretch], parted: Callable[[Stretch, Stretch], boo
     return runs
 
 
-def _lengths(problem: Problem, layout: Layout) -> Iterator[Margin]:
+def _run_lengths(problem: Problem, layout: Layout) -> Iterator[Margin]:
+    least, forced_ends = min(problem.limits.min_section, problem.route.length), problem.forced_ends
+    for run in _runs(layout.stretches, is_joint) if least else ():
+        start, end = run[0].start, run[-1].end
+        if end - start >= least or not all(any(abs(at - each) < 0.01 for each in forced_ends) for at in (start, end)):
+            yield at_least(rules.RUN_LENGTH.name, problem.route.chainage_at(start), end - start, least, "m")
+
+
+def counted_kinds(problem: Problem, layout: Layout) -> dict[Pipe, float]:
+    """Each kind of new pipe, with where it is first laid. A material that is laid only in zones is theirs."""
+    zones = sorted(problem.forcing_zones, key=lambda zone: zone.start)
+
+    def leaves_the_zones(stretch: Stretch) -> bool:
+        reached = stretch.start
+        for zone in zones:
+            reached = max(reached, zone.end) if zone.start <= reached + NEAR else reached
+        return reached < stretch.end - NEAR
+
+    new = [stretch for stretch in layout.stretches if not stretch.existing]
+    materials = {stretch.pipe.material for stretch in new if leaves_the_zones(stretch)}
+    return {stretch.pipe: stretch.start for stretch in reversed(new) if stretch.pipe.material in materials}
+
+
+def preference_margins(problem: Problem, layout: Layout) -> Iterator[Margin]:
+    """Of the rules that make a line simple to buy and to lay."""
+    limits, chainage = problem.limits, problem.route.chainage_at
+    yield from _run_lengths(problem, layout)
+    if limits.kinds and (starts := sorted(counted_kinds(problem, layout).values())):
+        yield at_most(rules.KINDS.name, chainage(starts[: limits.kinds + 1][-1]), len(starts), limits.kinds)
+    for stretch in layout.stretches if limits.min_rating else ():
+        if not stretch.existing:
+            yield at_least(
+                rules.LEAST_RATING.name, chainage(stretch.start), stretch.pipe.rating, limits.min_rating, "Pa"
+            )
+
+
+def unmet_preferences(problem: Problem, layout: Layout) -> dict[rules.Rule, Margin]:
+    """The defaults that may give way and that this line does not keep, each at its worst place."""
+    preferred = problem.with_limits(**{rule.field: value for rule, value in problem.limits.preferred})
+    margins = sorted(preference_margins(preferred, layout), key=lambda margin: -margin.margin)
+    worst = {margin.limit: margin for margin in margins if margin.margin < 0}
+    return {rule: worst[rule.name] for rule, _ in problem.limits.preferred if rule.name in worst}
+
+
+def _replacements(problem: Problem, layout: Layout) -> Iterator[Margin]:
+    first: dict[Pipe, int] = {}
+    for stretch in () if problem.limits.mixed_replacements else layout.stretches:
+        if not stretch.existing and first.setdefault(stretch.pipe, stretch.replacements) != stretch.replacements:
+            limit = Message("{pipe} is replaced unlike numbers of times", pipe=stretch.pipe.name)
+            yield forbidden(limit, problem.route.chainage_at(stretch.start))
+
+
+def _pe_lengths(problem: Problem, layout: Layout) -> Iterator[Margin]:
     limits, route = problem.limits, problem.route
-    for run in _runs(layout.stretches, is_joint) if limits.min_section else ():
-        least = min(limits.min_section, route.length)
-        yield at_least("section length", route.chainage_at(run[0].start), run[-1].end - run[0].start, least, "m")
 
     def new_pe(stretch: Stretch) -> bool:
         return stretch.pipe.is_pe and not stretch.existing
@@ -31,9 +82,9 @@ def _lengths(problem: Problem, layout: Layout) -> Iterator[Margin]:
     for run in _runs(layout.stretches, lambda before, after: new_pe(before) != new_pe(after)):
         chainage, length = route.chainage_at(run[0].start), run[-1].end - run[0].start
         if new_pe(run[0]) and limits.min_pe:
-            yield at_least("least PE length", chainage, length, limits.min_pe, "m")
+            yield at_least(rules.LEAST_PE.name, chainage, length, limits.min_pe, "m")
         if new_pe(run[0]) and math.isfinite(limits.max_pe):
-            yield at_most("PE length", chainage, length, limits.max_pe, "m")
+            yield at_most(rules.MOST_PE.name, chainage, length, limits.max_pe, "m")
 
 
 def _sizes(problem: Problem, layout: Layout) -> Iterator[Margin]:
@@ -84,7 +135,9 @@ def site_margins(problem: Problem) -> Iterator[Margin]:
 
 def layout_margins(problem: Problem, layout: Layout, cost: Cost) -> Iterator[Margin]:
     yield from site_margins(problem)
-    yield from _lengths(problem, layout)
+    yield from preference_margins(problem, layout)
+    yield from _replacements(problem, layout)
+    yield from _pe_lengths(problem, layout)
     yield from _sizes(problem, layout)
     yield from _places(problem, layout)
     limits, start = problem.limits, problem.route.chainage_at(0)

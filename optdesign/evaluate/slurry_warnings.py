@@ -27,7 +27,7 @@ def stoppage_warnings(problem: Problem, design: Design) -> Iterator[str]:
             slope=Figure(slope, "share"),
             place=Figure(problem.route.chainage_at(place), "chainage"),
         )
-    for station in design.pump_stations:
+    for station in () if problem.restart_gel else design.pump_stations:
         working = max(duty.outlet_pressure_pa for duty in station.duties)
         if (station.restart_pressure_pa or 0) > working * (1 + 1e-6):
             yield Message(

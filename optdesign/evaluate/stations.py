@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from optdesign.errors import InfeasibleError
-from optdesign.evaluate import pistons
+from optdesign.evaluate import cost, pistons, throttling
 from optdesign.evaluate.margins import at_least, at_most
 from optdesign.evaluate.pumps import SAMPLES, Running, rise_with_motor, standard_motor
 from optdesign.hydraulics import pumping
@@ -58,7 +58,9 @@ def running(problem: Problem, case: int, along: float, pump: Pump, parallel: int
 def rise_limit(problem: Problem, pump: Pump | None, old: ExistingStation | None) -> float:
     if old:
         return old.max_rise
-    return problem.stations.piston_rise if pump and pump.is_piston else problem.stations.max_rise
+    if pump is None:
+        return problem.stations.max_rise
+    return problem.stations.piston_rise if pump.is_piston else problem.stations.centrifugal_rise
 
 
 def least_motor(pump: Pump) -> float:
@@ -66,13 +68,19 @@ def least_motor(pump: Pump) -> float:
     return 0.1 * pump.best_flow * (pump.casing or 0.0) if pump.is_piston else 0.0
 
 
-def starting_rise(problem: Problem, pumps: PumpSet | None) -> float:
-    """Against a shut valve, at full speed, in the design case. Only a humped curve limits it."""
-    if pumps is None or not pumps.pump.is_humped:
-        return ANY_RISE
-    model, mixture = pumps.pump, problem.cases[0].mixture
-    head = pumps.series * model.heads[0] * model.max_speed**2 * pumping.derating(model.impeller, mixture)
-    return head * mixture.density * GRAVITY
+def starting_rise(problem: Problem, station: Placement, suction: float) -> float:
+    """What a station can give to set the line moving, at full speed and in the design case.
+
+    Unless a gelled line must be restarted, only a humped curve limits it.
+    """
+    pumps, mixture = station.pumps, problem.cases[0].mixture
+    model, most = pumps.pump if pumps else None, ANY_RISE
+    if problem.restart_gel:
+        most = min(rise_limit(problem, model, station.existing), ((model and model.casing) or math.inf) - suction)
+    if pumps and model and not model.is_piston and (model.is_humped or problem.restart_gel):
+        head = pumps.series * model.heads[0] * model.max_speed**2 * pumping.derating(model.impeller, mixture)
+        most = min(most, head * mixture.density * GRAVITY)
+    return most
 
 
 def shut_off_rise(pumps: PumpSet | None, mixture: Mixture, rise: float, speed: float) -> float:
@@ -241,15 +249,27 @@ def _pump_record(problem: Problem, placement: Placement, pumps: PumpSet, runs: l
 
 
 def station_record(
-    problem: Problem, placement: Placement, inlets: list[float], outlets: list[float], runs: list[Pumping]
+    problem: Problem,
+    placement: Placement,
+    inlets: list[float],
+    outlets: list[float],
+    runs: list[Pumping],
+    *,
+    is_first_pump: bool,
 ) -> tuple[Station, list[Margin]]:
     """The lists have an entry for each case. A choke and a tank have no `runs`."""
     along, prices = placement.along, problem.stations
     margins = [margin for run in runs for margin in run.margins]
     runs = runs or [Pumping(outlet - inlet, 0.0, []) for inlet, outlet in zip(inlets, outlets, strict=True)]
     installed = max(placement.rated_power or 0.0, *(run.power for run in runs))
-    of_pumps = prices.fixed_cost + prices.cost_per_watt * installed
-    capital = {"choke": prices.choke_cost, "tank": prices.tank_cost}.get(placement.kind, of_pumps)
+    if placement.is_pump:
+        capital = cost.station_price(problem, installed, has_catalogue_pumps=placement.pumps is not None)
+        capital += cost.remote_price(problem, along, is_first=is_first_pump)
+    elif placement.kind == "choke":
+        stages = throttling.choke_stages(np.array(inlets), np.array(outlets), throttling.over_vapour(problem, along))
+        capital = prices.choke_cost + prices.throttle_cost * stages
+    else:
+        capital = prices.tank_cost
     is_idle = placement.kind == "pump" and along > 0 and max(run.rise for run in runs) < NO_RISE
     pumps = None
     if placement.pumps:

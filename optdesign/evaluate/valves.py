@@ -1,96 +1,111 @@
-"""The valves that a design depends on, with their duty and the stages that keep them from cavitating."""
+"""The valves that a design depends on, with their duties."""
 
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import Any, NamedTuple
 
-from optdesign.hydraulics.water import BAR, air_pressure
+import numpy as np
+
+from optdesign.evaluate import cost, throttling
+from optdesign.hydraulics.transient.parts import Relief
 from optdesign.line.problem import Problem
-from optdesign.line.result import Design, Section, Station, Valve
-
-LEAST_DROP = 0.1 * BAR  # a lesser one needs no valve
-STAGE_RATIO = 2.0  # of the pressures above vapour before and after one stage; assumed for a plain orifice or plug
-MOST_STAGES = 99
+from optdesign.line.result import Design, Section, Station, Valve, section_at
 
 
-def stages(inlet: float, outlet: float) -> int:
-    """For pressures above the vapour pressure."""
-    ratio = inlet / max(outlet, 1e-3 * BAR)
-    return min(MOST_STAGES, max(1, math.ceil(math.log(max(ratio, 1.0), STAGE_RATIO) - 1e-9)))
+class ValveDuty(NamedTuple):
+    flow: float
+    inlet: float
+    outlet: float
 
 
-def _throttle(
-    problem: Problem, kind: str, along: float, section: Section, duties: Sequence[tuple[float, float, float]]
-) -> Iterator[Valve]:
-    """`duties` has the flow and the two pressures in each case. The hardest one is the valve's."""
-    margin = air_pressure(problem.route.elevation_at(along)) - problem.cases[0].mixture.water.vapour_pressure
-    if dropping := [duty for duty in duties if duty[1] - duty[2] > (0.0 if kind == "choke" else LEAST_DROP)]:
-        flow, inlet, outlet = max(dropping, key=lambda duty: (duty[1] + margin) / max(duty[2] + margin, 1.0))
-        index, count = (outlet + margin) / (inlet - outlet), stages(inlet + margin, outlet + margin)
-        yield _valve(problem, kind, along, section, flow, inlet, outlet, cavitation_index=index, stages=count)
-
-
-def _valve(
-    problem: Problem, kind: str, along: float, section: Section, flow: float, inlet: float, outlet: float, **more: float
-) -> Valve:
+def _valve(problem: Problem, kind: Any, along: float, section: Section, duty: ValveDuty, **more: Any) -> Valve:
+    at_no_flow = section.shut_in_pressure_pa, section.shut_off_pressure_pa, section.restart_pressure_pa
     return Valve(
-        kind=kind,  # type: ignore[arg-type]
+        kind=kind,
         chainage_m=problem.route.chainage_at(along),
         along_m=along,
         bore_m=section.bore_m,
-        flow_m3_s=flow,
-        inlet_pressure_pa=inlet,
-        outlet_pressure_pa=outlet,
-        design_pressure_pa=max(
-            section.max_pressure_pa, section.shut_in_pressure_pa or 0.0, section.shut_off_pressure_pa or 0.0, inlet
-        ),
-        **more,  # type: ignore[arg-type]
+        flow_m3_s=duty.flow,
+        inlet_pressure_pa=duty.inlet,
+        outlet_pressure_pa=duty.outlet,
+        design_pressure_pa=max(section.max_pressure_pa, duty.inlet, *filter(None, at_no_flow)),
+        **more,
     )
 
 
-def _piston_relief(station: Station, section: Section) -> Valve:
+def _throttle(problem: Problem, kind: str, along: float, section: Section, duties: list[ValveDuty]) -> Iterator[Valve]:
+    """`duties` are by case, and the hardest is the valve's. A choke's stages are priced with its station."""
+    over_vapour, (_, inlets, outlets) = throttling.over_vapour(problem, along), np.transpose(duties)
+    if kind == "choke":
+        stages, capital = throttling.choke_stages(inlets, outlets, over_vapour), 0.0
+    else:
+        stages = int(throttling.back_pressure_stages(inlets, outlets, over_vapour).max())
+        capital = stages * problem.stations.throttle_cost
+    if stages and (dropping := [duty for duty in duties if duty.inlet > duty.outlet]):
+        hardest = max(dropping, key=lambda duty: (duty.inlet + over_vapour) / max(duty.outlet + over_vapour, 1.0))
+        index = (hardest.outlet + over_vapour) / (hardest.inlet - hardest.outlet)
+        yield _valve(problem, kind, along, section, hardest, cavitation_index=index, stages=stages, capital=capital)
+
+
+def priced_valves(
+    problem: Problem, sections: list[Section], stations: list[Station], outlet: Sequence[float], reliefs: list[Relief]
+) -> list[Valve]:
+    """Those that throttle the flow or relieve a shut end. `outlet` has the pressure that arrives there, by case."""
+    found: list[Valve] = []
+    for station in stations:
+        along, before = station.along_m, section_at(sections, station.along_m - 0.01)
+        duties = [ValveDuty(duty.flow_m3_s, duty.inlet_pressure_pa, duty.outlet_pressure_pa) for duty in station.duties]
+        if station.kind == "choke":
+            found += _throttle(problem, "choke", along, before, duties)
+        elif along and station.kind != "booster":
+            level = 0.0 if station.kind == "pump" or station.priced_as_pump else problem.stations.tank_pressure
+            found += _throttle(
+                problem, "back-pressure", along, before, [duty._replace(outlet=level) for duty in duties]
+            )
+    end, delivered = problem.route.length, [case.outlet_pressure for case in problem.cases]
+    found += _throttle(
+        problem, "back-pressure", end, sections[-1], list(map(ValveDuty, problem.flows_after(end), outlet, delivered))
+    )
+    for relief in reliefs:
+        section, duty = section_at(sections, relief.along - 0.01), ValveDuty(relief.flow, relief.full_pressure, 0.0)
+        more = {"set_pressure_pa": relief.set_pressure, "capital": cost.relief_price(problem)}
+        found.append(_valve(problem, "end relief", relief.along, section, duty, **more))
+    return found
+
+
+def _piston_relief(problem: Problem, station: Station, section: Section) -> Valve:
     """One for each piston pump, before any other valve. It passes the pump's full flow back to its suction."""
     assert station.pumps is not None
     suction = max(duty.outlet_pressure_pa - duty.rise_pa for duty in station.duties)
-    duty, rise = station.duties[0], station.shut_off_rise_pa or 0.0
-    return Valve(
-        kind="relief",
-        chainage_m=station.chainage_m,
-        along_m=station.along_m,
+    duty = ValveDuty(station.pumps.full_flow_m3_s or 0.0, station.outlet_pressure_pa, suction)
+    setting = suction + (station.shut_off_rise_pa or 0.0)
+    return replace(
+        _valve(problem, "relief", station.along_m, section, duty, count=station.pumps.units, set_pressure_pa=setting),
         bore_m=section.bore_m / math.sqrt(station.pumps.parallel),
-        flow_m3_s=station.pumps.full_flow_m3_s or 0.0,
-        inlet_pressure_pa=duty.outlet_pressure_pa,
-        outlet_pressure_pa=suction,
-        design_pressure_pa=max(suction + rise, station.pumps.rated_pressure_pa or 0.0),
-        count=station.pumps.units,
-        set_pressure_pa=suction + rise,
+        design_pressure_pa=max(setting, station.pumps.rated_pressure_pa or 0.0),
     )
 
 
 def _at_station(problem: Problem, design: Design, station: Station) -> Iterator[Valve]:
     along, duty = station.along_m, station.duties[0]
     before, after = design.section_at(along - 0.01), design.section_at(along)
-    if station.kind == "choke":
-        drops = [(d.flow_m3_s, d.inlet_pressure_pa, d.outlet_pressure_pa) for d in station.duties]
-        yield from _throttle(problem, "choke", along, before, drops)
-        return
-    if along and station.kind != "booster":
-        level = 0.0 if station.kind == "pump" else max(0.0, duty.outlet_pressure_pa)
-        yield from _throttle(
-            problem, "back-pressure", along, before, [(d.flow_m3_s, d.inlet_pressure_pa, level) for d in station.duties]
-        )
+    arriving, leaving = (
+        ValveDuty(duty.flow_m3_s, each, each) for each in (duty.inlet_pressure_pa, duty.outlet_pressure_pa)
+    )
     if design.surge and station.chainage_m in design.surge.bypasses_m:
-        yield _valve(problem, "bypass", along, after, duty.flow_m3_s, duty.outlet_pressure_pa, duty.outlet_pressure_pa)
-    if station.existing:
+        yield _valve(problem, "bypass", along, after, leaving)
+    if station.existing or station.kind == "choke":
         return
+    if along and (station.kind == "booster" or not problem.has_open_ends):
+        yield _valve(problem, "isolating", along, before, arriving)
     if station.pumps and station.pumps.piston:
-        yield _piston_relief(station, after)
-    if along:
-        yield _valve(
-            problem, "isolating", along, before, duty.flow_m3_s, duty.inlet_pressure_pa, duty.inlet_pressure_pa
-        )
+        yield _piston_relief(problem, station, after)
     for kind in ("isolating",) if station.kind == "tank" else ("isolating", "check"):
-        yield _valve(problem, kind, along, after, duty.flow_m3_s, duty.outlet_pressure_pa, duty.outlet_pressure_pa)
+        valve = _valve(problem, kind, along, after, leaving)
+        # Whatever the far end does, the pumps can be run against these.
+        shut_off = duty.outlet_pressure_pa - duty.rise_pa + (station.shut_off_rise_pa or 0.0)
+        yield replace(valve, design_pressure_pa=max(valve.design_pressure_pa, shut_off))
 
 
 def _rated_for_surge(valve: Valve, design: Design) -> Valve:
@@ -104,15 +119,13 @@ def _rated_for_surge(valve: Valve, design: Design) -> Valve:
 
 
 def valves(problem: Problem, design: Design) -> list[Valve]:
+    """The evaluated design's priced valves, with those that isolate and guard its stations and its outlet."""
     if problem.gas or design.profile is None:
         return []
-    found = [valve for station in design.stations for valve in _at_station(problem, design, station)]
-    end, last = problem.route.length, design.sections[-1]
-    duties = [
-        (flow, profile.outlet_pressure_pa, case.outlet_pressure)
-        for flow, profile, case in zip(problem.flows_after(end), design.profile.cases, problem.cases, strict=True)
-    ]
-    found += _throttle(problem, "back-pressure", end, last, duties)
-    if not last.existing:
-        found.append(_valve(problem, "isolating", end, last, duties[0][0], duties[0][1], duties[0][1]))
-    return [_rated_for_surge(valve, design) for valve in found]
+    found = [*design.valves, *(valve for station in design.stations for valve in _at_station(problem, design, station))]
+    end, last, arriving = problem.route.length, design.sections[-1], design.profile.cases[0].outlet_pressure_pa
+    if not (last.existing or problem.has_open_ends):
+        found.append(
+            _valve(problem, "isolating", end, last, ValveDuty(problem.flows_after(end)[0], arriving, arriving))
+        )
+    return sorted((_rated_for_surge(valve, design) for valve in found), key=lambda valve: valve.along_m)

@@ -2,16 +2,18 @@
 
 from collections.abc import Iterator, Sequence
 
+from optdesign.evaluate.interlocks import unrated_for_shut_off
 from optdesign.evaluate.margins import outside_range
 from optdesign.evaluate.slurry_warnings import method_warnings, stoppage_warnings
 from optdesign.hydraulics import gas, ranges
 from optdesign.hydraulics.water import ATMOSPHERE, BAR
-from optdesign.line.figures import Figure
+from optdesign.line.figures import Figure, stored
 from optdesign.line.gas import GasDuty
 from optdesign.line.layout import Layout
 from optdesign.line.message import Message, counted, some_of
 from optdesign.line.problem import Problem
-from optdesign.line.result import Basis, Design, Section
+from optdesign.line.result import Design, Margin, Section
+from optdesign.line.rules import Rule
 from optdesign.line.surge import PRICE_KEYS
 
 NEAR_EXPLOSIVE = 0.25  # methane share below which the margin to 15 % is thin
@@ -21,12 +23,15 @@ def _length(sections: Sequence[Section]) -> Figure:
     return Figure(sum(section.length_m for section in sections), "distance")
 
 
-def _default_prices(basis: Basis, design: Design) -> list[str]:
+def _default_prices(problem: Problem, design: Design) -> list[str]:
     """The keys of the prices that the design pays and the problem leaves at their defaults."""
     cost = design.cost
     paid = {
         "stations.fixed_cost": cost.stations,
         "stations.cost_per_kw": cost.stations,
+        "stations.pricing": cost.stations if problem.stations.has_cost_curve else 0.0,
+        "stations.remote_cost": problem.stations.remote_cost if len(design.pump_stations) > 1 else 0.0,
+        "stations.throttle_cost": problem.stations.throttle_cost and any(valve.stages for valve in design.valves),
         "stations.choke_cost": cost.chokes,
         "stations.tank_cost": cost.tanks,
         "pumps.motor_cost_per_kw": cost.pumps,
@@ -34,12 +39,12 @@ def _default_prices(basis: Basis, design: Design) -> list[str]:
         "economics.joint_cost": cost.joints,
     }
     paid |= {f"surge.{key}": each.capital for each in design.protection for key in PRICE_KEYS[each.kind]}
-    return [setting.key for setting in basis.settings if setting.default and paid.get(setting.key)]
+    return [setting.key for setting in problem.basis.settings if setting.default and paid.get(setting.key)]
 
 
 def _prices(problem: Problem, layout: Layout, design: Design) -> Iterator[str]:
     basis = problem.basis
-    defaults = _default_prices(basis, design)
+    defaults = _default_prices(problem, design)
     if problem.dollar_catalogs is not None and (in_dollars := [*defaults, *problem.dollar_catalogs]):
         yield Message(
             "These built-in prices are in USD but were read as {currency}: {prices}. Give your own, or a catalogue's "
@@ -47,8 +52,10 @@ def _prices(problem: Problem, layout: Layout, design: Design) -> Iterator[str]:
             currency=basis.currency,
             prices=in_dollars,
         )
-    elif plant := [key for key in defaults if not key.startswith("surge.")]:
+    elif plant := [key for key in defaults if not key.startswith(("surge.", "stations.pricing"))]:
         yield Message("Indicative defaults stand in for {keys}.", keys=plant)
+    if "stations.pricing" in defaults:
+        yield Message("Stations are priced by a general curve, good to a factor of 2 to 3. Give stations.fixed_cost.")
     if any(stretch.pipe.indicative for stretch in layout.stretches):
         yield Message("Pipe prices are indicative. Get quotations.")
     if any(key.startswith("surge.") for key in defaults):
@@ -109,12 +116,7 @@ def _screening(problem: Problem, design: Design) -> Iterator[str]:
 
 def _shut_off(problem: Problem, design: Design) -> Iterator[str]:
     """A pipe may pass its rating in a surge, but not for as long as pumps push against a shut end."""
-    over = [
-        section
-        for section in design.sections
-        if (section.shut_off_pressure_pa or 0) > max(section.rating_pa or 0, section.shut_in_pressure_pa or 0) + 1
-    ]
-    if over and problem.surge.outlet_closes:
+    if over := unrated_for_shut_off(problem, design):
         worst = max(over, key=lambda section: (section.shut_off_pressure_pa or 0) - (section.rating_pa or 0))
         yield Message(
             "With the outlet shut, running pumps hold {length} of pipe above its rating, in the sections from "
@@ -180,7 +182,20 @@ def _gas(problem: Problem, duty: GasDuty, design: Design) -> Iterator[str]:
         yield Message("No fouling is allowed for. Set gas.water_in_sags and gas.dust_in_bends.")
 
 
-def warnings(problem: Problem, layout: Layout, design: Design) -> list[str]:
+def _relaxed(relaxed: dict[Rule, Margin]) -> Iterator[str]:
+    for rule, margin in relaxed.items():
+        key = f"limits.{rule.key}"
+        yield Message(
+            "The default {key} is not kept: {limit} is {value} at {place}, against {allowed}.",
+            key=key,
+            limit=Message(margin.limit),
+            value=stored(margin.value, margin.unit),
+            place=Figure(margin.chainage_m, "chainage"),
+            allowed=stored(margin.allowed, margin.unit),
+        )
+
+
+def warnings(problem: Problem, layout: Layout, design: Design, relaxed: dict[Rule, Margin]) -> list[str]:
     """The most serious first: safety, the design's own warnings, plant, method, the inputs, and price."""
     if problem.gas:
         found = [*_gas(problem, problem.gas, design), *design.warnings]
@@ -188,4 +203,4 @@ def warnings(problem: Problem, layout: Layout, design: Design) -> list[str]:
         found = [*_shut_off(problem, design), *_screening(problem, design), *stoppage_warnings(problem, design)]
         found += [*design.warnings, *_plant(design)]
         found += [*_ranges(problem, layout, design), *method_warnings(problem, design)]
-    return [*found, *problem.basis.warnings, *_prices(problem, layout, design)]
+    return [*found, *_relaxed(relaxed), *problem.basis.warnings, *_prices(problem, layout, design)]

@@ -75,6 +75,7 @@ MARGIN_KINDS = {
     "vacuum": "vacuum",
     "m3/s": "flow",
     "m3": "volume",
+    "kg·m²": "inertia",
     "share": "fine share",
     "m/s": "velocity",
     "m": "head",

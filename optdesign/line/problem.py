@@ -14,6 +14,7 @@ from optdesign.line.pipe import Pipe
 from optdesign.line.pump import Pump, PumpSet
 from optdesign.line.result import Basis
 from optdesign.line.route import Route
+from optdesign.line.rules import RUN_LENGTH, Rule
 from optdesign.line.slopes import Slopes, slopes_of
 from optdesign.line.surge import Allowance, SurgeRules
 
@@ -76,6 +77,15 @@ class Limits:
     pump_count: int | None
     max_slope: float | None
     slope_length: float
+    shut_off: str  # "ignored", "rated" or "relieved"
+    restart: bool
+    kinds: int | None
+    min_rating: float
+    mixed_replacements: bool  # whether runs of one pipe may be replaced unlike numbers of times
+    preferred: tuple[tuple[Rule, object], ...] = ()  # defaults that may give way, with their values before they did
+
+    def prefers(self, rule: Rule) -> bool:
+        return any(each == rule for each, _ in self.preferred)
 
     @property
     def joukowsky(self) -> bool:
@@ -87,12 +97,17 @@ class Limits:
 class Stations:
     sites: tuple[float, ...] | None  # None for anywhere
     choke_sites: tuple[float, ...] | None
-    max_rise: float
+    in_shafts: bool  # whether one may stand part of the way up a vertical leg
+    max_rise: float  # of an ideal pump
+    centrifugal_rise: float  # of catalogue pumps
+    piston_rise: float
     efficiency: float
+    has_cost_curve: bool  # in place of the next two
     fixed_cost: float
     cost_per_watt: float
+    remote_cost: float
+    throttle_cost: float  # of each stage of a choke or a back-pressure valve
     choke_cost: float
-    piston_rise: float  # `max_rise` for piston pumps
     suction: str  # of stations after the first: "sump", "inline" or "any"
     min_suction: float
     tank_sites: tuple[float, ...] | None
@@ -191,9 +206,11 @@ class Problem:
     gas: GasDuty | None
     search: Search
     surge: SurgeRules
+    has_open_ends: bool  # whether nothing can shut the outlet, or the inlet of a sump or a tank
     dollar_catalogs: tuple[str, ...] | None  # the built-in ones that were not converted; None if the currency is USD
     released_method: "Callable[[], Problem] | None" = None  # gives it with the slurry method of the first release
     allowance: Allowance | None = None  # for surge, in a search
+    relief_rise: tuple[np.ndarray, np.ndarray] | None = None  # likewise: places, and the rise before relief valves open
 
     def flows_after(self, along: float) -> tuple[float, ...]:
         """In each case, the flow that goes on past this place."""
@@ -201,9 +218,42 @@ class Problem:
         return tuple(case.flow - case.offtake_factor * drawn for case in self.cases)
 
     @property
+    def restart_gel(self) -> float:
+        """The gel strength against which the line must restart, or 0 where that is no limit."""
+        mixture = self.cases[0].mixture
+        return mixture.gel_strength if self.limits.restart and mixture.is_slurry else 0.0
+
+    @property
     def starts_matter(self) -> bool:
-        """Whether a pump may be able to run a line that it cannot start."""
-        return any(pump.is_humped for pump in self.pumps)
+        """Whether a line that can run may be one that cannot be started."""
+        return bool(self.restart_gel) or any(pump.is_humped for pump in self.pumps)
+
+    @property
+    def shut_off(self) -> str:
+        """`limits.shut_off`, where there is an end to shut."""
+        return "ignored" if self.has_open_ends or self.gas else self.limits.shut_off
+
+    @property
+    def may_pump(self) -> bool:
+        return self.stations.sites != () or bool(self.existing_stations)
+
+    @property
+    def forcing_zones(self) -> list[Zone]:
+        """Those that may force a pipe of their own on a part of the line: they bar a material, in under half of it."""
+        return [
+            zone
+            for zone in self.zones
+            if (zone.materials is not None or zone.barred) and zone.end - zone.start < self.route.length / 2
+        ]
+
+    @property
+    def forced_ends(self) -> list[float]:
+        """A run between two of these places may be shorter than the default least length."""
+        if not self.limits.prefers(RUN_LENGTH):
+            return []
+        spans: list[Zone | Stretch] = [*self.zones, *self.existing_pipes]
+        restricting = [each for each in spans if isinstance(each, Stretch) or each.materials is not None or each.barred]
+        return [0.0, self.route.length, *(end for each in restricting for end in (each.start, each.end))]
 
     @property
     def slopes(self) -> Slopes:
@@ -230,6 +280,8 @@ class Problem:
         if (kind in ("booster", "tank") and not along) or (along and (kind, stations.suction) in _BARRED_SUCTIONS):
             return False
         sites = {"choke": stations.choke_sites, "tank": stations.tank_sites}.get(kind, stations.sites)
+        if sites is None and not stations.in_shafts and self.route.is_in_a_shaft(along):
+            return False
         return not self.bars_stations(along) and (sites is None or any(abs(site - along) < 0.01 for site in sites))
 
     def existing_station_at(self, along: float) -> ExistingStation | None:
@@ -237,6 +289,9 @@ class Problem:
 
     def with_limits(self, **changes: object) -> "Problem":
         return replace(self, limits=replace(self.limits, **changes))  # type: ignore[arg-type]
+
+    def without(self, *rules: Rule) -> "Problem":
+        return self.with_limits(**{rule.field: rule.lifted for rule in rules})
 
     def at_concentration(self, concentration: float) -> "Problem":
         """The same tonnes of solids in more or less water."""

@@ -22,6 +22,7 @@ class Pump:
     generic: bool = False
     is_piston: bool = False  # then it has one point, at full speed, and `casing` is its rated pressure
     max_particle: float | None = None
+    is_dry_horizontal: bool = True  # unless its type says that it is submersible or vertical
 
     @property
     def peak_flow(self) -> float:

@@ -46,11 +46,17 @@ class Section:
     surge_allowed_pa: float | None = None
     shut_in_pressure_pa: float | None = None
     shut_off_pressure_pa: float | None = None  # with the pumps running against a shut end
+    restart_pressure_pa: float | None = None  # where restarting a gelled slurry is a limit
     rating_pa: float | None = None  # k·[P], hot and worn
+    class_set_by: str = ""  # what rules out the next cheaper pipe of its size
     collapse_pressure_pa: float
     deposit_method: str = ""  # those that govern, for a slurry
     gradient_method: str = ""
     steepest_climb: float = 0.0  # rise over run
+
+
+def section_at(sections: list[Section], along: float) -> Section:
+    return next((each for each in reversed(sections) if each.start_along_m <= along + 1e-6), sections[0])
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -122,7 +128,7 @@ class Station:
 class Valve:
     """A throttling valve's duty is that of its hardest case."""
 
-    kind: Literal["choke", "back-pressure", "isolating", "check", "bypass", "relief"]
+    kind: Literal["choke", "back-pressure", "isolating", "check", "bypass", "relief", "end relief"]
     chainage_m: float
     along_m: float
     bore_m: float
@@ -134,6 +140,7 @@ class Valve:
     stages: int | None = None
     count: int = 1
     set_pressure_pa: float | None = None  # of a relief valve
+    capital: float = 0.0  # where the design's cost holds it
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -151,6 +158,7 @@ class Cost:
     chokes: float
     tanks: float = 0.0
     protection: float = 0.0
+    valves: float = 0.0  # that hold a back-pressure, or relieve a shut end
     upkeep: float
     replacement: float
     water: float
@@ -381,6 +389,9 @@ class Design:
     protection: list[Protection] = field(default_factory=list)
     transients: list[Transient] = field(default_factory=list)
     surge: Surge | None = None
+    relaxed: list[str] = field(default_factory=list)  # the keys whose defaults it does not keep
+    interlocks: list[str] = field(default_factory=list)  # controls that it depends on
+    drivers: list[str] = field(default_factory=list)  # what sets its number of stations, and what drives its cost
 
     @property
     def broken(self) -> list[Margin]:
@@ -400,7 +411,7 @@ class Design:
         return [station for station in self.stations if station.kind in ("pump", "booster")]
 
     def section_at(self, along: float) -> Section:
-        return next((s for s in reversed(self.sections) if s.start_along_m <= along + 1e-6), self.sections[0])
+        return section_at(self.sections, along)
 
 
 @dataclass(frozen=True, kw_only=True)

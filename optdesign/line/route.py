@@ -41,6 +41,10 @@ class Route:
         pair = slice(max(after - 1, 0), after + 1)
         return float(np.interp(chainage, self.chainage[pair], self.along[pair]))
 
+    def is_in_a_shaft(self, along: float) -> bool:
+        """Whether a place lies on a vertical leg, and at neither of its ends."""
+        return 0.01 < along < self.length - 0.01 and self.chainage_at(along - 0.01) == self.chainage_at(along + 0.01)
+
     def with_points(self, places: np.ndarray) -> "Route":
         """The same ground, with a point at each of these places too."""
         places = np.unique(places)

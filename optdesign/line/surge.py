@@ -53,7 +53,11 @@ class SurgeRules:
     pump_inertia: float | None  # of each pump with its motor
     closing_time: float | None
     valve: ValveType
+    min_closing_time: float
     outlet_closes: bool
+    casing_factor: float | None  # what a pump's casing may meet, over its rating; None if it is not checked
+    flywheel_max_length: float  # of a reach
+    startable_flywheels: bool  # whether a flywheel is held to what its motor can start
     min_pressure: float | None
     allowed: Mapping[str, float]  # times the rating, by material or family
     devices: tuple[Kind, ...]  # that a design may use

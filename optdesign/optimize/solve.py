@@ -16,7 +16,7 @@ from optdesign.line.message import Message
 from optdesign.line.problem import Problem
 from optdesign.line.result import Design
 from optdesign.optimize.choices.arrays import Choices, Weights
-from optdesign.optimize.choices.candidates import Candidates
+from optdesign.optimize.choices.candidates import Candidates, case_states
 from optdesign.optimize.choices.grid import SEVERAL_CASES, make_grid
 from optdesign.optimize.choices.lines import Line, line_for
 from optdesign.optimize.clock import TOO_LATE, Deadline, Progress
@@ -31,6 +31,7 @@ WEIGHTS = {"total": Weights(), "capital": Weights(1, 0, 0), "energy": Weights(0.
 CONCENTRATIONS = 13  # tried across a range, before a finer look around the best
 SEARCH_SHARE = 0.9  # of the time; the rest is kept for refining
 COARSER = (0.5, 0.3)  # of the blocks, where several cases keep the gap on the usual grid from closing
+WORTH_COARSENING = 0.55  # of the blocks, with one flowing case; long sections can keep a grid from getting coarser
 FAR_GAPS = 8  # times the gap asked for, from which the coarsest is tried first
 PATIENCE = 7e7  # work before that, for each second of the time limit; about a tenth of the time
 WORTH_REFINING = 0.003  # above the cheapest of the designs from several grids
@@ -47,6 +48,18 @@ class Solution:
     grounds: str = ""  # of its proof
     shortfalls: tuple[str, ...] = ()  # the search's own warnings
     steady: "Solution | None" = None  # of a protected line: the optimum that ignores surge
+    problem: Problem | None = None  # that it is the optimum of, where defaults may have given way
+
+
+class WithheldError(NotFoundError):
+    """The optimiser's line breaks a limit when it is evaluated."""
+
+    def __init__(self, layout: Layout, breach: str) -> None:
+        super().__init__(
+            f"the optimiser's design failed the independent check ({breach}) and is withheld. "
+            "This is a fault in optdesign: please report it. A slightly different limit will usually get round it."
+        )
+        self.layout = layout
 
 
 class NoLineOnGrid(InfeasibleError):
@@ -95,17 +108,17 @@ class _Attempt:
         best = self.search.best
         if best.plan is None or best.root is None:
             return None
-        line, candidates = self._sources[best.root.choices]
+        line, candidates = self._sources[best.root.source]
         return line, candidates.layout(best.plan)
 
 
 def rough_solution(
-    problem: Problem, deadline: Deadline, fineness: float, objective: Objective = "total"
+    problem: Problem, deadline: Deadline, fineness: float, objective: Objective = "total", most_work: float = math.inf
 ) -> Solution | None:
     """A good design at once, evaluated but with nothing proven."""
     if deadline.passed and not deadline.soft:
         return None
-    search = Search(0.01, deadline, QUICK)
+    search = Search(0.01, deadline, QUICK, most_work=most_work, needs_plan=False)
     found = _Attempt(problem, make_grid(problem, fineness), WEIGHTS[objective], search).found()
     design = evaluate(problem, found[1]) if found else None
     return Solution(found[1], design) if found and design and not design.broken else None
@@ -115,10 +128,7 @@ def checked(problem: Problem, layout: Layout) -> Design:
     """An optimiser's line, evaluated apart from it."""
     design = evaluate(problem, layout)
     if design.broken:
-        raise NotFoundError(
-            f"the optimiser's design failed the independent check ({in_words(design.broken[0])}) and is withheld. "
-            "This is a fault in optdesign: please report it. A slightly different limit will usually get round it."
-        )
+        raise WithheldError(layout, in_words(design.broken[0]))
     return design
 
 
@@ -126,13 +136,17 @@ def gap_between(value: float, bound: float) -> float:
     return max(0.0, 1 - max(bound, 0.0) / value) if value > 0 else 0.0
 
 
-def _grounds(attempt: _Attempt, objective: Objective, shortlist: str) -> Message:
+def _grounds(problem: Problem, attempt: _Attempt, objective: Objective, shortlist: str) -> Message:
     """What the gap is proven over."""
     grounds = Message("on a grid of {blocks} blocks", blocks=len(attempt.nodes) - 1)
     if len(attempt.tried) > 1:
         grounds = Message("{grid} and {number} concentrations", grid=grounds, number=len(attempt.tried))
     if shortlist:
         grounds = Message("{grid} and {pipes}", grid=grounds, pipes=shortlist)
+    if problem.shut_off == "rated" and problem.stations.suction != "sump":
+        grounds = Message("{grid}, with boosters' shut-off heads taken at their least suction", grid=grounds)
+    if problem.relief_rise:
+        grounds = Message("{grid}, with a set allowance for relief valves", grid=grounds)
     if objective == "capital":
         return Message("of capital alone {grid}", grid=grounds)
     return Message("of energy plus 2 % of capital {grid}", grid=grounds) if objective == "energy" else grounds
@@ -186,7 +200,9 @@ def _refined(
 def _search(
     problem: Problem, deadline: Deadline, most_work: float, progress: Progress | None, needs_plan: bool = True
 ) -> Search:
-    aim = 0.8 if problem.pumps or problem.gas else 1.0  # the search understates their power a little
+    aim = (
+        0.8 if problem.pumps or problem.gas or problem.stations.has_cost_curve else 1.0
+    )  # it understates these a little
     keen_work = KEEN_WORK if math.isinf(most_work) else 0.0
     return Search(
         problem.search.gap * aim,
@@ -226,7 +242,7 @@ def _attempts(
     problem: Problem, deadline: Deadline, objective: Objective, most_work: float, progress: Progress | None
 ) -> list[_Attempt]:
     """Each has found a line. With several cases, a finer grid follows a quick search, and coarser ones a slow one."""
-    is_hard = len(problem.cases) + problem.limits.standstill > 1 and not problem.concentrations
+    is_hard = len(case_states(problem)) > 1 and not problem.concentrations
     if not is_hard or problem.search.blocks or problem.search.gap < 1e-3 or math.isfinite(most_work):
         return [_first_attempt(problem, deadline, objective, most_work, progress)]
     patience = PATIENCE * problem.search.time_limit
@@ -240,8 +256,12 @@ def _attempts(
     for fineness in reversed(COARSER) if is_far else COARSER:
         if attempts[-1].gap <= problem.search.gap or deadline.passed:
             return attempts
+        nodes = make_grid(problem, fineness)
+        is_like = len(problem.cases) == 1 and len(nodes) > WORTH_COARSENING * len(attempts[0].nodes)
+        if is_like or any(len(nodes) == len(attempt.nodes) for attempt in attempts):
+            continue
         search = _search(problem, deadline.hard(), patience * fineness, progress)
-        coarser = _Attempt(problem, make_grid(problem, fineness), WEIGHTS[objective], search)
+        coarser = _Attempt(problem, nodes, WEIGHTS[objective], search)
         attempts += [coarser] if search.best.plan else []
     nearest = min(attempts, key=lambda attempt: attempt.gap)
     if nearest.gap > problem.search.gap:
@@ -278,7 +298,7 @@ def solve(
     gap = gaps[0] if gaps[0] <= problem.search.gap else min(gaps)
     value = objective_value(best.design, objective)
     proven, on_grid = attempts[gaps.index(gap)], on_grids[gaps.index(gap)]
-    proof = grounds = _grounds(proven, objective, shortlist)
+    proof = grounds = _grounds(problem, proven, objective, shortlist)
     if len(proven.nodes) < len(attempts[0].nodes):
         proof = grounds = Message(
             "{grid} (and within {gap} on one of {blocks})",

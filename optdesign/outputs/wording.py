@@ -61,6 +61,7 @@ def valve_name(kind: str) -> Message:
         "check": Message("check valve"),
         "bypass": Message("pump bypass with check valve"),
         "relief": Message("full-flow relief valve"),
+        "end relief": Message("relief valve for a shut end"),
     }[kind]
 
 
@@ -156,6 +157,7 @@ def cost_parts(design: Design) -> list[tuple[Message, float, bool]]:
         (Message("pumps and motors"), cost.pumps, True),
         (Message("chokes"), cost.chokes, True),
         (Message("tanks"), cost.tanks, True),
+        (Message("back-pressure and relief valves"), cost.valves, True),
         (Message("surge protection"), cost.protection, True),
         (Message("energy"), cost.energy, False),
         (Message("upkeep"), cost.upkeep, False),
@@ -293,6 +295,7 @@ def verdict(record: Record) -> Iterator[Message]:
         )
     else:
         yield from _against_its_neighbours(record)
+    yield from map(stored, first.drivers)
     if (papers := record.papers_design) and papers.saving > 0:
         yield Message(
             "The papers' slurry method alone would save {amount} ({share}).",

@@ -7,6 +7,8 @@ from operator import attrgetter
 
 from optdesign.errors import InfeasibleError
 from optdesign.evaluate.line import evaluate
+from optdesign.line import rules
+from optdesign.line.figures import Figure
 from optdesign.line.message import Message, counted
 from optdesign.line.names import size_name
 from optdesign.line.problem import Problem
@@ -46,7 +48,7 @@ def _variants(problem: Problem, best: Solution) -> Iterator[Variant]:
         yield Variant(Message("One station more"), problem.with_limits(pump_count=count + 1), relative=True)
         if count:
             yield Variant(Message("One station fewer"), problem.with_limits(pump_count=count - 1), relative=True)
-    if (free := problem.with_limits(min_section=0.0, sizes=None, min_pe=0.0)).limits != problem.limits:
+    if (free := problem.without(*rules.BUILDABILITY)).limits != problem.limits:
         yield Variant(FREE, free)
     yield Variant(LEAST["capital"], problem, "capital")
     if design.cost.energy:
@@ -78,7 +80,7 @@ def _solved(variant: Variant, most_work: float, deadline: Deadline) -> Solution 
     if isinstance(variant.problem, str):
         return variant.problem
     try:
-        found = optimum(variant.problem, deadline, variant.objective, most_work=most_work)
+        found = optimum(variant.problem, deadline, variant.objective, most_work=most_work, may_relax=False)
     except InfeasibleError as error:
         return error.args[0]
     wanted = variant.problem.limits.pump_count
@@ -213,6 +215,11 @@ def alternatives(
     rejected += beaten
     if by_papers == TOO_LATE:
         rejected.append(Rejected(label=Message("The papers' slurry method"), reason=TOO_LATE))
+    free = next((found.design for variant, found in solved if variant.label == FREE), None)
+    if free and first.cost.total > free.cost.total > 0:
+        share = Figure(first.cost.total / free.cost.total - 1, "fine share")
+        said = Message("The buildability limits cost about {share} over the free optimum.", share=share)
+        first = replace(first, drivers=[said])
     ranked = [_with_lateness(first, rejected), *sorted(kept[1:], key=lambda design: design.cost.total)]
     designs = [
         replace(

@@ -15,6 +15,7 @@ from optdesign.evaluate.margins import amount, in_words
 from optdesign.evaluate.rules import site_margins
 from optdesign.evaluate.service import in_service
 from optdesign.hydraulics.water import BAR
+from optdesign.line import rules
 from optdesign.line.gas import GasDuty
 from optdesign.line.layout import Layout
 from optdesign.line.problem import Problem, Stretch
@@ -25,6 +26,7 @@ from optdesign.optimize.choices.pumps import Sites
 from optdesign.optimize.clock import Deadline
 from optdesign.optimize.solve import NoLineOnGrid, rough_solution
 
+ONLY_WITHOUT = "no line meets all the limits together, but one exists without limits.{key}. Relax that."
 CURES = {
     "velocity": "Raise limits.max_velocity, lower the flow, or add wider pipes",
     "least velocity": "Lower limits.min_velocity, or add narrower pipes",
@@ -126,7 +128,7 @@ def _pressure(problem: Problem, choices: Choices, case: int, ratings: np.ndarray
     when = (
         ("" if len(problem.cases) == 1 else f' in the case "{problem.cases[case].name}"')
         if choices.flowing[case]
-        else " when shut in"
+        else f" when shut in (limits.{rules.STATIC.key})"
     )
     supply = choices.inlet[case]
     for block, options in enumerate(choices.pumps):
@@ -157,12 +159,13 @@ def _pressure(problem: Problem, choices: Choices, case: int, ratings: np.ndarray
     block = int(excess.argmax())
     pipe = int(np.where(usable[block], highest[block], -np.inf).argmax())
     allowed = ratings[block, pipe]
+    cure = "Add stronger pipes, or allow a choke or a tank above it and a pump station on the climb beyond"
+    cure = cure if choices.flowing[case] else rules.STATIC.cures
     place = "the valley at" if route.elevation_at(nodes[block + 1]) < route.elevation[0] and block else "the line at"
     return (
         f"{place} {spot(block, np.argmin)} needs {(allowed + excess[block]) / BAR:.1f} bar{when}; "
         "the strongest pipe allows "
-        f"{allowed / BAR:.1f}. Add stronger pipes, or allow a choke or a tank above it and a pump station on the "
-        "climb beyond."
+        f"{allowed / BAR:.1f}. {cure}."
     )
 
 
@@ -217,6 +220,12 @@ def _liquid(problem: Problem, nodes: np.ndarray) -> str | None:
     if reason := _site(problem):
         return reason
     line = LiquidLine(problem, Weights())
+    if (
+        not line.columns
+        and problem.limits.min_rating
+        and LiquidLine(problem.without(rules.LEAST_RATING), Weights()).columns
+    ):
+        return "no pipe that suits the flow has the rating of limits.min_rating. Lower it, or add stronger pipes."
     if not line.columns:
         return no_pipe(problem, 0.0)
     choices = line.on(nodes, line.columns).choices
@@ -247,7 +256,7 @@ def _gas(problem: Problem, duty: GasDuty) -> str | None:
 
 def _relaxations(problem: Problem) -> Iterator[tuple[str, Problem]]:
     """The problem with one rule lifted, and what to say if that makes a line possible."""
-    if problem.starts_matter:
+    if any(pump.is_humped for pump in problem.pumps):
         reason = (
             "the pumps could run the line, but not start against it: their head at no flow is too low to open the "
             "check valve. Add pumps whose curve falls from no flow on, or allow more in series."
@@ -262,17 +271,9 @@ def _relaxations(problem: Problem) -> Iterator[tuple[str, Problem]]:
         f"no line can be built for {limits.budget:,.0f}. Raise limits.capital_budget.": {"budget": math.inf},
         f"no line keeps its pressures within limits with {count} pump station{plural}.": {"pump_count": None},
     }
-    for key, changes in (
-        ("max_pe_length", {"max_pe": math.inf}),
-        ("min_pe_length", {"min_pe": 0.0}),
-        ("standstill", {"standstill": False}),
-        ("surge", {"surge": "warn"}),
-        ("sizes_per_material", {"sizes": None}),
-        ("min_section_length", {"min_section": 0.0}),
-    ):
-        lifted[f"no line meets all the limits together, but one exists without limits.{key}. Relax that."] = dict(
-            changes
-        )
+    for rule in (*rules.BUILDABILITY, rules.MOST_PE):
+        lifted[ONLY_WITHOUT.format(key=rule.key)] = {rule.field: rule.lifted}
+    lifted[ONLY_WITHOUT.format(key="surge")] = {"surge": "warn"}
     for reason, limit in lifted.items():
         if (relaxed := problem.with_limits(**limit)).limits != limits:
             yield reason, relaxed
@@ -299,6 +300,28 @@ def _relaxations(problem: Problem) -> Iterator[tuple[str, Problem]]:
         yield reason, replace(problem, pumps=())
 
 
+def _unsafe(problem: Problem, deadline: Deadline) -> str | None:
+    """Where a line could run but not stand at no flow: the limit, and the place where the strongest one breaks it."""
+    binding = [rule for rule in rules.SAFETY if problem.without(rule).limits != problem.limits]
+    for lifted in [*([rule] for rule in binding), *([binding] if len(binding) > 1 else [])]:
+        if not (found := rough_solution(problem.without(*lifted), deadline, 0.5)):
+            continue
+        strongest = {(pipe.material, pipe.size): pipe for pipe in sorted(problem.pipes, key=lambda pipe: pipe.rating)}
+        stretches = tuple(
+            each if each.existing else replace(each, pipe=strongest[each.pipe.material, each.pipe.size])
+            for each in found.layout.stretches
+        )
+        for layout in (replace(found.layout, stretches=stretches), found.layout):
+            broken = evaluate(problem, layout).broken
+            named = ((rule, margin) for margin in broken for rule in lifted if rule.covers(margin.limit))
+            for rule, margin in named:
+                return (
+                    f"no line keeps limits.{rule.key}. One that runs has {in_words(margin)} at "
+                    f"{problem.route.stationing.name(margin.chainage_m)}. {rule.cures}."
+                )
+    return None
+
+
 def _why_not(problem: Problem, nodes: np.ndarray, deadline: Deadline) -> str:
     """Physical reasons first. Failing those, each rule is lifted in turn to see which stands in the way."""
     sites, count = problem.stations.sites, problem.limits.pump_count
@@ -313,6 +336,8 @@ def _why_not(problem: Problem, nodes: np.ndarray, deadline: Deadline) -> str:
             return (
                 f"no concentration from {shares[0]:.3g} to {shares[1]:.3g} serves. At {sum(shares) / 2:.3g}, {reason}"
             )
+        return reason
+    if not problem.gas and (reason := _unsafe(problem, deadline)):
         return reason
     on_grid = f"Joints and stations were tried at {len(nodes) - 1} places; search.blocks gives more."
     for reason, relaxed in _relaxations(problem):

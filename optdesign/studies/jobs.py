@@ -7,7 +7,7 @@ from importlib.metadata import version
 from pathlib import Path, PureWindowsPath
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from optdesign.errors import InfeasibleError, InputError, NotFoundError
+from optdesign.errors import InfeasibleError, InputError, NotFoundError, TimeLimitError
 from optdesign.evaluate.check import check_line
 from optdesign.files import named_inputs
 from optdesign.line.layout import Layout
@@ -76,7 +76,7 @@ def about(problem: Problem) -> Iterator[None]:
     try:
         yield
     except InfeasibleError as error:
-        kind = type(error) if isinstance(error, NotFoundError) else InfeasibleError
+        kind = next(each for each in (TimeLimitError, NotFoundError, InfeasibleError) if isinstance(error, each))
         raise kind(f"{problem.source}: {error}") from None
 
 
@@ -88,24 +88,29 @@ def least_cost(problem: Problem, deadline: Deadline, progress: Progress | None) 
 
 
 def design(problem: Problem, started: float, progress: Progress | None) -> Record:
+    from optdesign.studies.drivers import with_drivers
     from optdesign.studies.sizes import cost_by_size
 
     deadline = deadline_of(problem, started)
-    best = least_cost(problem, deadline.share(0.97), progress)
-    return record("design", [problem.basis], [best.design], **cost_by_size(problem, best, deadline))
+    best = least_cost(problem, deadline.share(0.93), progress)
+    problem = best.problem or problem
+    chosen = with_drivers(problem, best, deadline.share(0.6))
+    return record("design", [problem.basis], [chosen], **cost_by_size(problem, best, deadline))
 
 
 def compare(problem: Problem, started: float, progress: Progress | None, workers: int | None) -> Record:
     from optdesign.studies.alternatives import alternatives
+    from optdesign.studies.drivers import with_drivers
     from optdesign.studies.sizes import cost_by_size
 
     deadline = deadline_of(problem, started)
     best = least_cost(problem, deadline.share(0.4), progress)
-    best, designs, rejected, papers = alternatives(problem, best, deadline.share(0.95), progress, workers)
+    problem = best.problem or problem
+    best, designs, rejected, papers = alternatives(problem, best, deadline.share(0.92), progress, workers)
     return record(
         "compare",
         [problem.basis],
-        designs,
+        [with_drivers(problem, best, deadline.share(0.6)), *designs[1:]],
         rejected=rejected,
         papers_design=papers,
         **cost_by_size(problem, best, deadline),
@@ -120,6 +125,7 @@ def sensitivity(
 
     deadline = deadline_of(problem, started)
     best = least_cost(problem, deadline.share(0.3), progress)
+    problem = best.problem or problem
     sizes = cost_by_size(problem, best, deadline.share(0.1))
     found, warnings = influences(problem.steady, best.steady or best, change, deadline, progress, workers)
     if best.steady:

@@ -18,9 +18,10 @@ def closing_times(reach: Reach, protection: Sequence[Device]) -> list[float]:
     """Those worth trying, from the quickest."""
     if reach.problem.surge.closing_time is not None:
         return [reach.problem.surge.closing_time]
-    least = WITH_RELIEF if any(device.kind in RELIEFS for device in protection) else 0
+    least: float = WITH_RELIEF if reach.relief or any(device.kind in RELIEFS for device in protection) else 0
+    least = max(least, reach.problem.surge.min_closing_time)
     most = max(60, LONGEST[reach.problem.surge.valve] * reach.crossing_time)
-    return [float(time) for time in TIMES if least <= time <= most]
+    return [float(time) for time in TIMES if least <= time <= most] or [least]
 
 
 def is_within_limits(reach: Reach, swing: Swing) -> bool:

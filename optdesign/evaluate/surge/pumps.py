@@ -28,6 +28,19 @@ class Machines:
     def is_piston(self) -> bool:
         return self.station.is_piston
 
+    @property
+    def is_dry_horizontal(self) -> bool:
+        return not self.station.pumps or self.station.pumps.pump.is_dry_horizontal
+
+    @property
+    def startable_inertia(self) -> float:
+        """The greatest flywheel for each pump, where that is a limit."""
+        if not self.problem.surge.startable_flywheels:
+            return math.inf
+        power = max(map(self.shaft_power, range(len(self.runs))))
+        motor = (self.station.pumps and self.station.pumps.motor) or self.problem.pump_rules.motor_margin * power
+        return max(0.0, rotors.startable_inertia(motor, self.top_rpm) - rotors.pump_inertia(power, self.top_rpm))
+
     def shaft_power(self, case: int) -> float:
         return self.runs[case].shaft_power if self.station.pumps else self.runs[case].power
 

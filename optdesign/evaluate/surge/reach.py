@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from optdesign.evaluate import at_rest, pressures
+from optdesign.evaluate import at_rest, pressures, relief
 from optdesign.evaluate.pressures import Grade, Piece
 from optdesign.evaluate.surge import devices
 from optdesign.evaluate.surge.pumps import Machines
@@ -64,6 +64,7 @@ class Reach:
             for index, piece in zip(span, self.pieces, strict=True)
             if piece.station and piece.station.is_pump
         }
+        self.relief = relief.end_relief(problem, route, pieces, grades, span)
         self._lines = [self._steady_line(case) for case in range(len(grades))]
         self.crossing_time = max(float(line.arrivals[-1]) for line in self._lines)
         self._lay_points()
@@ -86,8 +87,14 @@ class Reach:
     def _set_limits(self) -> None:
         rules, walls = self.problem.surge, [(piece.service, piece.stretch.replacements) for piece in self.pieces]
         self.rating = np.repeat([service.rating(count) for service, count in walls], self.counts)
+        self.casings = np.full(len(self.along), np.inf)
+        for along, machines in self.machines.items():
+            if rules.casing_factor and machines.station.pumps and machines.station.pumps.pump.casing:
+                self.casings[self.point_at(along)] = rules.casing_factor * machines.station.pumps.pump.casing
         self.occasional_ceiling, self.recurring_ceiling = (
-            np.repeat([service.transient_allowed(count, recurring=recurring) for service, count in walls], self.counts)
+            np.repeat([service.transient_allowed(n, recurring=recurring) for service, n in walls], self.counts).clip(
+                max=self.casings
+            )
             for recurring in (False, True)
         )
         self.collapse = -np.repeat([service.collapse(count) for service, count in walls], self.counts)
@@ -134,7 +141,7 @@ class Reach:
             flow=problem.flows_after(float(self.ends[0]))[case],
             source_pressure=source,
             links=tuple(links),
-            sides=tuple(draws),
+            sides=(*draws, *([self.relief] if self.relief else [])),
         )
 
     def holds(self, along: float) -> bool:

@@ -1,5 +1,6 @@
 """Every event on a given line, and what they add to its record."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -11,11 +12,12 @@ from optdesign.evaluate.margins import at_least, at_most, forbidden, worth_showi
 from optdesign.evaluate.rules import layout_margins
 from optdesign.evaluate.surge import devices
 from optdesign.evaluate.surge.closing import least_closing_time
+from optdesign.evaluate.surge.pumps import Machines
 from optdesign.evaluate.surge.reach import Event, Reach, Swing, reaches
 from optdesign.hydraulics.water import GRAVITY
 from optdesign.line.figures import Figure
 from optdesign.line.layout import Layout
-from optdesign.line.message import Message
+from optdesign.line.message import Message, term
 from optdesign.line.names import device_name
 from optdesign.line.problem import Problem
 from optdesign.line.result import Design, Margin, Protection, Surge, Transient
@@ -79,6 +81,8 @@ def _swing_margins(reach: Reach, swing: Swing) -> Iterator[tuple[Margin, int]]:
     for compared, name, values, allowed, room in limits:
         point = int(room.argmin())
         chainage = problem.route.chainage_at(reach.along[point])
+        if compared is at_most and allowed[point] == reach.casings[point]:
+            name = term("casing pressure in surge")
         margin = compared(name, chainage, float(values[point]), float(allowed[point]), "Pa", case)
         yield replace(margin, event=swing.event.name), point
 
@@ -93,16 +97,25 @@ def _worst(part: Studied) -> Iterator[tuple[Margin, int, Event]]:
     return iter(found.values())
 
 
+def _flywheel_margins(machines: Machines, device: Device, chainage: float) -> Iterator[Margin]:
+    if machines.is_piston:
+        yield forbidden(Message("a piston pump takes no flywheel"), chainage)
+    elif math.isfinite(machines.startable_inertia):
+        yield at_most("inertia to start", chainage, device.inertia, machines.startable_inertia, "kg·m²")
+        if not machines.is_dry_horizontal:
+            yield forbidden(Message("only a dry horizontal pump takes a flywheel"), chainage)
+
+
 def _protection(part: Studied) -> Iterator[tuple[Protection, list[Margin]]]:
     reach = part.reach
     for device in part.protection:
         used, pressure = reach.duty(device, list(part.swings.values()))
         chainage, machines = reach.problem.route.chainage_at(device.along), reach.machines.get(device.along)
-        margins = []
+        margins: list[Margin] = []
         if device.kind == "air_valve":  # at a summit it meets little, but must match its pipe
             pressure = max(pressure, float(reach.highest_ceiling[reach.point_at(device.along)]))
-        if device.kind == "flywheel" and machines and machines.is_piston:
-            margins.append(forbidden(Message("a piston pump takes no flywheel"), chainage))
+        if device.kind == "flywheel" and machines:
+            margins += _flywheel_margins(machines, device, chainage)
         if device.kind == "air_vessel" and device.volume:
             margins.append(at_most("gas in the vessel", chainage, used[0], device.volume, "m3"))
         yield devices.record(reach.problem.surge, device, chainage, used, pressure, machines), margins
@@ -171,10 +184,13 @@ def _surge(problem: Problem, parts: list[Studied], closing: float | None) -> Sur
     )
 
 
-def _device_warnings(problem: Problem, part: Studied, device: Device) -> Iterator[str]:
-    named = {"device": device_name(device.kind), "place": Figure(problem.route.chainage_at(device.along), "chainage")}
-    if problem.basis.fluid == "slurry" and device.kind not in FOR_SLURRY:
-        yield Message("Solids will settle in or block the {device} at {place}. Do not rely on it.", **named)
+def _named(problem: Problem, device: Device) -> dict[str, object]:
+    return {"device": device_name(device.kind), "place": Figure(problem.route.chainage_at(device.along), "chainage")}
+
+
+def _interlocks(problem: Problem, part: Studied, device: Device) -> Iterator[str]:
+    """What must happen because a device is still passing liquid when an event is over."""
+    named = _named(problem, device)
     uses = [(swing.uses[device], swing.outcome.duration) for swing in part.swings.values() if device in swing.uses]
     flowing = [use for use, _ in uses if use.last_flow > STILL_FLOWING * problem.flows_after(device.along)[0]]
     if flowing and device.kind in RELIEFS:
@@ -215,7 +231,10 @@ def _warnings(problem: Problem, parts: list[Studied]) -> Iterator[str]:
     yield from _fatigue_warning(problem, parts)
     for part in parts:
         for device in part.protection:
-            yield from _device_warnings(problem, part, device)
+            if problem.basis.fluid == "slurry" and device.kind not in FOR_SLURRY:
+                named = _named(problem, device)
+                yield Message("Solids will settle in or block the {device} at {place}. Do not rely on it.", **named)
+            yield from _interlocks(problem, part, device)
     if any(device.kind == "flywheel" for part in parts for device in part.protection):
         yield Message("Have the pumps' maker confirm their inertia, and that the drives can start the flywheels.")
 
@@ -223,7 +242,9 @@ def _warnings(problem: Problem, parts: list[Studied]) -> Iterator[str]:
 def with_surge(problem: Problem, layout: Layout, steady: Design) -> Design:
     parts, closing = _studied(problem, layout)
     protection = [each for part in parts for each in _protection(part)]
-    priced = cost.price(problem, layout, steady.stations, sum(record.capital for record, _ in protection))
+    priced = cost.price(
+        problem, layout, steady.stations, steady.cost.valves, sum(record.capital for record, _ in protection)
+    )
     margins = [margin for part in parts for margin, _, _ in _worst(part)]
     margins += [margin for _, own in protection for margin in own]
     surge = _surge(problem, parts, closing)
@@ -236,4 +257,7 @@ def with_surge(problem: Problem, layout: Layout, steady: Design) -> Design:
         protection=sorted((record for record, _ in protection), key=lambda record: record.along_m),
         transients=[_transient(problem, parts, event, surge.chainage_m) for event in events],
         surge=surge,
+        interlocks=[
+            each for part in parts for device in part.protection for each in _interlocks(problem, part, device)
+        ],
     )

@@ -20,6 +20,20 @@ def motor_inertia(power: float, rpm: float) -> float:
     return 118 * (power / 1e3 / rpm) ** 1.48
 
 
+def startable_inertia(motor: float, rpm: float) -> float:
+    """The load inertia in kg·m² that a usual cage motor of this rated power in W can start.
+
+    NEMA MG 1 gives Wk² = A·hp^0.95/n^2.4 − 0.0685·hp^1.5/n^1.8 in lb·ft², with n in thousands of rpm, and A = 24 up to
+    1,800 rpm and 27 above. The formula is recalled, and was not checked against the standard. For 100 hp, in lb·ft²:
+
+    >>> round(startable_inertia(74_570, 1800) / 0.04214)
+    441
+    """
+    horsepower, speed = motor / 745.7, rpm / 1e3
+    scale = 24 if rpm <= 1800 else 27
+    return max(0.0, scale * horsepower**0.95 / speed**2.4 - 0.0685 * horsepower**1.5 / speed**1.8) * 0.04214
+
+
 def stored_energy(inertia: float, rpm: float) -> float:
     """I·ω²/2."""
     return inertia * (rpm * math.pi / 30) ** 2 / 2

@@ -1,44 +1,33 @@
 """A problem file to a problem."""
 
-import math
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import partial
-from itertools import pairwise
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 
 from optdesign.errors import InputError
 from optdesign.files import languages, named_inputs, printable
 from optdesign.hydraulics.mixture import Mixture
-from optdesign.hydraulics.slurry.kril import DEEPEST_VALID_BED
 from optdesign.inputs import units
-from optdesign.inputs.problem import catalogs, liquid, schema, surge
+from optdesign.inputs.problem import catalogs, existing, formats, limits, liquid, schema, surge
 from optdesign.inputs.problem.gas import LIQUID_KEYS, read_gas
+from optdesign.inputs.problem.limits import EFFICIENCY, MAX_VELOCITY, Fluid
 from optdesign.inputs.problem.reading import Reading
 from optdesign.inputs.problem.toml_file import read_toml, settings, validated
-from optdesign.inputs.tables.material_names import canonical_material, material_in
+from optdesign.inputs.tables.material_names import canonical_material
 from optdesign.inputs.tables.numerals import is_same_currency
-from optdesign.inputs.tables.pipes import unknown_material
 from optdesign.inputs.tables.route import build_route, read_route
 from optdesign.line import problem as line
 from optdesign.line.figures import Figure
-from optdesign.line.gas import Depth
-from optdesign.line.materials import BY_NAME
-from optdesign.line.materials import material as material_named
 from optdesign.line.message import Message, term
 from optdesign.line.pipe import Pipe
 from optdesign.line.pump import Pump
 from optdesign.line.result import Basis, Procurement, Setting, Track
 from optdesign.line.route import Route
 
-Fluid = Literal["water", "slurry", "gas"]
-MAX_VELOCITY = {"water": 3.0, "slurry": 5.0, "gas": 20.0}
-EFFICIENCY = {"water": 0.7, "slurry": 0.7, "gas": 0.4}
-DEEPEST_TANK = 0.5e5  # Pa
-USUAL_PISTONS = 10  # in parallel
 TRACK_POINTS = 5000  # the most that a result keeps for maps
 FIRST_SLURRY_METHOD = "smoldyrev"  # the default when format 1 was first released
 
@@ -73,7 +62,7 @@ def _zones(
         )
         if unknown := sorted({*allowed, *barred} - known):
             raise reading.fault(key, f'no pipe is made of "{unknown[0]}". Choose from {", ".join(sorted(known))}')
-        start, end = reading.span(route, key, zone.start, zone.end)
+        start, end = reading.span(route, key, zone.start, zone.end, whole_risers=True)
         zones.append(
             line.Zone(
                 zone.name or f"zone {number}",
@@ -85,76 +74,6 @@ def _zones(
             )
         )
     return tuple(zones)
-
-
-def _limits(reading: Reading, file: schema.ProblemFile, fluid: Fluid) -> line.Limits:
-    given = file.limits
-    bed: Depth = given.max_bed_depth or Depth()
-    limits = line.Limits(
-        max_velocity=given.max_velocity or MAX_VELOCITY[fluid],
-        min_velocity=given.min_velocity,
-        min_pressure=given.min_pressure,
-        deposit_margin=given.deposit_margin,
-        safety_factor=given.safety_factor,
-        surge_factor=given.surge_factor,
-        min_section=given.min_section_length,
-        sizes=None if given.sizes_per_material == "any" else given.sizes_per_material,
-        min_pe=given.min_pe_length or 0.0,
-        max_pe=math.inf if given.max_pe_length is None else given.max_pe_length,
-        max_bed=bed.share,
-        max_bed_metres=bed.metres,
-        surge=given.surge,
-        vacuum=given.vacuum,
-        standstill=given.standstill,
-        budget=math.inf if given.capital_budget is None else given.capital_budget,
-        pump_count=file.stations.count,
-        max_slope=given.max_slope,
-        slope_length=file.hydraulics.slope_length,
-    )
-    if limits.min_pe > limits.max_pe:
-        raise reading.fault("limits.min_pe_length", "it is above max_pe_length. Correct one of them")
-    if limits.min_velocity >= limits.max_velocity:
-        raise reading.fault("limits.min_velocity", "it is not below max_velocity. Correct one of them")
-    if bed.share > DEEPEST_VALID_BED:
-        raise reading.fault("limits.max_bed_depth", "the method reaches to 37.5 % of the bore. Lower it")
-    return limits
-
-
-def _stations(reading: Reading, file: schema.ProblemFile, route: Route, fluid: Fluid) -> line.Stations:
-    given = file.stations
-
-    def sites(key: str) -> tuple[float, ...] | None:
-        listed = getattr(given, key)
-        if listed == "anywhere":
-            return None
-        return tuple(
-            reading.along(route, f"stations.{key}[{n}]", site, before_end=True) for n, site in enumerate(listed, 1)
-        )
-
-    return line.Stations(
-        sites=sites("sites"),
-        choke_sites=sites("choke_sites"),
-        max_rise=given.max_pressure_rise,
-        efficiency=given.efficiency or EFFICIENCY[fluid],
-        fixed_cost=given.fixed_cost,
-        cost_per_watt=given.cost_per_kw / 1e3,
-        choke_cost=given.choke_cost,
-        piston_rise=given.max_pressure_rise if "max_pressure_rise" in given.model_fields_set else 1e8,
-        suction=given.suction,
-        min_suction=given.min_suction_pressure,
-        tank_sites=sites("tank_sites"),
-        tank_cost=given.tank_cost,
-        tank_pressure=min(max(file.limits.min_pressure, 0.0), DEEPEST_TANK),
-    )
-
-
-def _pump_rules(reading: Reading, given: schema.Pumps) -> line.PumpRules:
-    low, high = given.efficiency_window
-    if low >= high:
-        raise reading.fault("pumps.efficiency_window", "it is written [low, high]. Correct it")
-    same = given.model_dump(exclude={"efficiency_window", "motor_cost_per_kw"})
-    pistons = given.max_parallel if "max_parallel" in given.model_fields_set else USUAL_PISTONS
-    return line.PumpRules(**same, max_pistons=pistons, window=(low, high), motor_price=given.motor_cost_per_kw / 1e3)
 
 
 def _suited_pumps(reading: Reading, file: schema.ProblemFile, slurry: bool) -> tuple[Pump, ...]:
@@ -180,62 +99,6 @@ def _suited_pumps(reading: Reading, file: schema.ProblemFile, slurry: bool) -> t
     return suited
 
 
-def _existing_pipes(reading: Reading, given: schema.Existing, route: Route) -> tuple[line.Stretch, ...]:
-    stretches: list[line.Stretch] = []
-    for number, old in enumerate(given.pipes, 1):
-        key, named = f"existing.pipes[{number}]", material_in(old.material)
-        material = named.material if named else old.material.casefold()
-        if named and named.liner and not old.lining:
-            raise reading.fault(f"{key}.lining", 'missing. The pipe is lined, so add its thickness, like "6 mm"')
-        if material not in BY_NAME:
-            reading.warnings.append(unknown_material(key, [material]))
-        roughness = material_named(material).roughness if old.roughness is None else old.roughness
-        if old.wall + old.lining >= 0.4 * old.outer_diameter or roughness > old.outer_diameter / 25:
-            raise reading.fault(key, "its wall or roughness does not fit its diameter. Check the units")
-        name = old.name or f"Existing {material} {old.outer_diameter * 1e3:.5g}x{old.wall * 1e3:.4g}"
-        pipe = Pipe(
-            name,
-            material,
-            old.outer_diameter,
-            old.wall,
-            old.pressure_rating,
-            roughness,
-            0.0,
-            hazen_williams_c=old.hazen_williams_c,
-            lining=old.lining,
-            liner=named.liner if named else "",
-        )
-        if any(other.pipe.name == name and other.pipe != pipe for other in stretches):
-            raise reading.fault(key, f'another existing pipe is also called "{name}". Give this one a name of its own')
-        stretches.append(line.Stretch(*reading.span(route, key, old.start, old.end), pipe, existing=True))
-    stretches.sort(key=lambda stretch: stretch.start)
-    if any(before.end > after.start + line.NEAR for before, after in pairwise(stretches)):
-        raise reading.fault("existing.pipes", "two of them overlap. Correct their starts and ends")
-    return tuple(stretches)
-
-
-def _existing_stations(
-    reading: Reading, file: schema.ProblemFile, route: Route, pumps: Sequence[Pump]
-) -> tuple[line.ExistingStation, ...]:
-    stations: list[line.ExistingStation] = []
-    for number, old in enumerate(file.existing.stations, 1):
-        key = f"existing.stations[{number}]"
-        if old.pump is None and old.max_pressure_rise is None:
-            raise reading.fault(key, "give its max_pressure_rise, or its catalogue pump")
-        if old.pump and not old.motor:
-            raise reading.fault(f"{key}.motor", 'missing. Add the rating of each motor, like "250 kW"')
-        along = reading.along(route, f"{key}.chainage", old.chainage, before_end=True)
-        if any(abs(other.along - along) < 0.01 for other in stations):
-            raise reading.fault(key, "another station stands at this chainage. Join them into one")
-        efficiency = old.efficiency or file.stations.efficiency or EFFICIENCY["water"]
-        stations.append(
-            line.ExistingStation(
-                along, old.max_pressure_rise or 1e8, efficiency, catalogs.pump_set(reading, key, old, pumps, 0)
-            )
-        )
-    return tuple(stations)
-
-
 def _wear(reading: Reading, given: schema.Wear | None, pipes: Sequence[Pipe]) -> line.Wear | None:
     if given is None:
         return None
@@ -249,7 +112,7 @@ def _wear(reading: Reading, given: schema.Wear | None, pipes: Sequence[Pipe]) ->
     return line.Wear(given.steel, pe, lining, given.exponent, given.max_replacements)
 
 
-def _settings(file: schema.ProblemFile, data: dict[str, Any], fluid: Fluid) -> list[Setting]:
+def _settings(reading: Reading, file: schema.ProblemFile, data: dict[str, Any], fluid: Fluid) -> list[Setting]:
     """What was written, and those defaults that bear on this problem."""
     law, slurry = file.hydraulics.friction, fluid == "slurry"
     may_pump = file.stations.sites != [] or bool(file.existing.stations)
@@ -263,7 +126,13 @@ def _settings(file: schema.ProblemFile, data: dict[str, Any], fluid: Fluid) -> l
         "hydraulics.slope_length": slurry or file.limits.max_slope is not None,
         "surge.": file.limits.surge == "simulated",
         "report.": False,
-        **dict.fromkeys(("stations.fixed_cost", "stations.cost_per_kw", "economics.energy_price"), may_pump),
+        "limits.restart": slurry,
+        **dict.fromkeys(
+            ("stations.fixed_cost", "stations.cost_per_kw"), may_pump and file.stations.pricing == "linear"
+        ),
+        **dict.fromkeys(
+            ("stations.pricing", "stations.remote_cost", "limits.shut_off", "economics.energy_price"), may_pump
+        ),
         "pumps.": bool(file.catalogs.pumps),
         **dict.fromkeys(
             ("hydraulics.slurry", "hydraulics.deposit_floor", "hydraulics.carrier_floor", "limits.deposit_margin"),
@@ -271,7 +140,11 @@ def _settings(file: schema.ProblemFile, data: dict[str, Any], fluid: Fluid) -> l
         ),
     }
     idle = tuple(key for key, used in bears.items() if not used) + (LIQUID_KEYS if fluid == "gas" else ())
-    found = [setting for setting in settings(file, data) if not (setting.default and setting.key.startswith(idle))]
+    found = [
+        replace(each, default=each.default or each.key in reading.defaults)
+        for each in settings(file, formats.with_defaults(data, reading.defaults))
+    ]
+    found = [setting for setting in found if not (setting.default and setting.key.startswith(idle))]
     if file.limits.max_velocity is None:
         found.append(Setting(key="limits.max_velocity", value=f"{MAX_VELOCITY[fluid]:g} m/s", default=True))
     if file.stations.efficiency is None and not file.catalogs.pumps:
@@ -299,7 +172,7 @@ def _with_first_method(data: dict[str, Any], path: Path) -> line.Problem:
 def problem_from(data: dict[str, Any], path: Path) -> line.Problem:
     """The problem that a file at `path` with this content would hold."""
     file = validated(schema.ProblemFile, data, path)
-    reading = Reading(path, [path])
+    reading = Reading(path, [path], stated=formats.stated_keys(data))
     route = _route(reading, file.route)
     # Stations and yearly amounts can only be read once the survey and the hours are known.
     conventions = units.Conventions.of(route, file.economics.hours_per_year)
@@ -316,11 +189,18 @@ def problem_from(data: dict[str, Any], path: Path) -> line.Problem:
         file = liquid.with_water_levels(reading, file, route, mixture)
     cases = liquid.read_cases(reading, file, mixture, units.is_yearly(data["flow"].get("solids_rate")))
     fluid: Fluid = "gas" if gas else "slurry" if any(case.mixture.is_slurry for case in cases) else "water"
+    if file.format == 2:
+        reading.defaults = formats.format_2_defaults(file, reading.stated, fluid, route.length, cases[0].flow)
+        file = validated(schema.ProblemFile, formats.with_defaults(data, reading.defaults), path, conventions)
+    else:
+        reading.understood.append(formats.FORMAT_1_NOTE)
     method, fit = liquid.read_method(reading, file.hydraulics, mixture)
-    pipes = catalogs.read_pipe_catalogs(reading, file.catalogs.pipes, file.economics.currency)
+    pipes = catalogs.read_pipe_catalogs(
+        reading, file.catalogs.pipes, file.economics.currency, file.economics.laying_factor
+    )
     pumps = _suited_pumps(reading, file, fluid == "slurry")
-    existing = _existing_pipes(reading, file.existing, route)
-    wear, used, economics = _wear(reading, file.wear, pipes), _settings(file, data, fluid), file.economics
+    old_pipes = existing.read_pipes(reading, file.existing, route)
+    wear, used, economics = _wear(reading, file.wear, pipes), _settings(reading, file, data, fluid), file.economics
     for family, hottest in sorted({(pipe.kind.family, pipe.kind.hottest) for pipe in pipes}):
         if file.flow.temperature > hottest:
             reading.warnings.append(
@@ -363,7 +243,7 @@ def problem_from(data: dict[str, Any], path: Path) -> line.Problem:
         files=tuple(file.absolute() for file in reading.files),
         basis=basis,
         route=route,
-        zones=_zones(reading, file.route.zones, route, [*pipes, *(stretch.pipe for stretch in existing)]),
+        zones=_zones(reading, file.route.zones, route, [*pipes, *(stretch.pipe for stretch in old_pipes)]),
         pipes=pipes,
         pumps=pumps,
         cases=cases,
@@ -371,16 +251,17 @@ def problem_from(data: dict[str, Any], path: Path) -> line.Problem:
         concentrations=concentrations,
         method=method,
         local_loss_factor=file.hydraulics.local_loss_factor,
-        limits=_limits(reading, file, fluid),
-        stations=_stations(reading, file, route, fluid),
-        pump_rules=_pump_rules(reading, file.pumps),
-        economics=line.Economics(**economics.model_dump(exclude={"hours_per_year"})),
+        limits=limits.read_limits(reading, file, fluid),
+        stations=limits.read_stations(reading, file, route, fluid),
+        pump_rules=limits.read_pump_rules(reading, file.pumps),
+        economics=line.Economics(**economics.model_dump(exclude={"hours_per_year", "laying_factor"})),
+        has_open_ends=file.flow.outlet == "open",
         wear=wear,
-        existing_pipes=existing,
-        existing_stations=_existing_stations(reading, file, route, pumps),
+        existing_pipes=old_pipes,
+        existing_stations=existing.read_stations(reading, file, route, pumps),
         gas=gas,
         search=line.Search(**dict(file.search)),
-        surge=surge.read_rules(reading, file.surge, fluid == "slurry", [*pipes, *(old.pipe for old in existing)]),
+        surge=surge.read_rules(reading, file, fluid == "slurry", [*pipes, *(old.pipe for old in old_pipes)]),
         dollar_catalogs=_dollar_catalogs(file),
         released_method=partial(_with_first_method, data, path) if may_fall_back else None,
     )

@@ -47,8 +47,14 @@ def _named_apart(items: list[Item]) -> tuple[Item, ...]:
     return tuple(named)
 
 
+def _with_laying(listed: list[Pipe], name: str, factor: float) -> list[Pipe]:
+    """The factor is for the built-in prices alone."""
+    is_built_in = name.casefold() in PIPE_CATALOGS
+    return [replace(pipe, install=pipe.install * factor) for pipe in listed] if is_built_in else listed
+
+
 def read_pipe_catalogs(
-    reading: Reading, files: Sequence[schema.PipeFile], currency: str | None = None
+    reading: Reading, files: Sequence[schema.PipeFile], currency: str | None = None, laying_factor: float = 1.0
 ) -> tuple[Pipe, ...]:
     found: list[Pipe] = []
     for number, file in enumerate(files, 1):
@@ -56,9 +62,12 @@ def read_pipe_catalogs(
         source = _source(reading, key, file, PIPE_CATALOGS)
         if file.base:
             base = pipes.read_pipes(_source(reading, f"{key}.base", schema.File(file=file.base), PIPE_CATALOGS))
-            catalogue = lay_prices_over(base.pipes, source, file.keep_unlisted, file.material)
+            catalogue = lay_prices_over(
+                _with_laying(base.pipes, file.base, laying_factor), source, file.keep_unlisted, file.material
+            )
         else:
             catalogue = pipes.read_pipes(source, file.material, file.price_per_kg)
+            catalogue.pipes = _with_laying(catalogue.pipes, file.file, laying_factor)
         if file.file.casefold() not in PIPE_CATALOGS:
             reading.understood.append(catalogue.understood)
         reading.warnings += catalogue.warnings

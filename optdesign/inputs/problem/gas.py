@@ -25,7 +25,8 @@ LIQUID_KEYS = (
         "limits.max_slope",
         "surge",
     ),
-    *("hydraulics.slope", "hydraulics.slope_length"),
+    *("hydraulics.slope", "hydraulics.slope_length", "flow.outlet", "limits.shut_off", "limits.restart"),
+    *("stations.remote_cost", "stations.throttle_cost", "stations.in_shafts"),
 )
 
 

@@ -37,7 +37,7 @@ class TypedStation(schema.PumpChoice):
 
 
 class LayoutFile(f.Section):
-    format: Literal[1] = 1
+    format: Literal[1, 2] = 1
     name: str | None = None
     volume_fraction: Annotated[f.Share, Field(gt=0, le=0.85)] | None = None
     sections: Annotated[list[TypedSection], Field(min_length=1)]

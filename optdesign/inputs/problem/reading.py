@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from pathlib import Path
 
+import numpy as np
+
 from optdesign.errors import InputError
 from optdesign.inputs.problem import schema
 from optdesign.inputs.problem.toml_file import fault
@@ -16,6 +18,8 @@ class Reading:
     files: list[Path] = field(default_factory=list)
     understood: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    stated: frozenset[str] = frozenset()  # the keys that the file has, as "section.key"
+    defaults: dict[str, object] = field(default_factory=dict)  # that its format gave to others
 
     def fault(self, key: str, message: str) -> InputError:
         return fault(self.path, key, message)
@@ -61,9 +65,14 @@ class Reading:
             )
         return along
 
-    def span(self, route: Route, key: str, start: float | None, end: float | None) -> tuple[float, float]:
+    def span(
+        self, route: Route, key: str, start: float | None, end: float | None, *, whole_risers: bool = False
+    ) -> tuple[float, float]:
+        """With `whole_risers`, a span that ends at a vertical leg's chainage takes in the leg."""
         begins = 0.0 if start is None else self.along(route, f"{key}.start", start)
         ends = route.length if end is None else self.along(route, f"{key}.end", end)
+        if whole_risers and end is not None:
+            ends = float(route.along[np.isclose(route.chainage, end, rtol=0, atol=1e-3)].max(initial=ends))
         if ends < begins + 0.01:
             raise self.fault(key, "its end is not after its start. Correct one of them")
         return begins, ends

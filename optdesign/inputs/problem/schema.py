@@ -1,4 +1,4 @@
-"""The keys of a problem file, with their defaults. docs/problem-file.md explains them."""
+"""The keys of a problem file, with their defaults in format 1. docs/problem-file.md explains them."""
 
 import re
 from typing import Annotated, Any, Literal
@@ -103,6 +103,7 @@ class Flow(Section):
     temperature: f.Temperature = _written("20 degC")
     inlet_pressure: f.Pressure = _written("0 bar")
     outlet_pressure: f.Pressure = _written("0 bar")
+    outlet: Literal["valve", "open"] = "valve"
     offtakes: list[Offtake] = []
 
 
@@ -202,6 +203,10 @@ class Limits(Section):
     surge: Literal["warn", "recurring", "occasional", "simulated"] = "warn"
     vacuum: bool = False
     standstill: bool = False
+    shut_off: Literal["ignored", "rated", "relieved"] = "ignored"
+    restart: bool = False
+    max_pipe_kinds: Annotated[int, Field(ge=1)] | Literal["any"] = "any"
+    min_rating: Annotated[f.Pressure, Field(ge=0)] = _written("0 bar")
     max_slope: f.Slope | None = None
     capital_budget: f.Money | None = None
 
@@ -210,11 +215,15 @@ class Surge(Section):
     wave_speed: f.WaveSpeed | None = None
     pump_inertia: f.Inertia | None = None
     closing_time: f.Stroke | None = None
+    min_closing_time: f.Stroke = _written("1 s")
     valve: ValveType = "control"
     outlet_closes: bool = True
     min_pressure: f.Pressure | None = None
     allowed: dict[str, Annotated[float, Field(ge=0.5, le=3)]] = {}
+    casing_factor: Annotated[float, Field(ge=0.5, le=3)] | None = None
     devices: list[Kind] | None = None
+    flywheel_max_length: f.Distance | None = None
+    flywheel_inertia: Literal["any", "startable"] = "any"
     steps: Annotated[int, Field(ge=10, le=2000)] = 200
     vessel_cost: f.Money = 20_000
     vessel_cost_per_m3: f.Money = 4000
@@ -235,11 +244,15 @@ class Catalogs(Section):
 class Stations(Section):
     sites: list[f.Chainage] | Literal["anywhere"] = "anywhere"
     choke_sites: list[f.Chainage] | Literal["anywhere"] = "anywhere"
+    in_shafts: bool = True
     count: Annotated[int, Field(ge=0, le=1000)] | None = None
     max_pressure_rise: f.Rise = _written("20 bar")
     efficiency: f.Efficiency | None = None
+    pricing: Literal["linear", "curve"] = "linear"
     fixed_cost: f.Money = 250_000
     cost_per_kw: f.Money = 600
+    remote_cost: f.Money = 0
+    throttle_cost: f.Money = 0
     choke_cost: f.Money = 60_000
     suction: Literal["sump", "inline", "any"] = "sump"
     min_suction_pressure: f.Pressure = _written("1 bar")
@@ -255,6 +268,7 @@ class Pumps(Section):
         0.6,
         1.2,
     ]
+    max_pressure_rise: f.Rise | None = None
     max_tip_speed: Annotated[f.Speed, Field(gt=0)] | None = None
     npsh_margin: Annotated[f.Height, Field(ge=0)] = _written("1 m")
     sump_level: f.Height = _written("2 m")
@@ -270,6 +284,7 @@ class Economics(Section):
     years: Annotated[float, Field(ge=0.1, le=200)] = 20
     discount_rate: f.Discount = 0.08
     joint_cost: f.Money = 3000
+    laying_factor: Annotated[float, Field(ge=0, le=1e3)] = 1
     upkeep: f.Share = 0
     water_price: Annotated[float, Field(ge=0, le=1e6)] = 0
 
@@ -280,6 +295,7 @@ class Wear(Section):
     lining: f.WearRate | None = None
     exponent: Annotated[float, Field(ge=0, le=4)] = 2.0
     max_replacements: Annotated[int, Field(ge=0, le=10)] = 3
+    mixed_replacements: bool = True
 
 
 class ExistingPipe(Section):
@@ -357,7 +373,7 @@ class Search(Section):
 
 
 class ProblemFile(Section):
-    format: Literal[1] = 1
+    format: Literal[1, 2] = 1
     name: str | None = None
     route: Route
     flow: Flow

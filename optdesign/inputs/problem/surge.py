@@ -1,5 +1,6 @@
 """[surge] in a problem, and [[protection]] in a layout or a saved design."""
 
+import math
 from collections.abc import Sequence
 from typing import Annotated
 
@@ -40,7 +41,14 @@ class TypedDevice(f.Section):
     inertia: f.Inertia | None = None
 
 
-def read_rules(reading: Reading, given: schema.Surge, slurry: bool, pipes: Sequence[Pipe]) -> SurgeRules:
+def read_rules(reading: Reading, file: schema.ProblemFile, slurry: bool, pipes: Sequence[Pipe]) -> SurgeRules:
+    given, is_open = file.surge, file.flow.outlet == "open"
+    if (
+        is_open
+        and (closes := sorted(reading.stated & {"surge.outlet_closes", "surge.closing_time"}))
+        and given.outlet_closes
+    ):
+        raise reading.fault(closes[0], 'an open outlet does not close. Remove it, or write flow.outlet = "valve"')
     suited = FOR_SLURRY if slurry else FOR_WATER
     if unsuited := [kind for kind in given.devices or () if kind not in suited]:
         raise reading.fault(
@@ -57,7 +65,11 @@ def read_rules(reading: Reading, given: schema.Surge, slurry: bool, pipes: Seque
         pump_inertia=given.pump_inertia,
         closing_time=given.closing_time,
         valve=given.valve,
-        outlet_closes=given.outlet_closes,
+        min_closing_time=given.min_closing_time,
+        outlet_closes=given.outlet_closes and not is_open,
+        casing_factor=given.casing_factor,
+        flywheel_max_length=math.inf if given.flywheel_max_length is None else given.flywheel_max_length,
+        startable_flywheels=given.flywheel_inertia == "startable",
         min_pressure=given.min_pressure,
         allowed=allowed,
         devices=suited if given.devices is None else tuple(given.devices),

@@ -69,8 +69,8 @@ def _suggestion(model: type[BaseModel], names: list[str]) -> str:
 
 
 def validated(model: type[Model], data: dict[str, Any], path: Path, conventions: Conventions | None = None) -> Model:
-    if data.get("format", 1) != 1:
-        raise fault(path, "format", "this release reads format 1. Correct the number, or upgrade optdesign")
+    if data.get("format", 1) not in (1, 2):
+        raise fault(path, "format", "this release reads formats 1 and 2. Correct the number, or upgrade optdesign")
     try:
         return model.model_validate(data, context=conventions)
     except ValidationError as failure:

@@ -44,7 +44,7 @@ FORM = Form(
             "efficiency",
             "efficiency,pump efficiency,eff,eta,η,кпд,ккд,eficiencia,rendimiento,rendimento,rendement,wirkungsgrad",
             "share",
-            harmless="hydraulic насоса bomba",
+            harmless="hydraulic насоса bomba pct percent",
             unless=r"overall|motor|total|wire|drive|двигат\w*|агрегат\w*",
         ),
         Column(
@@ -94,6 +94,9 @@ FORM = Form(
 )
 _WATER = word_set("water вода agua água eau wasser")
 _PISTON = re.compile(r"piston|plunger|diaphragm|displacement|поршн|плунж|мембран|pist[oa]|embolo|kolben")
+_WET_OR_VERTICAL = re.compile(
+    r"submers|borehole|vertical|turbine|sumerg|pozo|погруж|скважин|вертикал|занур|свердлов|tauch"
+)
 SLOWEST_PISTON = 0.1
 _OF_THE_MODEL = ("price", "speed", "min_speed", "max_speed", "impeller", "casing_rating", "max_particle")
 
@@ -122,7 +125,7 @@ def read_pumps(source: Source, given: Mapping[str, float | None]) -> tuple[list[
         head = np.where(pistons, np.nan_to_num(facts["casing_rating"]) / water_at(20).weight, head)
         table.require(pistons | ~(head > 5000), "head", "is over 5,000 m. Check the unit")
         efficiency, npsh = _efficiencies(table, flow, head), table.positive("npsh", zero=True)
-    services, generic = table.texts("service"), table.texts("generic")
+    services, generic, types = table.texts("service"), table.texts("generic"), table.texts("type")
     rows_of: dict[str, list[int]] = {}
     name = printable(source.path.stem)
     for index, text in enumerate(table.texts("model")):
@@ -176,6 +179,7 @@ def read_pumps(source: Source, given: Mapping[str, float | None]) -> tuple[list[
             casing=fact("casing_rating"),
             service="water" if _WATER & set(words(services[rows[0]])) else "",
             is_piston=is_piston,
+            is_dry_horizontal=not _WET_OR_VERTICAL.search(" ".join(words(types[rows[0]]))),
             max_particle=fact("max_particle"),
             generic=bool(YES & set(words(generic[rows[0]]))),
         )

@@ -6,13 +6,24 @@ Node n is the start of block n. Arrays are indexed [case, block, pipe], or by th
 
 import math
 from dataclasses import dataclass, replace
+from enum import IntEnum
 from functools import cached_property
 
 import numpy as np
 
+from optdesign.evaluate import throttling
 from optdesign.line.problem import NEAR
 
 SLACK = 1e-9  # of `Choices.unit`; rounding that a limit forgives
+
+
+class State(IntEnum):
+    """What the line is doing in a case. Cases come in this order, and all but the first kind come once at most."""
+
+    FLOWING = 0
+    STARTING = 1  # each place has just the level that sets the line beyond it moving
+    SHUT_OFF = 2  # the pumps run against a shut end
+    STATIC = 3  # the pumps are stopped, and the end is shut
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +42,7 @@ class PumpOptions:
     most_outlet: np.ndarray | None = None  # by option, of boosters
     least_inlet: np.ndarray | None = None  # by case, of boosters
     understated: np.ndarray | None = None  # by option: the most by which the true power is greater
+    shut_off: np.ndarray | None = None  # [option, case, 2]: a line in the case's rise; the shut-off rise tops them all
 
     def __len__(self) -> int:
         return len(self.capital)
@@ -41,6 +53,12 @@ class PumpOptions:
     def power(self, rise: np.ndarray) -> np.ndarray:
         """For rises indexed [..., option, case]."""
         return (self.power_at_zero + self.power_slope * rise[..., None]).max(axis=-1)
+
+    def shut_off_rise(self, options: np.ndarray | int, rise: np.ndarray) -> np.ndarray:
+        """For rises indexed [..., case], with one of the options for each."""
+        assert self.shut_off is not None
+        lines = self.shut_off[options]
+        return (lines[..., 0] + lines[..., 1] * rise).max(axis=-1)
 
     def only(self, options: np.ndarray) -> "PumpOptions":
         figures = (
@@ -91,6 +109,32 @@ class Rules:
     max_pe: float = math.inf
     budget: float = math.inf
     pump_count: int | None = None
+    kinds: int | None = None
+    mixed_replacements: bool = True
+
+
+@dataclass(frozen=True, eq=False)
+class Throttling:
+    """The price of dropping pressure in chokes, and in back-pressure valves at sumps, tanks and the outlet."""
+
+    stage_capital: float
+    over_vapour: np.ndarray  # by node, with the outlet as the last
+    delivered: np.ndarray  # by flowing case: the level that the outlet must have
+    most_arriving: np.ndarray  # [node, flowing case]: no plan at its least levels has more
+
+    def choke_stages(self, node: int, arriving: np.ndarray, leaving: np.ndarray) -> int:
+        cases = len(self.delivered)
+        return throttling.choke_stages(arriving[:cases], leaving[:cases], self.over_vapour[node])
+
+    def end_stages(self, node: int, arriving: np.ndarray, delivered: np.ndarray | float) -> np.ndarray:
+        return throttling.back_pressure_stages(arriving, delivered, self.over_vapour[node])
+
+    def end_limits(self, node: int, delivered: np.ndarray | float) -> np.ndarray:
+        """By [stages, flowing case]: the greatest level that may arrive. The last row has no limit."""
+        delivered = np.broadcast_to(delivered, self.delivered.shape)
+        most = self.end_stages(node, self.most_arriving[node], delivered).max()
+        limits = [throttling.greatest_arrival(delivered, stages, self.over_vapour[node]) for stages in range(most)]
+        return np.array([*limits, np.full(len(delivered), np.inf)])
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,8 +148,7 @@ class Choices:
     lowest: np.ndarray  # the levels at a block's start that keep all its surveyed points within limits
     highest: np.ndarray
     inlet: np.ndarray  # by case
-    flowing: np.ndarray  # by case; at rest a choke drops nothing
-    shut_in: np.ndarray  # by case; if there is one, it is the last
+    states: np.ndarray  # by case; a choke drops nothing unless the line flows
     watt_cost: np.ndarray  # by case: what a watt adds to the objective
     pumps: tuple[PumpOptions | None, ...]  # that draw from the source or a sump
     boosters: tuple[PumpOptions | None, ...]
@@ -120,7 +163,34 @@ class Choices:
     materials: np.ndarray  # by pipe; blank for the existing pipe
     sizes: np.ndarray
     is_pe: np.ndarray
+    products: np.ndarray  # by pipe: a number for its catalogue row, whatever its replacements; −1 for the existing pipe
+    replacements: np.ndarray
+    in_zone: np.ndarray  # by block: whether a material that is laid only in such blocks counts as no kind
+    forced_ends: np.ndarray  # by node, with the outlet: a section between two of them may be short
     limits: Rules
+    throttling: Throttling | None = None
+    first_station_credit: float = 0.0  # of the capital, as every station is priced for a remote site
+    needs_station: bool = False  # whether plans with no pump station are left out
+
+    @cached_property
+    def flowing(self) -> np.ndarray:
+        return self.states == State.FLOWING
+
+    @cached_property
+    def starting(self) -> np.ndarray:
+        return self.states == State.STARTING
+
+    @cached_property
+    def shut_off(self) -> np.ndarray:
+        return self.states == State.SHUT_OFF
+
+    @cached_property
+    def shut_in(self) -> np.ndarray:
+        return self.states == State.STATIC
+
+    @cached_property
+    def shut_off_case(self) -> int | None:
+        return int(self.shut_off.argmax()) if self.shut_off.any() else None
 
     @property
     def blocks(self) -> int:
@@ -173,15 +243,34 @@ class Choices:
             constant=self.constant - price * self.limits.budget,
         )
 
-    def station_costs(self, node: int, need: np.ndarray, cap: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Objective and capital, by [row, option], of a station whose outlet must lie between two levels."""
-        options = self.pumps[node]
-        assert options is not None
-        base = self.inlet if node == 0 else 0.0
-        rise = np.maximum((need - base)[:, None, :], options.least_rise)
-        fits = (rise <= np.minimum((cap - base)[:, None, :], options.most_rise) + SLACK * self.unit).all(axis=2)
-        cost, capital = options.price(rise, self)
-        return np.where(fits, cost, np.inf), capital
+    @cached_property
+    def gravity_shortfalls(self) -> np.ndarray:
+        """By block, in `unit`: the level that even the smoothest pipes lack there, with no pump station before."""
+        level, shortfalls = self.inlet, []
+        for block, possible in enumerate(self.possible):
+            if self.tanks[block]:
+                level = np.maximum(level, self.tank_level)
+            missing = (self.lowest[:, block] - level[:, None])[self.flowing][:, possible]
+            shortfalls.append(missing.max(axis=0).min(initial=np.inf) / self.unit)
+            level = level - self.drop[:, block][:, possible].min(axis=1, initial=np.inf)
+        return np.array(shortfalls)
+
+    def with_credit_settled(self) -> list["Choices"]:
+        """The plans that have a pump station, with the first one's credit as a constant, and those that have none."""
+        credit, none = self.first_station_credit, (None,) * self.blocks
+        if not credit:
+            return [self]
+        unpumped = replace(self, first_station_credit=0.0, pumps=none, boosters=none)
+        pumped = replace(
+            self,
+            first_station_credit=0.0,
+            needs_station=True,
+            constant=self.constant - self.capital_weight * credit,
+            limits=replace(self.limits, budget=self.limits.budget + credit),
+        )
+        may_fall = not self.limits.pump_count and self.gravity_shortfalls.max() <= 10 * SLACK
+        may_pump = self.limits.pump_count != 0 and bool(self.pump_tables)
+        return [each for each, may in ((unpumped, may_fall), (pumped, may_pump)) if may]
 
 
 NO_STATION, CHOKE, TANK = -1, -2, -3
@@ -209,32 +298,63 @@ def _needs(choices: Choices, pipes: np.ndarray, stations: np.ndarray) -> np.ndar
     return needs
 
 
+def _pump_outlet(
+    choices: Choices, node: int, number: int, arriving: np.ndarray, need: np.ndarray
+) -> tuple[np.ndarray, float, float] | None:
+    """The level that a pump station gives, with its cost and capital; or None if it cannot give what is needed."""
+    (table, option), slack = choices.station(node, number), SLACK * choices.unit
+    suction = arriving if table.least_inlet is not None or node == 0 else 0.0
+    rise = np.maximum(need - suction, table.least_rise[option])
+    if choices.shut_off_case is not None:
+        rise[choices.shut_off_case] = table.shut_off_rise(option, rise)
+    level, casing = suction + rise, np.inf if table.most_outlet is None else table.most_outlet[option]
+    if (rise > table.most_rise[option] + slack).any() or (
+        level[choices.flowing | choices.shut_off] > casing + slack
+    ).any():
+        return None
+    costs, capitals = table.only(np.array([option])).price(rise[None], choices)
+    return level, costs[0], capitals[0] + table.capital_in_doubt(option)
+
+
+def _throttling_capital(choices: Choices, stations: np.ndarray, arriving: np.ndarray, levels: np.ndarray) -> float:
+    """Of the stages of all the valves that throttle. `arriving` is by node, with the outlet as the last."""
+    if (valves := choices.throttling) is None:
+        return 0
+    stages = int(valves.end_stages(-1, arriving[-1, choices.flowing], valves.delivered).max())
+    for node, station in enumerate(stations.tolist()):
+        if station == CHOKE:
+            stages += valves.choke_stages(node, arriving[node], levels[node])
+        elif station == TANK or (node and 0 <= station < len(choices.pumps[node] or ())):
+            surface = choices.tank_level if station == TANK else 0.0
+            stages += int(valves.end_stages(node, arriving[node, choices.flowing], surface).max())
+    return stages * valves.stage_capital
+
+
 def priced(choices: Choices, pipes: np.ndarray, stations: np.ndarray) -> Plan | None:
     """These pipes and stations at their least levels, or None if those are not within limits."""
     blocks, slack, needs = np.arange(choices.blocks), SLACK * choices.unit, _needs(choices, pipes, stations)
-    fittings = choices.joint_capital * np.count_nonzero(np.diff(pipes))
-    fittings += choices.choke_capital * (stations == CHOKE).sum() + choices.tank_capital * (stations == TANK).sum()
-    capital = choices.capital[blocks, pipes].sum() + fittings
-    cost = choices.cost[blocks, pipes].sum() + choices.capital_weight * fittings + choices.constant
-    level, levels = choices.inlet, np.empty_like(needs)
+    capital, cost = choices.capital[blocks, pipes].sum(), choices.cost[blocks, pipes].sum() + choices.constant
+    levels, arriving = np.empty_like(needs), np.tile(choices.inlet, (choices.blocks + 1, 1))
     for block, (pipe, station) in enumerate(zip(pipes.tolist(), stations.tolist(), strict=True)):
+        level = arriving[block]
         if station == CHOKE:
             level = np.where(choices.flowing, np.minimum(level, needs[block]), level)
         elif station == TANK:
             level = np.full(len(level), choices.tank_level)
         elif station != NO_STATION:
-            table, option = choices.station(block, station)
-            suction = level if table.least_inlet is not None or block == 0 else 0.0
-            rise = np.maximum(needs[block] - suction, table.least_rise[option])
-            level, casing = suction + rise, np.inf if table.most_outlet is None else table.most_outlet[option]
-            if (rise > table.most_rise[option] + slack).any() or (level[choices.flowing] > casing + slack).any():
+            if (pumped := _pump_outlet(choices, block, station, level, needs[block])) is None:
                 return None
-            costs, capitals = table.only(np.array([option])).price(rise[None], choices)
-            cost, capital = cost + costs[0], capital + capitals[0] + table.capital_in_doubt(option)
+            level, cost, capital = pumped[0], cost + pumped[1], capital + pumped[2]
         level = np.where(choices.shut_in, np.maximum(level, needs[block]), level)
-        levels[block], level = level, level - choices.drop[:, block, pipe]
-    holds = (levels >= needs - slack) & (levels <= choices.highest[:, blocks, pipes].T + slack)
-    return Plan(pipes, stations, float(cost), float(capital)) if holds.all() else None
+        levels[block] = level = np.where(choices.starting, np.minimum(level, needs[block]), level)
+        arriving[block + 1] = level - choices.drop[:, block, pipe]
+    if not ((levels >= needs - slack) & (levels <= choices.highest[:, blocks, pipes].T + slack)).all():
+        return None
+    fittings = choices.joint_capital * np.count_nonzero(np.diff(pipes))
+    fittings += choices.choke_capital * (stations == CHOKE).sum() + choices.tank_capital * (stations == TANK).sum()
+    fittings += _throttling_capital(choices, stations, arriving, levels)
+    fittings -= choices.first_station_credit if (stations >= 0).any() else 0.0
+    return Plan(pipes, stations, float(cost + choices.capital_weight * fittings), float(capital + fittings))
 
 
 def first_node_after(nodes: np.ndarray, length: float) -> np.ndarray:

@@ -11,7 +11,7 @@ from optdesign.evaluate.cost import renewal_factor, water_per_year
 from optdesign.line.layout import Layout
 from optdesign.line.pipe import Pipe
 from optdesign.line.problem import NEAR, Problem, Stretch
-from optdesign.optimize.choices.arrays import Choices, Plan, Rules, Weights
+from optdesign.optimize.choices.arrays import Choices, Plan, Rules, State, Weights
 
 
 @dataclass(frozen=True)
@@ -28,10 +28,12 @@ class Candidates:
     layout: Callable[[Plan], Layout]
 
 
-def cheapest_of_equals(pipes: Sequence[Pipe]) -> list[Pipe]:
-    """Of pipes that differ only in name and price, as two suppliers' do, only the cheapest can be chosen."""
+def offered_pipes(problem: Problem) -> list[Pipe]:
+    """Those of the least rating or more. Of pipes that differ only in name and price, only the cheapest."""
     best: dict[object, Pipe] = {}
-    for pipe in pipes:
+    for pipe in problem.pipes:
+        if pipe.rating < problem.limits.min_rating * (1 - 1e-9):
+            continue
         key = (
             pipe.material,
             pipe.bore,
@@ -65,14 +67,32 @@ def zones_allow(problem: Problem, nodes: np.ndarray, columns: Sequence[Column]) 
     return allowed
 
 
+def case_states(problem: Problem) -> np.ndarray:
+    """With open ends the static pressure is never above the working one, and so needs no case."""
+    states = [State.FLOWING] * len(problem.cases)
+    states += [State.STARTING] if problem.starts_matter else []
+    states += [State.SHUT_OFF] if problem.shut_off == "rated" and problem.may_pump else []
+    states += [State.STATIC] if problem.limits.standstill and not problem.has_open_ends else []
+    return np.array(states)
+
+
 def prices(problem: Problem, nodes: np.ndarray, columns: Sequence[Column], weights: Weights) -> dict[str, Any]:
     """The fields of `Choices` that do not depend on what flows."""
     economics = problem.economics
     capital_weight = weights.capital + weights.other * economics.upkeep * economics.annuity
     capital = np.outer(np.diff(nodes), [column.pipe.laid_price if column.pipe else 0.0 for column in columns])
     renewals = np.array([renewal_factor(economics, column.replacements) for column in columns])
-    hours = [case.hours for case in problem.cases] + [0.0] * (problem.starts_matter + problem.limits.standstill)
+    states, in_zone = case_states(problem), np.zeros(len(nodes) - 1, bool)
+    hours = [case.hours for case in problem.cases] + [0.0] * (len(states) - len(problem.cases))
+    for zone in problem.forcing_zones:
+        in_zone |= (nodes[:-1] >= zone.start - NEAR) & (nodes[1:] <= zone.end + NEAR)
+    numbers = {pipe: number for number, pipe in enumerate(dict.fromkeys(column.pipe for column in columns))}
     return {
+        "states": states,
+        "products": np.array([numbers[column.pipe] if column.pipe else -1 for column in columns], int),
+        "replacements": np.array([column.replacements for column in columns], int),
+        "in_zone": in_zone,
+        "forced_ends": (np.abs(nodes[:, None] - problem.forced_ends) < NEAR).any(axis=1),
         "nodes": nodes,
         "capital": capital,
         "cost": capital * (capital_weight + weights.other * renewals),

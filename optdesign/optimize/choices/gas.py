@@ -18,6 +18,7 @@ from optdesign.line.problem import Problem
 from optdesign.optimize.choices import candidates
 from optdesign.optimize.choices.arrays import Choices, Plan, PumpOptions, Weights
 from optdesign.optimize.choices.candidates import Candidates, Column
+from optdesign.optimize.choices.station_prices import price_lines
 
 TANGENTS = 40
 CAUTION = 1e-5  # of a limit, for the difference between this grid's steps and the evaluation's
@@ -34,7 +35,7 @@ class GasLine:
         self.problem, self._duty, self._weights = problem, duty, weights
         self.columns = [
             Column(pipe)
-            for pipe in candidates.cheapest_of_equals(problem.pipes)
+            for pipe in candidates.offered_pipes(problem)
             if not barred_from_gas(pipe, duty) and collapse_vacuum(pipe, lasting=False) >= duty.max_vacuum
         ]
 
@@ -46,13 +47,15 @@ class GasLine:
         levels = zero - weight * suction**2
         power = gas.suction_power(moles, self._duty.temperature, suction, outside) / efficiency
         slopes = moles * gas.MOLAR_GAS_CONSTANT * self._duty.temperature / efficiency / (2 * weight * suction**2)
+        capital, per_watt, understated = np.transpose(price_lines(problem, float(power.max())))
         return PumpOptions(
-            least_rise=np.zeros((1, 1)),
-            most_rise=levels[None, -1:],
-            power_at_zero=np.append(power - slopes * levels, 0.0)[None, None],
-            power_slope=np.append(slopes, 0.0)[None, None],
-            capital=np.array([problem.stations.fixed_cost]),
-            capital_per_watt=np.array([problem.stations.cost_per_watt]),
+            least_rise=np.zeros((len(capital), 1)),
+            most_rise=np.full((len(capital), 1), levels[-1]),
+            power_at_zero=np.tile(np.append(power - slopes * levels, 0.0), (len(capital), 1, 1)),
+            power_slope=np.tile(np.append(slopes, 0.0), (len(capital), 1, 1)),
+            capital=capital.copy(),
+            capital_per_watt=per_watt.copy(),
+            understated=understated.copy(),
         )
 
     def on(self, nodes: np.ndarray, columns: Sequence[Column]) -> Candidates:
@@ -73,7 +76,8 @@ class GasLine:
             drop[:, index] = np.diff(spent[marks])
             highest[:, index] = np.minimum(np.minimum.reduceat(room, marks[:-1]), room[marks[1:]]) + spent[marks[1:]]
         fields = candidates.prices(problem, nodes, columns, self._weights)
-        fields |= {"nodes": nodes[-1] - nodes[::-1], "capital": fields["capital"][::-1], "cost": fields["cost"][::-1]}
+        fields |= {name: fields[name][::-1] for name in ("capital", "cost", "in_zone", "forced_ends")}
+        fields["nodes"] = nodes[-1] - nodes[::-1]
         choices = Choices(
             unit=zero / 100,
             usable=candidates.zones_allow(problem, nodes, columns)[::-1],
@@ -81,8 +85,6 @@ class GasLine:
             lowest=drop[None, ::-1],
             highest=highest[None, ::-1],
             inlet=np.zeros(1),
-            flowing=np.ones(1, bool),
-            shut_in=np.zeros(1, bool),
             pumps=(self._pump(flow, float(weight[-1]), zero), *[None] * (len(nodes) - 2)),
             boosters=(None,) * (len(nodes) - 1),
             chokes=np.zeros(len(nodes) - 1, bool),

@@ -19,6 +19,9 @@ def fixed_places(problem: Problem) -> list[float]:
     places = [0.0, problem.route.length, *(problem.stations.sites or ()), *(problem.stations.choke_sites or ())]
     places += problem.stations.tank_sites or ()
     places += [offtake.along for offtake in problem.offtakes] + [station.along for station in problem.existing_stations]
+    if not problem.stations.in_shafts:  # their ends are then the places for stations
+        is_vertical = np.diff(problem.route.chainage) == 0
+        places += problem.route.along[np.diff(is_vertical, prepend=False, append=False)][:MOST_BLOCKS].tolist()
     for zone in problem.zones:
         places += [zone.start, zone.end]
     for stretch in problem.existing_pipes:

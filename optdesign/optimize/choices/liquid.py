@@ -1,19 +1,24 @@
 """Choices for a water or slurry line. V ≤ [V] and D ≤ D_kp are met here, as the filter on the candidates."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
+from optdesign.evaluate import throttling
+from optdesign.evaluate.relief import FULL_ABOVE
 from optdesign.evaluate.rules import site_margins
 from optdesign.evaluate.service import Service, in_service
+from optdesign.hydraulics.slurry.homogeneous import restart_gradient
 from optdesign.hydraulics.water import BAR, GRAVITY
 from optdesign.line.layout import Layout, Placement
 from optdesign.line.pipe import Pipe
 from optdesign.line.problem import Problem
 from optdesign.line.route import Route
+from optdesign.line.terrain import greatest_between
 from optdesign.optimize.choices import candidates
-from optdesign.optimize.choices.arrays import CHOKE, NO_STATION, TANK, Choices, Plan, Weights
+from optdesign.optimize.choices.arrays import CHOKE, NO_STATION, TANK, Choices, Plan, State, Throttling, Weights
 from optdesign.optimize.choices.candidates import Candidates, Column
 from optdesign.optimize.choices.pumps import sumps_and_boosters
 
@@ -43,6 +48,20 @@ def _outline(route: Route, nodes: np.ndarray) -> tuple[np.ndarray, np.ndarray, n
     return run, lift, np.cumsum([0] + [len(points) for points in blocks])
 
 
+def _most_arriving(choices: Choices) -> np.ndarray:
+    """By [node, flowing case]: the most that the source, a summit or a pump's least rise can force on a node."""
+    arriving = np.tile(choices.inlet, (choices.blocks + 1, 1))
+    for block, possible in enumerate(choices.possible):
+        level = np.maximum(arriving[block], choices.tank_level if choices.tanks[block] else -np.inf)
+        if boosters := choices.boosters[block]:
+            level = np.maximum(level, boosters.least_inlet) + boosters.least_rise.max(axis=0)  # type: ignore[arg-type]
+        if pumps := choices.pumps[block]:
+            level = np.maximum(level, pumps.least_rise.max(axis=0) + (0.0 if block else choices.inlet))
+        levels = np.maximum(level[:, None], choices.lowest[:, block]).clip(max=choices.highest[:, block])
+        arriving[block + 1] = (levels - choices.drop[:, block])[:, possible].max(axis=1, initial=0.0)
+    return arriving[:, choices.flowing]
+
+
 def _replacement_counts(problem: Problem) -> range:
     return range(problem.wear.max_replacements + 1 if problem.wear else 1)
 
@@ -63,7 +82,7 @@ class LiquidLine:
         flows = {problem.flows_after(along) for along in (0.0, *(offtake.along for offtake in problem.offtakes))}
         self.columns = [
             Column(pipe, count)
-            for pipe in candidates.cheapest_of_equals(problem.pipes)
+            for pipe in candidates.offered_pipes(problem)
             for count in _replacement_counts(problem)
             if any((service := self._service(pipe, rates)) and _serves(service, count) for rates in flows)
         ] + [Column(None)] * bool(problem.existing_pipes)
@@ -82,9 +101,10 @@ class LiquidLine:
     def pipe_limits(self, nodes: np.ndarray, columns: Sequence[Column]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Whether a pipe serves in a block, its gradient, and the greatest pressure it may see."""
         problem, limits = self.problem, self.problem.limits
-        flowing = len(problem.cases)
+        flowing, states = len(problem.cases), candidates.case_states(problem)
+        starting, rated = states == State.STARTING, np.isin(states, (State.STARTING, State.SHUT_OFF))
         usable = np.zeros((len(nodes) - 1, len(columns)), bool)
-        gradient, allowed = np.zeros((2, flowing + problem.starts_matter + limits.standstill, *usable.shape))
+        gradient, allowed = np.zeros((2, len(states), *usable.shape))
         climbs = (
             problem.slopes.climbs(nodes)
             if problem.basis.fluid == "slurry" and problem.method.slope
@@ -92,6 +112,9 @@ class LiquidLine:
         )
         occasional, recurring, vacuum = (
             problem.allowance.by_block(nodes) if problem.allowance else list(np.zeros((3, len(usable))))
+        )
+        relieved = (
+            greatest_between(nodes, *problem.relief_rise) if problem.relief_rise else np.full(len(usable), FULL_ABOVE)
         )
         settings: dict[tuple[tuple[float, ...], Pipe | None], list[int]] = {}
         for block, old in enumerate(candidates.existing_by_block(problem, nodes)):
@@ -103,21 +126,27 @@ class LiquidLine:
                 if service and _serves(service, count):
                     usable[blocks, index] = service.stays_clean(climbs[blocks])
                     gradient[:flowing, blocks, index] = np.array(service.gradients)[:, None]
-                    allowed[:, blocks, index] = service.allowed(count)
+                    gradient[flowing:, blocks, index] = np.where(
+                        starting[flowing:, None], restart_gradient(problem.restart_gel, service.pipe.bore.diameter), 0.0
+                    )
+                    allowed[:, blocks, index] = np.where(rated[:, None], service.rating(count), service.allowed(count))
+                    working = allowed[:flowing, blocks, index]
                     if limits.joukowsky:
-                        with_surge = service.surge_allowed(count) - np.array(service.surges)
-                        allowed[:flowing, blocks, index] = np.minimum(service.allowed(count), with_surge)[:, None]
+                        working = np.minimum(working, service.surge_allowed(count) - np.array(service.surges)[:, None])
                     elif problem.allowance:
-                        with_surge = np.minimum(
-                            service.transient_allowed(count, recurring=False) - occasional[blocks],
-                            service.transient_allowed(count, recurring=True) - recurring[blocks],
+                        working = np.minimum(
+                            working, service.transient_allowed(count, recurring=False) - occasional[blocks]
                         )
-                        allowed[:flowing, blocks, index] = np.minimum(service.allowed(count), with_surge)
+                        working = np.minimum(
+                            working, service.transient_allowed(count, recurring=True) - recurring[blocks]
+                        )
                         usable[blocks, index] &= service.collapse(count) >= vacuum[blocks]
-        if problem.starts_matter:  # that case limits the pumps, and not the pipe
-            allowed[flowing] = 2 * allowed.max() + 2 * GRAVITY * problem.cases[0].mixture.density * np.ptp(
-                problem.route.elevation
-            )
+                    if problem.shut_off == "relieved" and problem.may_pump:
+                        working = np.minimum(working, service.rating(count) - relieved[blocks])
+                    allowed[:flowing, blocks, index] = working
+        if not problem.restart_gel:  # starting then limits the pumps, and not the pipe
+            weight = GRAVITY * problem.cases[0].mixture.density
+            allowed[starting] = 2 * allowed.max(initial=0.0) + 2 * weight * np.ptp(problem.route.elevation)
         return usable, gradient, allowed
 
     def _end_floors(self, nodes: np.ndarray) -> np.ndarray:
@@ -142,15 +171,13 @@ class LiquidLine:
     def on(self, nodes: np.ndarray, columns: Sequence[Column]) -> Candidates:
         problem, limits = self.problem, self.problem.limits
         usable, gradient, allowed = self.pipe_limits(nodes, columns)
+        states, flowing = candidates.case_states(problem), len(problem.cases)
+        densities, inlets = np.array([(case.mixture.density, case.inlet_pressure) for case in problem.cases]).T
+        # The line starts in its design case, and stands full of its heaviest fluid.
         densities, inlets = (
-            [case.mixture.density for case in problem.cases],
-            [case.inlet_pressure for case in problem.cases],
+            np.append(values, np.where(states[flowing:] == State.STARTING, values[0], values.max()))
+            for values in (densities, inlets)
         )
-        flowing = len(densities)
-        if problem.starts_matter:
-            densities, inlets = [*densities, densities[0]], [*inlets, inlets[0]]
-        if limits.standstill:
-            densities, inlets = [*densities, max(densities)], [*inlets, max(inlets)]
         run, lift, starts = _outline(problem.route, nodes)
         heights = lift + np.repeat(np.interp(nodes[:-1], problem.route.along, problem.route.elevation), np.diff(starts))
         drop, lowest, highest = np.empty((3, *gradient.shape))
@@ -168,7 +195,8 @@ class LiquidLine:
             np.array([problem.permits_station(along, kind) for along in places]) for kind in ("choke", "tank")
         )
         # While the line flows, a choke does all that a tank does.
-        if not limits.standstill and problem.stations.choke_cost <= problem.stations.tank_cost:
+        prices = problem.stations
+        if states.max() <= State.STARTING and not prices.throttle_cost and prices.choke_cost <= prices.tank_cost:
             tanks &= ~chokes
         is_sound = all(margin.margin >= 0 for margin in site_margins(problem))
         choices = Choices(
@@ -177,15 +205,19 @@ class LiquidLine:
             drop=drop,
             lowest=lowest,
             highest=highest,
-            inlet=np.array(inlets),
-            flowing=np.arange(len(inlets)) < flowing,
-            shut_in=np.arange(len(inlets)) >= flowing + problem.starts_matter,
+            inlet=inlets,
             pumps=tuple(map(self._sumps.table, places)),
             boosters=tuple(map(self._boosters.table, places)),
             chokes=chokes,
             tanks=tanks & (limits.min_pressure <= problem.stations.tank_pressure),
+            first_station_credit=0.0 if problem.existing_stations else prices.remote_cost,
             **candidates.prices(problem, nodes, columns, self._weights),
         )
+        if prices.throttle_cost:
+            over_vapour = np.array([throttling.over_vapour(problem, along) for along in nodes])
+            delivered = np.array([case.outlet_pressure for case in problem.cases])
+            valves = Throttling(prices.throttle_cost, over_vapour, delivered, _most_arriving(choices))
+            choices = replace(choices, throttling=valves)
 
         def layout(plan: Plan) -> Layout:
             stations = tuple(

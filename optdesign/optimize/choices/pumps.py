@@ -2,22 +2,26 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, field, fields, replace
-from functools import lru_cache, partial
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from itertools import chain, product
 
 import numpy as np
 
-from optdesign.evaluate import stations
-from optdesign.evaluate.pumps import rise_with_motor
+from optdesign.evaluate import cost, stations
+from optdesign.evaluate.pumps import SAMPLES, Running, rise_with_motor
 from optdesign.evaluate.stations import ANY_RISE
 from optdesign.hydraulics.pumping import MOTORS_KW
 from optdesign.line.layout import Placement
 from optdesign.line.problem import ExistingStation, Problem
 from optdesign.line.pump import Pump, PumpSet
-from optdesign.optimize.choices.arrays import PumpOptions
+from optdesign.optimize.choices.arrays import PumpOptions, State
+from optdesign.optimize.choices.candidates import case_states
+from optdesign.optimize.choices.station_prices import PriceLine, chord, price_lines
 
 LINES = 6  # straight lines under a catalogue pump's power
+BETWEEN_SAMPLES = 2e-4  # of a shut-off rise, for the corners of a curve that its samples miss
+NEVER = -1e12  # Pa; the start of a shut-off line for a case that has no say
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,16 +35,35 @@ class Option:
     power_slope: np.ndarray
     capital: float
     capital_per_watt: float
-    understated: float = 0.0
+    understated: float
+    shut_off: np.ndarray  # [case, 2]: a line in the rise, never under the shut-off rise on the heaviest fluid
 
 
-def _ideal(problem: Problem, along: float, kind: str, old: ExistingStation | None) -> Option:
+def _site_capital(problem: Problem, along: float, kind: str, old: ExistingStation | None) -> float:
+    """Every new station is priced as a remote one, and `Choices.first_station_credit` takes the first's off."""
+    relief = cost.relief_price(problem) if kind == "pump" else 0.0
+    return relief if old else relief + cost.remote_price(problem, along, is_first=False)
+
+
+def _ideal(problem: Problem, along: float, kind: str, old: ExistingStation | None) -> Iterator[Option]:
+    """One for each straight piece of the station's price."""
     slopes = np.array(problem.flows_after(along))[:, None] / (old or problem.stations).efficiency
-    most = np.full(len(slopes), (old or problem.stations).max_rise)
-    prices = (0.0, 0.0) if old else (problem.stations.fixed_cost, problem.stations.cost_per_watt)
-    return Option(
-        Placement(0.0, kind, existing=old), np.zeros(len(slopes)), most, np.zeros_like(slopes), slopes, *prices
-    )
+    most, zeros = np.full(len(slopes), (old or problem.stations).max_rise), np.zeros(len(slopes))
+    shut_off = np.column_stack((zeros, stations.IDEAL_SHUT_OFF * np.array(stations.density_ratios(problem, None))))
+    placement, site = Placement(0.0, kind, existing=old), _site_capital(problem, along, kind, old)
+    for price in [PriceLine(0.0, 0.0, 0.0)] if old else price_lines(problem, float(most[0] * slopes.max())):
+        yield Option(placement, zeros, most, 0 * slopes, slopes, site + price.capital, *price[1:], shut_off)
+
+
+def _shut_off_line(each: Running, rise: np.ndarray) -> tuple[float, float]:
+    """Of one pump, over these of its rises: the chord of its shut-off rise, raised until it is nowhere under that."""
+    if each.pump.is_piston:
+        return 0.0, stations.PISTON_RELIEF
+    slowest, fastest = each.permitted_speeds() or (0.0, 0.0)
+    speeds = np.linspace(slowest, fastest, SAMPLES)[: len(rise)]
+    shut_off = stations.shut_off_rise(PumpSet(each.pump, 1, 1, 0.0, 0), each.mixture, 0.0, 1.0) * speeds**2
+    slope = (shut_off[-1] - shut_off[0]) / max(rise[-1] - rise[0], 1e-9)
+    return float((shut_off - slope * rise).max() + BETWEEN_SAMPLES * shut_off[-1]), float(slope)
 
 
 def _lines_under(rise: np.ndarray, power: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
@@ -67,6 +90,8 @@ def _sets(
     kept = old.pumps if old else None
     least = np.array([rise[0] for rise, _ in curves])
     least_power, most_power = max(power[0] for _, power in curves), max(power.max() for _, power in curves)
+    site, smaller = _site_capital(problem, along, kind, old), 0.0
+    ratios = np.array(stations.density_ratios(problem, PumpSet(pump, 1, 1, 0.0, 0)))[:, None]
     for motor in [kept.motor] if kept else [size * 1e3 for size in MOTORS_KW]:
         shaft = motor / rules.motor_margin * (1 - 2e-5)
         if shaft < least_power or (not kept and motor < stations.least_motor(pump)):
@@ -77,15 +102,27 @@ def _sets(
         lines, drawn = [_lines_under(*curve, LINES) for curve in reached], parallel / rules.drive_efficiency
         at_zero, slopes = (np.array(values) * drawn for values in zip(*lines, strict=True))
         error = drawn * max(_most_above(*curve, *under) for curve, under in zip(reached, lines, strict=True))
+        shut_off = ratios * [_shut_off_line(each, rise) for each, (rise, _) in zip(runs, reached, strict=True)]
         for series in [kept.series] if kept else range(1, 2 if pump.is_piston else rules.max_series + 1):
             if (series * least <= ceiling).all():
                 # A booster's motor decides how much is left to the station before it. Others are sized afterwards.
                 pumps = kept or PumpSet(pump, series, parallel, motor if kind == "booster" else 0.0, rules.standby)
-                price = pumps.units * (pump.price + motor * rules.motor_price)
-                prices = (0.0, 0.0) if kept else (problem.stations.fixed_cost + price, problem.stations.cost_per_watt)
-                top = np.minimum(series * most, ceiling)
-                placement = Placement(0.0, kind, pumps, old)
-                yield Option(placement, series * least, top, series * at_zero, slopes, *prices, series * error)
+                # The house is priced over the powers for which this motor is the least that serves.
+                powers = (series * drawn * each for each in (max(smaller, least_power), min(shaft, most_power)))
+                house = PriceLine(0.0, 0.0, 0.0) if kept else chord(problem, *powers, has_catalogue_pumps=True)
+                machines = 0.0 if kept else pumps.units * (pump.price + motor * rules.motor_price)
+                yield Option(
+                    Placement(0.0, kind, pumps, old),
+                    series * least,
+                    np.minimum(series * most, ceiling),
+                    series * at_zero,
+                    slopes,
+                    site + house.capital + machines,
+                    house.per_watt,
+                    series * error + house.understated,
+                    shut_off * (series, 1),
+                )
+        smaller = shaft
         if shaft >= most_power:
             break
 
@@ -96,30 +133,43 @@ def _casing(placement: Placement) -> float:
     return pumps.pump.casing if pumps and pumps.pump.casing and placement.kind == "booster" else np.inf
 
 
-def _start(problem: Problem, placement: Placement) -> float:
-    return stations.starting_rise(problem, placement.pumps)
+def _most_at_no_flow(problem: Problem, along: float, placement: Placement) -> list[float]:
+    """The greatest rise in each case that does not flow. At rest, a sump begins a column of any height."""
+    inlets, pumps = [0.0] if along else [case.inlet_pressure for case in problem.cases], placement.pumps
+    casing = pumps.pump.casing if pumps and not placement.is_piston and placement.kind == "pump" else None
+    most = {
+        State.STARTING: stations.starting_rise(problem, placement, inlets[0]),
+        State.SHUT_OFF: casing - max(inlets) if casing else ANY_RISE,
+        State.STATIC: 0.0 if placement.kind == "booster" else ANY_RISE,
+    }
+    return [most[state] for state in case_states(problem)[len(problem.cases) :]]
 
 
-def _undominated(problem: Problem, options: list[Option]) -> list[Option]:
-    """Drop a set if another covers its rises for no more capital and no more power."""
+def _undominated(problem: Problem, along: float, options: list[Option]) -> list[Option]:
+    """Drop a set if another covers its rises for no more capital, no more power and no higher shut-off head."""
     if len(options) < 2:
         return options
-    options = sorted(options, key=lambda option: option.capital)
     table = _table(options)
-    casings, starts = (
-        np.array([figure(each.placement) for each in options]) for figure in (_casing, partial(_start, problem))
-    )
     rises = np.linspace(table.least_rise, table.most_rise, 9)  # [sample, option, case]
-    own = table.power(rises)
+    own, casings = table.power(rises), np.array([_casing(each.placement) for each in options])
+    installed = own.max(axis=2)[[0, -1]]
+    at_no_flow = np.array([_most_at_no_flow(problem, along, each.placement) for each in options])
+    shut_off = np.asarray(table.shut_off) if State.SHUT_OFF in case_states(problem) else None
     kept: list[int] = []
-    for index in range(len(options)):
+    for index in np.argsort(table.capital + table.capital_per_watt * installed[0], kind="stable").tolist():
         # The power of a rival is convex, so it lies under this set's wherever it does at close samples.
-        rivals = table.power(rises[:, index : index + 1])[:, kept]
-        covers = (table.least_rise[kept] <= table.least_rise[index]) & (table.most_rise[kept] >= table.most_rise[index])
-        covers &= ((casings[kept] >= casings[index]) & (starts[kept] >= starts[index]))[:, None]
-        if not (covers & (rivals <= own[:, index : index + 1]).all(axis=0)).all(axis=1).any():
+        rivals = table.only(np.array(kept, int))
+        covers = (rivals.least_rise <= table.least_rise[index]) & (rivals.most_rise >= table.most_rise[index])
+        covers &= (rivals.power(rises[:, index : index + 1]) <= own[:, index : index + 1]).all(axis=0)
+        if shut_off is not None:
+            higher = shut_off[kept] - shut_off[index]
+            covers &= (higher[..., 0] + higher[..., 1] * rises[[0, -1], index : index + 1] <= 0).all(axis=0)
+        dearer = rivals.capital - table.capital[index]
+        dearer = dearer + np.outer(installed[:, index], rivals.capital_per_watt - table.capital_per_watt[index])
+        holds = (casings[kept] >= casings[index]) & (at_no_flow[kept] >= at_no_flow[index]).all(axis=1)
+        if not (covers.all(axis=1) & (dearer <= 0).all(axis=0) & holds).any():
             kept.append(index)
-    return [options[index] for index in kept]
+    return sorted((options[index] for index in kept), key=lambda option: option.capital)
 
 
 def _table(options: list[Option]) -> PumpOptions:
@@ -130,35 +180,33 @@ def _table(options: list[Option]) -> PumpOptions:
         return np.array([np.broadcast_to(each, (len(each), lines)) if np.ndim(each) == 2 else each for each in values])
 
     figures = ("least_rise", "most_rise", "power_at_zero", "power_slope", "capital", "capital_per_watt", "understated")
-    return PumpOptions(**{name: stacked(name) for name in figures})
+    shut_off = np.array([option.shut_off for option in options])
+    return PumpOptions(**{name: stacked(name) for name in figures}, shut_off=shut_off)
 
 
-def _with_still_cases(problem: Problem, options: list[Option], kind: str, suction: float) -> PumpOptions:
-    """As it starts, a station gives what it can against a shut valve. Shut in, a sump begins a column of any height."""
-    table, still = _table(options), []
-    if problem.starts_matter:
-        still.append([_start(problem, option.placement) for option in options])
-    if problem.limits.standstill:
-        still.append([0.0 if kind == "booster" else ANY_RISE] * len(options))
+def _with_still_cases(problem: Problem, along: float, options: list[Option], suction: float) -> PumpOptions:
+    """With the cases in which nothing flows, and no power counts."""
+    table, still = _table(options), case_states(problem)[len(problem.cases) :]
 
     def padded(values: np.ndarray) -> np.ndarray:
         return np.pad(values, [(0, 0), (0, len(still))] + [(0, 0)] * (values.ndim - 2))
 
+    shut_off = padded(np.asarray(table.shut_off))
+    shut_off[:, len(problem.cases) :, 0] = NEVER
+    if problem.restart_gel:  # a piston pump's relief valve must let it restart the line
+        shut_off[[option.placement.is_piston for option in options], len(problem.cases)] = 0.0, stations.PISTON_RELIEF
     table = replace(
         table,
         least_rise=padded(table.least_rise),
-        most_rise=np.column_stack((table.most_rise, *still)),
+        most_rise=np.hstack((table.most_rise, [_most_at_no_flow(problem, along, each.placement) for each in options])),
         power_at_zero=padded(table.power_at_zero),
         power_slope=padded(table.power_slope),
+        shut_off=shut_off,
     )
-    if kind != "booster":
+    if options[0].placement.kind != "booster":
         return table
-    least_inlet = (
-        [suction] * len(problem.cases) + [0.0] * problem.starts_matter + [-ANY_RISE] * problem.limits.standstill
-    )
-    return replace(
-        table, most_outlet=np.array([_casing(each.placement) for each in options]), least_inlet=np.array(least_inlet)
-    )
+    least_inlet = np.append([suction] * len(problem.cases), np.where(still == State.STARTING, 0.0, -ANY_RISE))
+    return replace(table, most_outlet=np.array([_casing(each.placement) for each in options]), least_inlet=least_inlet)
 
 
 Offer = tuple[list[Option], PumpOptions | None]
@@ -207,7 +255,7 @@ class Sites:
                 options = self._options(along, permitted, old)
                 self._by_speeds[speeds] = (
                     options,
-                    _with_still_cases(problem, options, self._kind, suction) if options else None,
+                    _with_still_cases(problem, along, options, suction) if options else None,
                 )
             self._by_setting[setting] = self._by_speeds[speeds]
         return self._by_setting[setting]
@@ -224,21 +272,21 @@ class Sites:
         problem, kind, options = self._problem, self._kind, []
         if permitted and problem.pumps:
             sets = (_sets(problem, along, kind, *arrangement, None) for arrangement in self._arrangements(along))
-            options = _undominated(problem, list(chain.from_iterable(sets)))
+            options = _undominated(problem, along, list(chain.from_iterable(sets)))
         elif permitted:
-            options = [_ideal(problem, along, kind, None)]
+            options = list(_ideal(problem, along, kind, None))
         if old and old.pumps:
             options += _sets(problem, along, kind, old.pumps.pump, old.pumps.parallel, old)
         elif old:
-            options.append(_ideal(problem, along, kind, old))
+            options += _ideal(problem, along, kind, old)
         return options
 
 
 @dataclass(frozen=True)
 class _Setting:
-    """A problem that equals any other with the very same parts, whatever its pipes."""
+    """A problem that equals any other whose stations have the same choices."""
 
-    parts: tuple[int, ...]
+    parts: tuple[object, ...]
     problem: Problem = field(compare=False)
 
 
@@ -248,6 +296,7 @@ def _sites_in(setting: _Setting) -> tuple[Sites, Sites]:
 
 
 def sumps_and_boosters(problem: Problem) -> tuple[Sites, Sites]:
-    """A job searches one problem many times, with other pipes or on other grids, and its pumps are slow to work out."""
-    parts = (getattr(problem, each.name) for each in fields(problem) if each.name not in ("pipes", "allowance"))
-    return _sites_in(_Setting(tuple(map(id, parts)), problem))
+    """A job searches one problem many times, with other pipes, rules or grids, and its pumps are slow to work out."""
+    line = problem.route, problem.zones, problem.cases, problem.offtakes, problem.limits.min_pressure
+    plant = problem.pumps, problem.pump_rules, problem.stations, problem.existing_stations, cost.relief_price(problem)
+    return _sites_in(_Setting((line, plant, tuple(case_states(problem)), problem.restart_gel), problem))

@@ -9,6 +9,7 @@
 | P[c, b]      | `level`              | pressure at the start of block b in case c              |
 | ΔP[c, n, o]  | `rise`               | what the station adds                                   |
 | W[c, n]      | `waste`              | what a choke drops, or what arrives at a sump           |
+| v[n, s]      | `stage`              | the valve that throttles at node n has an s-th stage    |
 | N[c, n]      | `power`, `installed` | electrical power in kW, and its greatest over the cases |
 
 V ≤ [V], D ≤ D_kp, zones and sites are already met by the choice of candidates. Levels are in `Choices.unit`,
@@ -22,6 +23,7 @@ from itertools import groupby, product
 import numpy as np
 from pyomo.core import Binary, ConcreteModel, Constraint, Expression, NonNegativeReals, Objective, UnitInterval, Var
 
+from optdesign.evaluate.throttling import STAGE_RATIO, greatest_arrival
 from optdesign.optimize.choices.arrays import Choices, first_node_after, last_node_within
 
 
@@ -59,6 +61,16 @@ class Index:
         return sorted({*self.options, *self.chokes, *self.tanks})
 
     @property
+    def stages(self) -> list[tuple[int, int]]:
+        """Each node that may throttle, the outlet too, with each stage that its valve may need."""
+        if (valves := self.choices.throttling) is None:
+            return []
+        lowest = -0.9 * self.choices.unit if (self.choices.lowest < 0).any() else 0.0
+        nodes = [*self.sites, self.choices.blocks]
+        most = [valves.choke_stages(node, valves.most_arriving[node], lowest + 0 * valves.delivered) for node in nodes]
+        return [(node, stage) for node, count in zip(nodes, most, strict=True) for stage in range(1, count + 1)]
+
+    @property
     def boosters(self) -> list[tuple[int, int]]:
         return [(node, option) for node, option in self.pumps if option >= len(self.choices.pumps[node] or ())]
 
@@ -94,6 +106,12 @@ def _rise(model: ConcreteModel, index: Index, case: int, node: int) -> Expressio
     return sum(model.rise[case, node, option] for option in index.options.get(node, ()))
 
 
+def _arriving(model: ConcreteModel, index: Index, case: int, node: int) -> Expression:
+    if not node:
+        return index.scaled(index.choices.inlet, case)
+    return model.level[case, node - 1] - _of_pipe(model, index, index.choices.drop, case, node - 1)
+
+
 def _holds(relation: object) -> object:
     """Pyomo wants to be told when a relation has no variables left in it."""
     return {True: Constraint.Skip, False: Constraint.Infeasible}[relation] if isinstance(relation, bool) else relation
@@ -108,6 +126,9 @@ def add_variables(model: ConcreteModel, index: Index) -> None:
     model.choke = Var(index.chokes, domain=Binary)
     model.tank = Var(index.tanks, domain=Binary)
     model.backfill = Var([0, *index.tanks], domain=NonNegativeReals)  # shut in, what a higher column adds
+    model.release = Var(range(index.choices.blocks), domain=NonNegativeReals)  # in starting, what is not passed on
+    model.stage = Var(index.stages, domain=Binary)
+    model.is_pumped = Var(domain=UnitInterval)
     model.level = Var(cases, range(index.choices.blocks))
     model.rise = Var([(case, *pump) for case in cases for pump in index.pumps], domain=NonNegativeReals)
     model.waste = Var(list(product(cases, index.sites)), domain=NonNegativeReals)
@@ -141,12 +162,9 @@ def balance_pressure(model: ConcreteModel, index: Index) -> None:
     choices = index.choices
 
     def balance(m: ConcreteModel, case: int, node: int) -> Expression:
-        before = (
-            m.level[case, node - 1] - _of_pipe(m, index, choices.drop, case, node - 1)
-            if node
-            else index.scaled(choices.inlet, case)
-        )
+        before = _arriving(m, index, case, node)
         waste = m.waste[case, node] if (case, node) in m.waste else 0
+        waste += m.release[node] if choices.starting[case] else 0
         given = choices.tank_level / choices.unit * _chosen(m.tank, node) + _rise(m, index, case, node)
         return m.level[case, node] == before - waste + given + (
             _chosen(m.backfill, node) if choices.shut_in[case] else 0
@@ -179,6 +197,7 @@ def place_stations(model: ConcreteModel, index: Index) -> None:
     def kept(m: ConcreteModel, case: int, node: int) -> Expression:
         """What arrives and is not wasted."""
         filled = _chosen(m.backfill, node) if choices.shut_in[case] else 0
+        filled -= m.release[node] if choices.starting[case] else 0
         return m.level[case, node] - _rise(m, index, case, node) - in_tank * _chosen(m.tank, node) - filled
 
     def least_kept(case: int, node: int) -> float:
@@ -216,7 +235,8 @@ def limit_boosters(model: ConcreteModel, index: Index) -> None:
         assert table is not None and table.least_inlet is not None
         otherwise = min(0.0, index.least(case, node)) - 1  # under anything that arrives
         least = index.scaled(table.least_inlet, case)
-        return m.level[case, node] - _rise(m, index, case, node) >= otherwise + (least - otherwise) * chosen
+        released = m.release[node] if choices.starting[case] else 0
+        return m.level[case, node] + released - _rise(m, index, case, node) >= otherwise + (least - otherwise) * chosen
 
     def casing(m: ConcreteModel, case: int, node: int) -> Expression:
         top = index.greatest(case, node)
@@ -227,9 +247,62 @@ def limit_boosters(model: ConcreteModel, index: Index) -> None:
         return m.level[case, node] <= top - sum(less)
 
     by_node = {node: list(group) for node, group in groupby(index.boosters, key=lambda booster: booster[0])}
-    places = list(product(np.flatnonzero(~choices.shut_in).tolist(), by_node))
-    model.least_suction = Constraint(places, rule=suction)
-    model.greatest_casing = Constraint([(case, node) for case, node in places if choices.flowing[case]], rule=casing)
+    fed, running = choices.flowing | choices.starting, choices.flowing | choices.shut_off
+    model.least_suction = Constraint(list(product(np.flatnonzero(fed).tolist(), by_node)), rule=suction)
+    model.greatest_casing = Constraint(list(product(np.flatnonzero(running).tolist(), by_node)), rule=casing)
+
+
+def limit_shut_off(model: ConcreteModel, index: Index) -> None:
+    """Against a shut end, a station gives the shut-off rise that belongs to its rise in every other case."""
+    choices, shut = index.choices, index.choices.shut_off_case
+    if shut is None:
+        return
+
+    def shut_off(m: ConcreteModel, case: int, node: int, option: int) -> Expression:
+        at_zero, slope = index.figure("shut_off", node, option)[case].tolist()
+        if not slope and at_zero < 0:
+            return Constraint.Skip
+        return (
+            m.rise[shut, node, option]
+            >= at_zero / choices.unit * m.pump[node, option] + slope * m.rise[case, node, option]
+        )
+
+    model.shut_off_rise = Constraint(list(model.rise), rule=shut_off)
+
+
+def count_stages(model: ConcreteModel, index: Index) -> None:
+    """Each stage of a valve lets twice the pressure over vapour arrive. A small back-pressure needs no valve."""
+    choices, valves = index.choices, index.choices.throttling
+    if valves is None:
+        return
+    unit, flowing = choices.unit, np.flatnonzero(choices.flowing).tolist()
+
+    def limit(m: ConcreteModel, case: int, node: int, stage: int, kind: str) -> Expression:
+        """Without the stage after this one."""
+        arriving, over_vapour = _arriving(m, index, case, node), float(valves.over_vapour[node])
+        falls = -choices.drop[case, node - 1, choices.possible[node - 1]].min(initial=0.0)
+        greatest = index.greatest(case, node - 1) + falls / unit if node else index.scaled(choices.inlet, case)
+        room = max(0.0, greatest) + 2 * STAGE_RATIO**stage
+        unless = room * m.stage[node, stage + 1]
+        if kind == "choke" and not stage:
+            return m.choke[node] <= m.stage[node, 1]
+        if kind == "choke":
+            most = STAGE_RATIO**stage * (m.level[case, node] + over_vapour / unit) - over_vapour / unit
+            return arriving <= most + unless + room * (1 - m.choke[node])
+        delivered = {"outlet": valves.delivered[case], "tank": choices.tank_level, "sump": 0.0}[kind]
+        is_there = 1 if kind == "outlet" else m.tank[node] if kind == "tank" else _from_sump(m, index, node)
+        return arriving <= float(greatest_arrival(delivered, stage, over_vapour)) / unit + unless + room * (
+            1 - is_there
+        )
+
+    def kinds(node: int) -> list[str]:
+        if node == choices.blocks:
+            return ["outlet"]
+        there = {"choke": choices.chokes[node], "tank": choices.tanks[node], "sump": node and choices.pumps[node]}
+        return [kind for kind, is_there in there.items() if is_there]
+
+    rows = [(case, node, stage - 1, kind) for node, stage in index.stages for kind in kinds(node) for case in flowing]
+    model.stages_needed = Constraint(rows, rule=limit)
 
 
 def drive_pumps(model: ConcreteModel, index: Index) -> None:
@@ -260,12 +333,59 @@ def drive_pumps(model: ConcreteModel, index: Index) -> None:
 
 
 def limit_section_length(model: ConcreteModel, index: Index) -> None:
-    """A section that begins must run on for the least length, and must have room to."""
-    choices = index.choices
+    """A section that begins must run on for the least length, and must have room to.
+
+    One that begins at a forced end may stop at any later one.
+    """
+    choices, forced = index.choices, index.choices.forced_ends
     ends = first_node_after(choices.nodes, min(choices.limits.min_section, choices.nodes[-1]))
+
+    def laid(block: int, pipe: int) -> Expression:
+        return model.lay[block, pipe] if (block, pipe) in model.lay else 0
+
+    def runs_on(m: ConcreteModel, block: int, pipe: int, later: int) -> Expression:
+        if forced[block] and (passed := np.flatnonzero(forced[block + 1 : later + 1])).size:
+            last = block + 1 + int(passed[-1])  # it runs on if it has run on past there
+            through = sum(1 - laid(each, pipe) for each in range(block + 1, last + 1))
+            return Constraint.Skip if last == later else m.begin[block, pipe] <= laid(later, pipe) + through
+        return m.begin[block, pipe] <= laid(later, pipe)
+
     pairs = [(b, k, later) for b, k in index.laid for later in range(b + 1, ends[b])]
-    model.least_section = Constraint(
-        pairs, rule=lambda m, b, k, later: m.begin[b, k] <= (m.lay[later, k] if (later, k) in m.lay else 0)
+    model.least_section = Constraint(pairs, rule=runs_on)
+
+
+def limit_kinds(model: ConcreteModel, index: Index) -> None:
+    """The line has few catalogue rows. Those of a material that is laid only in zones do not count."""
+    choices = index.choices
+    if choices.limits.kinds is None:
+        return
+    new = [(b, k) for b, k in index.laid if choices.products[k] >= 0]
+    model.is_kind = Var(sorted({int(choices.products[k]) for _, k in new}), domain=Binary)
+    model.leaves_zones = Var(sorted({str(choices.materials[k]) for _, k in new}), domain=UnitInterval)
+
+    def counted(m: ConcreteModel, block: int, pipe: int) -> Expression:
+        excused = 1 - m.leaves_zones[str(choices.materials[pipe])] if choices.in_zone[block] else 0
+        return m.lay[block, pipe] <= m.is_kind[int(choices.products[pipe])] + excused
+
+    outside = [(b, k) for b, k in new if choices.in_zone.any() and not choices.in_zone[b]]
+    model.material_is_outside = Constraint(
+        outside, rule=lambda m, b, k: m.lay[b, k] <= m.leaves_zones[str(choices.materials[k])]
+    )
+    model.kind_is_counted = Constraint(new, rule=counted)
+    model.max_pipe_kinds = Constraint(expr=sum(model.is_kind.values()) + model.nothing <= choices.limits.kinds)
+
+
+def limit_replacements(model: ConcreteModel, index: Index) -> None:
+    """All of one catalogue row is replaced the same number of times."""
+    choices = index.choices
+    if choices.limits.mixed_replacements:
+        return
+    pipes = sorted({k for _, k in index.laid})
+    model.is_laid = Var(pipes, domain=UnitInterval)
+    model.pipe_is_laid = Constraint(index.laid, rule=lambda m, b, k: m.lay[b, k] <= m.is_laid[k])
+    model.one_life = Constraint(
+        sorted({int(choices.products[k]) for k in pipes}),
+        rule=lambda m, row: sum(m.is_laid[k] for k in pipes if choices.products[k] == row) <= 1,
     )
 
 
@@ -312,6 +432,7 @@ def limit_sizes(model: ConcreteModel, index: Index) -> None:
 
 
 def limit_station_count(model: ConcreteModel, index: Index) -> None:
+    model.has_a_station = Constraint(expr=model.is_pumped <= sum(model.pump.values()) + model.nothing)
     if (count := index.choices.limits.pump_count) is not None:
         model.station_count = Constraint(expr=sum(model.pump.values()) + model.nothing == count)
 
@@ -323,6 +444,8 @@ def minimise_cost(model: ConcreteModel, index: Index) -> None:
         choices.joint_capital * sum(model.begin[b, k] for b, k in index.laid if b)
         + choices.choke_capital * sum(model.choke.values())
         + choices.tank_capital * sum(model.tank.values())
+        + (choices.throttling.stage_capital if choices.throttling else 0) * sum(model.stage.values())
+        - choices.first_station_credit * model.is_pumped
         + sum(float(index.figure("capital", n, o)) * model.pump[n, o] for n, o in index.pumps)
         + sum(float(index.figure("capital_per_watt", n, o)) * 1e3 * model.installed[n, o] for n, o in index.pumps)
     )
@@ -349,7 +472,11 @@ def build_model(choices: Choices) -> ConcreteModel:
         place_stations,
         limit_boosters,
         drive_pumps,
+        limit_shut_off,
+        count_stages,
         limit_section_length,
+        limit_kinds,
+        limit_replacements,
         limit_pe_length,
         limit_sizes,
         limit_station_count,

@@ -8,6 +8,9 @@ Friction in the low case is nearly a fixed share of the lead's. So the low level
     low level = surplus + share · lead level + drift[node],
 
 which no pipe changes. It can be kept in coarse rows, and is never rounded twice.
+
+Where the shut-off head is a limit, that case is followed as the low one. It has no friction, so its share is as good
+as 0, and its surplus is the level line that the reach's station sets.
 """
 
 from dataclasses import dataclass
@@ -17,6 +20,7 @@ import numpy as np
 from optdesign.optimize.choices.arrays import Choices
 
 SHARES = np.linspace(0.005, 1, 200)
+LEVEL_LINE = 1e-6  # the share of a case with no friction; the sweep divides by it
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +31,7 @@ class Axes:
     drift: np.ndarray  # by node; that of the kindest pipe, so the low level is never overstated
     powered: int  # the case that is likely to take most power
     sheltered: list[int]  # the flowing cases, from the one whose head is most often set by a summit
+    low_is_shut_off: bool = False
 
 
 def _forced(lowest: np.ndarray, drop: np.ndarray) -> float:
@@ -63,9 +68,10 @@ def choose_axes(choices: Choices) -> Axes:
         per_level = options.least_power_per_level.min(axis=0)
         powered = max(flowing, key=lambda case: per_level[case] * _needed(lowest[case], drop[case]))
     sheltered = sorted(flowing, key=lambda case: (case == lead, -forced[case]))
-    low = sheltered[0]
+    is_shut_off = choices.shut_off_case is not None and bool(choices.pump_tables)
+    low = int(choices.shut_off.argmax()) if is_shut_off else sheltered[0]
     if low == lead:
         return Axes(lead, None, 0.0, np.zeros(choices.blocks + 1), powered, sheltered)
-    share = _friction_share(choices.drop[lead], choices.drop[low], possible, typical)
+    share = LEVEL_LINE if is_shut_off else _friction_share(choices.drop[lead], choices.drop[low], possible, typical)
     kindest = np.where(possible, choices.drop[low] - share * choices.drop[lead], -np.inf).max(axis=1)
-    return Axes(lead, low, share, np.concatenate(([0.0], -np.cumsum(kindest))), powered, sheltered)
+    return Axes(lead, low, share, np.concatenate(([0.0], -np.cumsum(kindest))), powered, sheltered, is_shut_off)

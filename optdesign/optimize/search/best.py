@@ -3,9 +3,15 @@
 import math
 from dataclasses import dataclass
 
-from optdesign.optimize.choices.arrays import Plan
+from optdesign.optimize.choices.arrays import Choices, Plan
+from optdesign.optimize.search import kinds
 from optdesign.optimize.search.root import Root
 from optdesign.optimize.search.sizes import excess_sizes
+
+
+def needs_branching(choices: Choices, plan: Plan) -> bool:
+    """Whether it breaks one of the limits that sweeps and labels ignore."""
+    return bool(excess_sizes(choices, plan)) or kinds.is_broken(choices, plan)
 
 
 @dataclass
@@ -27,7 +33,7 @@ class Best:
         return self.cost - share * abs(self.cost) if self.plan else math.inf
 
     def offer(self, root: Root, plan: Plan | None) -> None:
-        if plan is None or plan.cost >= self.cost or excess_sizes(root.choices, plan):
+        if plan is None or plan.cost >= self.cost or needs_branching(root.choices, plan):
             return
         if plan.capital <= root.choices.limits.budget * (1 + 1e-9):
             self.plan, self.root = plan, root

@@ -15,6 +15,7 @@ BEFORE, AFTER, CHANGED, PUMPED = range(4)  # the columns of an array of moves
 
 class Memory(NamedTuple):
     unlock: int  # the first node at which the pipe may change; 0 for the next
+    is_forced: bool  # the section began at a forced end, and so may end at the next one before it is unlocked
     pe_from: int  # the node at which this PE stretch began, while that still matters
     pumps: int  # stations so far, if they are counted; or 1 for any, while the first is awaited
 
@@ -28,20 +29,15 @@ class Walk:
 
 
 def _first_pump_by(choices: Choices) -> int:
-    """The last node at which the first station can stand, where gravity only just fails. Otherwise −1.
+    """The last node at which the first station can stand, where a walk could otherwise do without one. Or else −1.
 
-    A sweep's rounding would carry such a line over its summit with no station at all.
+    A sweep's rounding would carry a line that gravity only just fails over its summit with no station at all.
     """
-    level, shortfalls = choices.inlet, []
-    for block, possible in enumerate(choices.possible):
-        if choices.tanks[block]:
-            level = np.maximum(level, choices.tank_level)
-        missing = (choices.lowest[:, block] - level[:, None])[choices.flowing][:, possible]
-        shortfalls.append(missing.max(axis=0).min(initial=np.inf) / choices.unit)
-        level = level - choices.drop[:, block][:, possible].min(axis=1, initial=np.inf)
-    if not 10 * SLACK < max(shortfalls) < NARROW_MISS:
-        return -1
-    return int(np.argmax(np.array(shortfalls) > 10 * SLACK))
+    shortfalls = choices.gravity_shortfalls
+    if shortfalls.max() <= 10 * SLACK:
+        return choices.blocks - 1 if choices.needs_station else -1
+    is_tempting = choices.needs_station or shortfalls.max() < NARROW_MISS
+    return int(np.argmax(shortfalls > 10 * SLACK)) if is_tempting else -1
 
 
 class _Rules:
@@ -61,16 +57,17 @@ class _Rules:
         count = self._choices.limits.pump_count or 0
         return self._pe_may_end(memory.pe_from, self._choices.blocks) and memory.pumps == count
 
-    def _pipe_moves(self, memory: Memory, node: int) -> list[tuple[int, int, bool]]:
-        """The `unlock` and `pe_from` after staying in the pipe or changing it, and which of the two it was."""
-        moves, unlock = [], self._section_end[node]
+    def _pipe_moves(self, memory: Memory, node: int) -> list[tuple[int, bool, int, bool]]:
+        """The first three fields of the memory after staying in the pipe or changing it, and whether it changed."""
+        moves, unlock, is_forced = [], self._section_end[node], bool(self._choices.forced_ends[node])
         if node > 0:
-            moves.append((memory.unlock, memory.pe_from, False))
-        if memory.unlock <= node and unlock <= self._choices.blocks:
+            moves.append((memory.unlock, memory.is_forced, memory.pe_from, False))
+        may_end = memory.unlock <= node or (memory.is_forced and is_forced)
+        if may_end and (unlock <= self._choices.blocks or is_forced):
             if self._pe_may_end(memory.pe_from, node):
-                moves.append((unlock, NOT_PE, True))
+                moves.append((unlock, is_forced, NOT_PE, True))
             if self.tracks_pe:
-                moves.append((unlock, node if memory.pe_from == NOT_PE else memory.pe_from, True))
+                moves.append((unlock, is_forced, node if memory.pe_from == NOT_PE else memory.pe_from, True))
         return moves
 
     def _pump_moves(self, pumps: int, node: int) -> list[tuple[int, bool]]:
@@ -89,20 +86,23 @@ class _Rules:
 
     def moves(self, memory: Memory, node: int) -> list[tuple[Memory, Memory, bool, bool]]:
         moves, pump_moves = [], self._pump_moves(memory.pumps, node)
-        for unlock, pe_from, changed in self._pipe_moves(memory, node):
+        for unlock, is_forced, pe_from, changed in self._pipe_moves(memory, node):
             if pe_from >= 0 and self._pe_last[pe_from] <= node:
                 continue
             if pe_from >= 0 and self._pe_last[pe_from] == self._choices.blocks and self._pe_may_end(pe_from, node + 1):
                 pe_from = SETTLED_PE
             if unlock <= node + 1:
                 unlock = 0
-            moves += [(memory, Memory(unlock, pe_from, pumps), changed, pumped) for pumps, pumped in pump_moves]
+            is_forced = is_forced and bool(self._choices.forced_ends[node + 1 : unlock].any())
+            moves += [
+                (memory, Memory(unlock, is_forced, pe_from, pumps), changed, pumped) for pumps, pumped in pump_moves
+            ]
         return moves
 
 
 def walk(choices: Choices) -> Walk:
     rules = _Rules(choices)
-    moves, reached = [], [Memory(0, NOT_PE, 0)]
+    moves, reached = [], [Memory(0, False, NOT_PE, 0)]
     for node in range(choices.blocks):
         moves.append([move for memory in reached for move in rules.moves(memory, node)])
         reached = sorted({new for _, new, _, _ in moves[-1]})

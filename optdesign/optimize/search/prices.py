@@ -7,7 +7,8 @@ no more. Each layer is a lower bound on the energy of every case at once, and no
 The lead level that is left at a reach's end is paid for too, or a station could give more than it pays for.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from optdesign.optimize.search.pump_classes import Tariffs
 
 MOST_GROUPS = 3  # the lead case is the last, and alone
 RISE_BANDS = 16  # of a booster
+SHUT_OFF_BANDS = 24  # of the shut-off rise over the lead rise
 LEAD_STEPS, OTHER_STEPS = 512, 32  # in a station's range of rises
 
 
@@ -65,6 +67,36 @@ class StationPrices:
     excess: ByRise  # by [tariff, layer]: the least that a station costs beyond the price of head
     excess_onwards: ByRise
     low_rise: ByRise  # by tariff: the least that it gives in the low case
+    # Where the low case is the shut-off: bands of the shut-off rise over the lead rise, by their least ratio; and by
+    # [tariff, number of bands allowed, layer], the excess of the stations in them.
+    ratios: np.ndarray | None = None
+    excess_by_ratio: ByRise | None = None
+
+
+def _shut_off_ratios(options: PumpOptions, lead: int, edges: np.ndarray) -> np.ndarray:
+    """By [option, step]: the least shut-off rise over the lead rise, for a rise between two edges."""
+    ratios = []
+    for side in (edges[:-1], edges[1:]):
+        rises = np.repeat(options.least_rise[:, None], len(side), axis=1)
+        rises[..., lead] = side.clip(options.least_rise[:, lead, None], options.most_rise[:, lead, None]).clip(1.0)
+        ratios.append(options.shut_off_rise(np.arange(len(options))[:, None], rises) / rises[..., lead])
+    return np.minimum(*ratios)
+
+
+def _by_ratio(costs: np.ndarray, tariffs: np.ndarray, count: int, ratios: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """`costs` are by [option, layer, step]. Give the last two fields of `StationPrices`."""
+    options, steps = np.nonzero(np.isfinite(costs[:, 0]))
+    ratios = ratios[options, steps].round(9) - 1e-9
+    edges = (
+        np.unique(np.quantile(ratios, np.arange(SHUT_OFF_BANDS) / SHUT_OFF_BANDS, method="lower"))
+        if len(ratios)
+        else ratios
+    )
+    least = np.full((count, len(edges) + 1, *costs.shape[1:]), np.inf)
+    for layer in range(costs.shape[1]):
+        cells: Any = tariffs[options], np.searchsorted(edges, ratios, side="right"), layer, steps
+        np.minimum.at(least, cells, costs[options, layer, steps])
+    return edges, np.minimum.accumulate(least, axis=1)
 
 
 def _least_excess(
@@ -85,6 +117,7 @@ class Prices:
         """At a `capital_price`, the budget is moved into the objective."""
         self.choices, self.capital_price = choices.charging_capital(capital_price), capital_price
         self._axes, self._tariffs = axes, tariffs
+        self._most_level = float(choices.highest[axes.lead][choices.possible].max()) + choices.unit
         self.head = np.array([self._head(tariff) for tariff in range(tariffs.count)])  # by [tariff, case]
         paying = np.zeros((layer_count(axes), len(choices.inlet)))
         others = np.array_split(axes.sheltered[:-1], len(paying) - 2) if len(paying) > 2 else []
@@ -126,16 +159,23 @@ class Prices:
             if case != axes.lead:
                 edges = np.linspace(options.least_rise[:, case], options.most_rise[:, case], OTHER_STEPS + 1, axis=1)
                 fixed = fixed + _least_excess(options, case, watts, head, edges, slack).min(axis=1)
-        step = max(float(options.most_rise[:, axes.lead].max()), slack) / (LEAD_STEPS - 0.5)
-        own = _least_excess(options, axes.lead, watts, head, step * np.arange(LEAD_STEPS + 1), slack)
+        most = min(float(options.most_rise[:, axes.lead].max()), self._most_level - min(0.0, choices.inlet[axes.lead]))
+        step = max(most, slack) / (LEAD_STEPS - 0.5)
+        edges = step * np.arange(LEAD_STEPS + 1)
+        own = _least_excess(options, axes.lead, watts, head, edges, slack)
         # A pump cannot give less than its least rise, which is therefore the first hard point of its reach.
         passed = ((head[:, None] - self.layers[tariffs]) * options.least_rise[:, None]).sum(axis=2)
         excess = np.full((self._tariffs.count, passed.shape[1], LEAD_STEPS), np.inf)
         low_rise = np.full((self._tariffs.count, LEAD_STEPS), np.inf)
         low_rises = np.where(np.isfinite(own), options.least_rise[:, axes.low or 0, None], np.inf)
+        costs = (fixed[:, None] + passed)[:, :, None] + own[:, None]
         for tariff in self._tariffs.at(options):
             members = tariffs == tariff
-            excess[tariff] = ((fixed[:, None] + passed)[members, :, None] + own[members, None]).min(axis=0)
+            excess[tariff] = costs[members].min(axis=0)
             low_rise[tariff] = low_rises[members].min(axis=0)
         by_rise = ByRise.of(step, excess)
-        return StationPrices(by_rise, by_rise.onwards(), ByRise.of(step, low_rise))
+        found = StationPrices(by_rise, by_rise.onwards(), ByRise.of(step, low_rise))
+        if not axes.low_is_shut_off or options.least_inlet is not None:
+            return found
+        ratios, by_ratio = _by_ratio(costs, tariffs, self._tariffs.count, _shut_off_ratios(options, axes.lead, edges))
+        return replace(found, ratios=ratios, excess_by_ratio=ByRise.of(step, by_ratio))

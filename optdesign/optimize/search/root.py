@@ -31,7 +31,9 @@ def _traits(choices: Choices, lead: int) -> Traits:
 
 
 class Root:
-    def __init__(self, choices: Choices) -> None:
+    def __init__(self, choices: Choices, source: Choices | None = None) -> None:
+        """`source` is what the choices are a part of."""
+        self.source = source or choices
         self.choices, self.axes, self.walk = choices, choose_axes(choices), walk(choices)
         self.pump_classes = pump_classes(choices, self.axes.lead)
         self.traits = _traits(choices, self.axes.lead)

@@ -14,8 +14,8 @@ import numpy as np
 
 from optdesign.optimize.choices.arrays import Choices, Plan, priced
 from optdesign.optimize.clock import Deadline, OutOfTime, Progress
-from optdesign.optimize.search import sizes
-from optdesign.optimize.search.best import Best
+from optdesign.optimize.search import kinds, sizes
+from optdesign.optimize.search.best import Best, needs_branching
 from optdesign.optimize.search.efforts import LADDER, QUICK, TRIAGE, Effort
 from optdesign.optimize.search.region import whole_region
 from optdesign.optimize.search.root import Root
@@ -58,8 +58,8 @@ class Search:
         return min(self._closed, self.best.cost, self._open[0][0] if self._open else math.inf)
 
     def add(self, choices: Choices) -> None:
-        if choices.possible.any(axis=1).all():
-            root = Root(choices)
+        for part in choices.with_credit_settled() if choices.possible.any(axis=1).all() else ():
+            root = Root(part, choices)
             pipe_alone = np.where(choices.possible, choices.cost, np.inf).min(axis=1).sum() + choices.constant
             self._push(Branch(root, whole_region(root), float(pipe_alone), is_whole=True))
 
@@ -115,12 +115,26 @@ class Search:
                 region = branch.region.with_pipes(keep)
                 self._push(replace(branch, region=region, committed=committed, is_whole=False, is_new_part=True))
 
+    def _split_plan(self, branch: Branch, plan: Plan) -> None:
+        """Into branches of which none holds this plan, as it has too many sizes or kinds."""
+        if excess := sizes.excess_sizes(branch.root.choices, plan):
+            self._split(branch, *excess)
+            return
+        for keep, partition in kinds.parts(branch.root, branch.partition, plan):
+            region = branch.region.with_pipes(keep)
+            self._push(replace(branch, region=region, partition=partition, is_whole=False, is_new_part=True))
+
     def _crowded_size(self, branch: Branch) -> tuple[str, list[float]] | None:
         """The size to split on before any plan is looked for, if the branch has too many pipes."""
         choices, left = branch.root.choices, branch.region.pipes
         if left.sum() * len(choices.inlet) ** 2 < CROWD:
             return None
-        return sizes.open_size(choices, left, sizes.main_size(choices, branch.likely_pipes(self.best)))
+        likely = sizes.main_size(choices, branch.likely_pipes(self.best))
+        if not (left & (choices.materials == likely[0]) & (choices.sizes == likely[1])).any():
+            # Another material may now be the cheaper, and would hold down the bound of every part of this one.
+            material = sizes.main_size(choices, branch.root.likely_pipes(left))[0]
+            likely = material, likely[1]
+        return sizes.open_size(choices, left, likely)
 
     def _swept(self, branch: Branch, effort: Effort) -> Visit:
         deadline = Deadline() if self._may_overrun else self._deadline
@@ -189,20 +203,20 @@ class Search:
         if is_budgeted and not (self.best.plan or visit.is_closed or branch.root in self._started_lean):
             self._start_lean(branch.root)
         self._may_overrun = self._may_overrun and visit.is_closed and not plan
-        excess = sizes.excess_sizes(choices, plan) if plan else None
-        if not (plan and excess and plan.cost < self.best.ceiling):
+        if not (plan and plan.cost < self.best.ceiling and needs_branching(choices, plan)):
             plan = visit.prove(is_last)
-            excess = sizes.excess_sizes(choices, plan) if plan else None
+        unfit = plan if plan and needs_branching(choices, plan) else None
         is_last = is_last or (visit.is_exhausted and bool(self.best.plan) and self.best.gap > 0)
-        if not (excess or visit.is_closed):
-            excess = self._stalled_size(branch, visit.branch, is_last)
-        if visit.is_closed or (is_last and not excess):
+        stalled = None if unfit or visit.is_closed else self._stalled_size(branch, visit.branch, is_last)
+        if visit.is_closed or (is_last and not (unfit or stalled)):
             self._closed = min(self._closed, visit.branch.bound)
         else:
             visit.narrow()
             self._closed = min(self._closed, self.best.ceiling)
-            if excess:
-                self._split(visit.branch, *excess)
+            if unfit:
+                self._split_plan(visit.branch, unfit)
+            elif stalled:
+                self._split(visit.branch, *stalled)
             else:
                 self._push(replace(visit.branch, rung=branch.rung + 1, is_new_part=False))
         self.work += visit.work

@@ -7,9 +7,10 @@ import numpy as np
 
 from optdesign.optimize.choices.arrays import Plan
 from optdesign.optimize.clock import Deadline
-from optdesign.optimize.search import budget, sizes
+from optdesign.optimize.search import budget, kinds, sizes
 from optdesign.optimize.search.best import Best
 from optdesign.optimize.search.efforts import EXACT, Effort
+from optdesign.optimize.search.kinds import Partition
 from optdesign.optimize.search.labels.beam import Beam
 from optdesign.optimize.search.labels.proof import Proof
 from optdesign.optimize.search.region import Region, whole_region
@@ -28,6 +29,7 @@ SUSPECT = 1e-4  # a path within this share of the bound may be what sets it
 FAR = 0.16  # a rough bound further than this under the best cost narrows too little to be worth the sweep back
 NEAR = 0.04  # a bound further than this under the best cost cannot be closed by labels
 FEW_PIPES = 25  # unless there are no more than these
+SHUT_OFF_ROW = 12  # bins; it sets the class all along a reach, so its rows are finer than a low flow's
 COARSEST_SUMMITS = 64  # bins
 WIDER, WIDEST = 4, 20_000  # a proof that overflows is tried again this much wider, up to so many labels,
 WIDENING_SHARE = 3.0  # if that takes no more than this many times the work of the sweep
@@ -41,6 +43,7 @@ class Branch:
     bound: float
     rung: int = 0  # of the ladder of efforts
     committed: frozenset[sizes.Size] = frozenset()  # sizes that count as used
+    partition: Partition | None = None  # None until it is split by kinds
     capital_price: float = 0.0
     example: Plan | None = None  # its last plan, which may have too many sizes
     finest: np.ndarray | int = 0  # by pipe: how widely it may share a stand-in
@@ -100,6 +103,7 @@ class Visit:
         root, region = self.branch.root, self.branch.region
         work = effort.work * max(1.0, USUAL_BLOCKS / max(self._choices.blocks, FEW_BLOCKS)) / math.sqrt(sweeps)
         rows = effort.row if effort.both_lows or not self._choices.shut_in.any() else None
+        rows = min(effort.row, SHUT_OFF_ROW) if root.axes.low_is_shut_off else rows
         pipes = stand_ins(root, region, self.branch.likely_pipes(self._best), effort.detail, self.branch.finest)
         classes = effort.pump_classes and self._classes_tell()
         grain = Grain(min(work, MOST_WORK), root.span / effort.bins, effort.summit, rows, classes)
@@ -151,8 +155,11 @@ class Visit:
         if self.is_closed or not self._effort.beam:
             return None
         plan = self._run(Beam(self._sweeps, self._best.cost, self._effort.beam))
-        if plan and sizes.excess_sizes(self._choices, plan):
-            self._run(Beam(self._sweeps, self._best.cost, self._effort.beam, sizes.most_used(self._choices, plan)))
+        found, allowed = plan, np.ones(len(self._choices.sizes), bool)
+        for is_broken, most_used in ((sizes.excess_sizes, sizes.most_used), (kinds.is_broken, kinds.most_used)):
+            if found and is_broken(self._choices, found):
+                allowed = allowed & most_used(self._choices, found)
+                found = self._run(Beam(self._sweeps, self._best.cost, self._effort.beam, allowed))
         self.branch = replace(self.branch, example=plan or self.branch.example)
         return plan
 
@@ -173,7 +180,9 @@ class Visit:
 
     def narrow(self) -> None:
         """Also break up the stand-ins that lie on the cheapest paths, as they may be what holds the bound down."""
-        if not self._best.plan or (not self._effort.beam and self.branch.bound < self._best.less(FAR)):
+        if not (self._best.plan or self._effort.proof):
+            return
+        if not self._effort.beam and self.branch.bound < self._best.less(FAR):
             return
         ceiling, region, cheapest = self._best.ceiling, self.branch.region, -np.inf
         for sweep in self._sweeps:

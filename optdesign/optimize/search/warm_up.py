@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from optdesign.optimize.choices.arrays import Choices, PumpOptions, Rules
+from optdesign.optimize.choices.arrays import Choices, PumpOptions, Rules, State
 from optdesign.optimize.clock import Deadline
 from optdesign.optimize.search.efforts import LADDER
 from optdesign.optimize.search.sweep import steps
@@ -27,8 +27,7 @@ def _tiny_line(boosted: bool) -> Choices:
         lowest=ones,
         highest=9 * ones,
         inlet=np.zeros(1),
-        flowing=np.ones(1, bool),
-        shut_in=np.zeros(1, bool),
+        states=np.array([State.FLOWING]),
         watt_cost=np.ones(1),
         pumps=(pump, pump),
         boosters=(None, booster if boosted else None),
@@ -43,6 +42,10 @@ def _tiny_line(boosted: bool) -> Choices:
         materials=np.array(["any"]),
         sizes=np.ones(1),
         is_pe=np.zeros(1, bool),
+        products=np.zeros(1, int),
+        replacements=np.zeros(1, int),
+        in_zone=np.zeros(2, bool),
+        forced_ends=np.zeros(3, bool),
         limits=Rules(),
     )
 

@@ -159,7 +159,7 @@ def _valves(design: Design, basis: Basis) -> Iterator[Item]:
             if is_outlet and design.surge and design.surge.closing_time_s is not None:
                 closing = Message("closing in {time} or more", time=Figure(design.surge.closing_time_s, "time"))
                 duty = _listed(duty, wording.closing_valve(design.surge.valve), closing)
-            yield Item(name, valve.count, basis.procurement.valve_price, False, duty)
+            yield Item(name, valve.count, valve.capital or basis.procurement.valve_price, bool(valve.capital), duty)
 
 
 def _protection(design: Design) -> Iterator[Item]:
@@ -175,8 +175,9 @@ def bill(design: Design, basis: Basis) -> list[Item]:
     fittings = [Item(name, 1, price_of.get(fitting.kind), False) for fitting, name in _fittings(design)]
     items = [*_joints(design, basis), *sorted(fittings, key=lambda item: item.description)]
     items += [item for station in design.stations if not station.existing for item in _station(station, design, basis)]
+    interlocks = [Item(Message("Interlock"), 1, None, False, stored(each)) for each in design.interlocks]
     alike: Counter[Item] = Counter()
-    for item in (*items, *_valves(design, basis), *_protection(design)):
+    for item in (*items, *_valves(design, basis), *_protection(design), *interlocks):
         alike[replace(item, net=0)] += int(item.net)
     return [*_pipes(design, basis), *(replace(item, net=count) for item, count in alike.items())]
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from optdesign.line import figures
+from optdesign.line import figures, rules
 from optdesign.line.message import Message
 from optdesign.line.result import Design, Margin
 from optdesign.outputs import wording
@@ -27,7 +27,11 @@ BASES: dict[str, tuple[str, ...]] = {
     "least pressure": ("P ≥ P_min", "limits.min_pressure"),
     "vapour pressure": ("P ≥ p_v − p_atm", PHYSICS),
     "delivered pressure": ("P ≥ P_out", "flow.outlet_pressure", "flow.offtakes"),
-    "shut-in pressure": ("ρ·g·Δz ≤ k·[P]/m_p", "limits.standstill"),
+    **{rule.name: (rule.formula, f"limits.{rule.key}") for rule in rules.ALL if rule.name},
+    rules.SHUT_OFF.of_pumps: ("P_in + ΔP(Q = 0) ≤ [P]", PUMPS, "limits.shut_off"),
+    rules.RESTART.of_pumps: ("4·τ·L/D + ρ·g·Δz ≤ P_in + [ΔP]", "limits.restart"),
+    "casing pressure in surge": ("P_max(t) ≤ f·[P]", PUMPS, "surge.casing_factor"),
+    "inertia to start": ("I ≤ [I]", "NEMA MG 1", "surge.flywheel_inertia"),
     "pressure with surge": ("P + ρ·a·V ≤ f·k·[P]", WALL_RULES),
     "surge pressure": ("P_max(t) ≤ f·k·[P]", WALL_RULES, "surge.allowed"),
     "least surge pressure": ("P_min(t) ≥ p_v − p_atm + 10 kPa", PHYSICS, "surge.min_pressure"),
@@ -44,9 +48,7 @@ BASES: dict[str, tuple[str, ...]] = {
     "wear": ("w·Vⁿ·t ≤ e", "[wear]"),
     "collapse pressure": (f"{BUCKLING} ≥ p_atm", RING, "limits.vacuum"),
     "lasting collapse pressure": (f"{BUCKLING} ≥ −P_min", RING),
-    "section length": ("L ≥ L_min", "limits.min_section_length"),
-    "least PE length": ("L ≥ L_min", MIXED, "limits.min_pe_length"),
-    "PE length": ("L ≤ L_max", MIXED, "limits.max_pe_length"),
+    **{rule.name: (rule.formula, MIXED, f"limits.{rule.key}") for rule in (rules.LEAST_PE, rules.MOST_PE)},
     "capital": ("C ≤ [C]", "limits.capital_budget"),
     "flow": ("Q ≥ 0.99·Q_d", "flow.rate"),
     "station rise": ("ΔP ≤ [ΔP]", "stations.max_pressure_rise"),

@@ -3,10 +3,13 @@
 from collections.abc import Sequence
 
 from optdesign.hydraulics.water import ATMOSPHERE
+from optdesign.line import rules
+from optdesign.line.figures import Figure
 from optdesign.line.message import Message
 from optdesign.line.result import Basis, Design, Section
 from optdesign.outputs import wording
 from optdesign.outputs.tables.grid import Column, Grid, Value
+from optdesign.outputs.voice import stored
 
 PIPE, LENGTH = Column(Message("pipe")), Column(Message("length"), "length")
 FROM, TO, AT = (Column(title, "chainage") for title in (Message("from"), Message("to"), Message("at")))
@@ -15,6 +18,7 @@ PRESSURE, ALLOWED = Column(Message("pressure"), "pressure"), Column(Message("all
 STATIC, SHUT_OFF, RATING = (
     Column(title, "pressure") for title in (Message("static"), Message("shut-off"), Message("rating"))
 )
+SET_BY = Column(Message("class set by"))
 DEPOSIT, METHOD = Column(Message("deposit"), "velocity"), Column(Message("method"))
 
 
@@ -27,7 +31,16 @@ def pipe_name(section: Section) -> str:
 def _pipe_columns(basis: Basis) -> list[Column]:
     if basis.fluid == "gas":
         return [LENGTH, VELOCITY, Column(Message("vacuum"), "vacuum"), ALLOWED._replace(kind="vacuum")]
-    return [LENGTH, VELOCITY, DEPOSIT, Column(Message("bed"), "diameter"), PRESSURE, STATIC, ALLOWED]
+    return [LENGTH, VELOCITY, DEPOSIT, Column(Message("bed"), "diameter"), PRESSURE, STATIC, ALLOWED, SET_BY]
+
+
+def _set_by(sections: Sequence[Section]) -> str:
+    """What sets the class, with its pressure if no other column has that."""
+    section = max(sections, key=lambda each: (each.class_set_by != "few kinds and joints", each.max_pressure_pa))
+    loads = {rules.SHUT_OFF.name: section.shut_off_pressure_pa, rules.RESTART.name: section.restart_pressure_pa}
+    if load := loads.get(section.class_set_by):
+        return Message("{limit}, {pressure}", limit=stored(section.class_set_by), pressure=Figure(load, "pressure"))
+    return section.class_set_by and stored(section.class_set_by)
 
 
 def _pipe_cells(sections: Sequence[Section], basis: Basis) -> list[Value]:
@@ -42,6 +55,7 @@ def _pipe_cells(sections: Sequence[Section], basis: Basis) -> list[Value]:
         working,
         static if static > working else None,
         min(s.allowed_pressure_pa for s in sections),
+        _set_by(sections),
     ]
 
 
@@ -68,7 +82,13 @@ def screening(design: Design) -> Grid:
     def row(s: Section, surge: float) -> list[Value]:
         sudden = [None] * 3 if design.surge else [surge, s.max_pressure_pa + surge, s.surge_allowed_pa]
         vacuum = Message("holds") if s.collapse_pressure_pa >= ATMOSPHERE else Message("may collapse")
-        at_rest = s.shut_in_pressure_pa, s.allowed_pressure_pa, s.shut_off_pressure_pa, s.rating_pa
+        at_rest = (
+            s.shut_in_pressure_pa,
+            s.allowed_pressure_pa,
+            s.shut_off_pressure_pa,
+            s.restart_pressure_pa,
+            s.rating_pa,
+        )
         return [s.start_m, pipe_name(s), *sudden, *at_rest, vacuum, s.wear_m_per_year or None]
 
     columns = [
@@ -80,6 +100,7 @@ def screening(design: Design) -> Grid:
         STATIC,
         ALLOWED,
         SHUT_OFF,
+        Column(Message("restart"), "pressure"),
         RATING,
         Column(Message("full vacuum")),
         Column(Message("wear"), "wear"),

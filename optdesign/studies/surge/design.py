@@ -28,6 +28,7 @@ ROUNDS = 3
 IN_HAND = 1.04  # of a simulated rise or vacuum, since the next line's will differ a little
 RELIEF_ROOM = 0.8e5  # Pa; the least rise allowed for, as a relief valve needs some to open
 SLIGHT_VACUUM = 0.35e5  # Pa
+CASING_SHARE = 0.75  # of their rating, at which casings are worked where surge would pass it
 WORTH_A_SEARCH = 5e-4  # of the cost; a lesser saving is within any gap
 WORK_SHARE, LEAST_WORK = 0.3, 1e9  # a further search: a share of the first one's, or about a second
 
@@ -96,7 +97,12 @@ class _Weighing:
             return None
         with suppress(InfeasibleError):
             found = solve(posed, self._time_left.share(0.5), self._objective, most_work=self._work)
-            found = replace(found, layout=replace(found.layout, concentration=self._concentration))
+            models = {pump.name: pump for pump in self._problem.pumps}
+            stations = tuple(
+                replace(each, pumps=replace(each.pumps, pump=models[each.pumps.pump.name])) if each.pumps else each
+                for each in found.layout.stations
+            )
+            found = replace(found, layout=replace(found.layout, stations=stations, concentration=self._concentration))
             return found if self.value(found) < (1 - WORTH_A_SEARCH) * self.value(self.best) else None
         return None
 
@@ -139,13 +145,28 @@ def _thicken(weighing: _Weighing, problem: Problem, line: Solution) -> None:
         line = (better or lines)[-1]
 
 
+def _next_class(problem: Problem, line: Solution) -> float | None:
+    """The rating after that of the line's weakest new pipe, in its size."""
+    laid = [stretch.pipe for stretch in line.layout.stretches if not stretch.existing]
+    if not laid:
+        return None
+    weakest = min(laid, key=lambda pipe: pipe.rating)
+    alike = (pipe.rating for pipe in problem.pipes if (pipe.material, pipe.size) == (weakest.material, weakest.size))
+    return min((rating for rating in alike if rating > weakest.rating), default=None)
+
+
 def _other_problems(weighing: _Weighing, problem: Problem, steady: Solution) -> Iterator[Problem]:
     if weighing.best is None and math.isfinite(problem.limits.budget):
         for share in (1.1, 2.0):
             yield problem.with_limits(budget=max(0.0, problem.limits.budget - share * weighing.last_protection))
     yield _of_the_same_sizes(problem, steady).with_limits(surge="occasional")
+    if stronger := _next_class(problem, steady):
+        yield _of_the_same_sizes(problem, steady).with_limits(min_rating=stronger)
     with suppress(InfeasibleError):
         yield shifted(problem, steady, 1)[0]
+    if weighing.best is None and problem.surge.casing_factor and problem.pumps:
+        roomy = tuple(replace(pump, casing=pump.casing and CASING_SHARE * pump.casing) for pump in problem.pumps)
+        yield replace(problem, pumps=roomy)
     if weighing.best is None:
         yield problem.with_limits(surge="recurring", vacuum=True)
 

@@ -46,9 +46,13 @@ class Offers:
             yield Device("air_vessel", along, gas_volume=gas, inflow_loss=loss, outflow_loss=loss / 100)
 
     def _flywheels(self, run_down: float) -> Iterator[Device]:
+        if np.ptp(self._reach.ends) > self._problem.surge.flywheel_max_length:
+            return
         for along, machines in self._reach.machines.items():
-            if not machines.is_piston and (per_inertia := machines.run_down(0, 1.0)):
-                yield Device("flywheel", along, inertia=rounded_up(run_down / per_inertia))
+            if machines.is_dry_horizontal and not machines.is_piston and (per_inertia := machines.run_down(0, 1.0)):
+                inertia = min(rounded_up(run_down / per_inertia), 0.9 * machines.startable_inertia)
+                if inertia > 0:
+                    yield Device("flywheel", along, inertia=rounded_up(inertia))
 
     def at_pumps(self, kind: str, size: float) -> tuple[Device, ...]:
         return tuple(self._vessels(size) if kind == "air_vessel" else self._flywheels(size))
@@ -66,7 +70,7 @@ class Offers:
                 now = fitted.get((kind, first.along))
                 if now is None:
                     yield first
-                elif kind == "flywheel" and GROWTH * now.inertia <= top.inertia:
+                elif kind == "flywheel" and rounded_up(GROWTH * now.inertia) <= top.inertia:
                     yield replace(now, inertia=rounded_up(GROWTH * now.inertia))
                 elif kind == "air_vessel" and GROWTH * now.gas_volume <= top.gas_volume:
                     yield replace(now, gas_volume=rounded_up(GROWTH * now.gas_volume))

@@ -9,10 +9,12 @@ from optdesign.optimize.search.labels import boosters, rivals
 from optdesign.optimize.search.labels.nodes import Labels
 from optdesign.optimize.search.labels.proof import Proof
 from optdesign.optimize.search.labels.savings import COST
-from optdesign.optimize.search.labels.steps import ANY_PIPE, Offers
+from optdesign.optimize.search.labels.steps import ANY_PIPE, Guide, Offers
 from optdesign.optimize.search.sweep.sweep import Sweep
 
 NEAR_STEP = 1.4  # by which its price of a level moves from block to block
+DOUBT = 0.5  # the weight of a promise that leaves room for the sweep's rounding
+MOST_JOINTS = 10  # in a reach, at each of which that rounding gains a bin
 
 
 class Beam(Proof):
@@ -36,6 +38,20 @@ class Beam(Proof):
         promise = labels.promise[free] + self._choices.choke_capital * (labels.station[free] == CHOKE)
         tries[free[np.argsort(promise)[2 + self._width // 8 :]]] = usual or len(offers.order)
         return tries
+
+    def _laid(self, block: int, labels: Labels, guide: Guide) -> Labels:
+        """Rounding understates the shut-off head, so a label whose pipes only just hold it promises too much."""
+        labels, cells, choices = super()._laid(block, labels, guide), self._cells, self._choices
+        if not cells.root.axes.low_is_shut_off or cells.rows.is_single or len(labels.cost) <= self._width:
+            return labels
+        joints = min(MOST_JOINTS, block, choices.nodes[block] / max(choices.limits.min_section, 1.0))
+        rounding = np.diff(cells.rows.edges).max() + joints * cells.size
+        rows, promise = self._promises(labels, guide._replace(bottoms=guide.bottoms + rounding), labels.memory)
+        cautious = np.full(len(labels.cost), min(self.ceiling, 2 * abs(labels.promise[-1])))
+        cautious[rows] = promise
+        ranks = labels.promise + DOUBT * (cautious - labels.promise)
+        order = np.argsort(ranks)
+        return labels.take(order)._replace(promise=ranks[order])
 
     def _boosted(self, node: int, table: PumpOptions, labels: Labels) -> Iterator[Labels]:
         pairs = boosters.likely_pairs(self._choices, table, labels)

@@ -42,6 +42,7 @@ def ideal(table: PumpOptions) -> PumpOptions:
         capital=np.zeros(1),
         capital_per_watt=table.capital_per_watt.min(keepdims=True),
         most_outlet=np.asarray(table.most_outlet).max(keepdims=True),
+        shut_off=np.zeros((1, table.least_rise.shape[1], 2)),
     )
 
 
@@ -50,7 +51,7 @@ def boosted(choices: Choices, table: PumpOptions, labels: Labels, pairs: tuple[n
     assert table.least_inlet is not None and table.most_outlet is not None
     rows, options = pairs
     least, most = table.least_rise.take(options, axis=0), table.most_rise.take(options, axis=0)
-    casing = np.where(choices.flowing, table.most_outlet[options, None], np.inf)
+    casing = np.where(choices.flowing | choices.shut_off, table.most_outlet[options, None], np.inf)
     outlet = np.maximum(labels.need.take(rows, axis=0), table.least_inlet + least)
     cap = np.minimum(labels.cap.take(rows, axis=0), casing)
     fit = np.flatnonzero((outlet <= cap + SLACK * choices.unit).all(axis=1))
@@ -60,4 +61,7 @@ def boosted(choices: Choices, table: PumpOptions, labels: Labels, pairs: tuple[n
     spent = boosters(
         as_stations(table), options, outlet - suction, labels.spare, choices.watt_cost, choices.capital_weight
     )
-    return labels.less(-spent)._replace(need=suction, cap=cap - least, station=options)
+    cap = cap - least
+    if choices.shut_off_case is not None:  # at the rise that it gives from its least suction
+        cap[:, choices.shut_off_case] -= table.shut_off_rise(options, outlet - suction)
+    return labels.less(-spent)._replace(need=suction, cap=cap, station=options)

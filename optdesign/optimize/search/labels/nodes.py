@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from optdesign.evaluate.throttling import greatest_inlet
 from optdesign.optimize.choices.arrays import CHOKE, SLACK, TANK, Choices, PumpOptions
 from optdesign.optimize.search.labels.pumps import Asked, Stations, cheapest_stations
 from optdesign.optimize.search.labels.savings import CAPITAL, COST, LENGTH, lift
@@ -53,7 +54,8 @@ class Labels(NamedTuple):
         )
 
 
-def as_stations(table: PumpOptions, slack: float = 0.0) -> Stations:
+def as_stations(table: PumpOptions, slack: float = 0.0, shut_off_case: int | None = None) -> Stations:
+    has_shut_off = table.shut_off is not None and shut_off_case is not None
     return Stations(
         table.least_rise,
         table.most_rise + slack,
@@ -61,6 +63,8 @@ def as_stations(table: PumpOptions, slack: float = 0.0) -> Stations:
         table.power_slope,
         table.capital,
         table.capital_per_watt,
+        np.asarray(table.shut_off) if has_shut_off else np.zeros((0, 0, 2)),
+        shut_off_case or 0 if has_shut_off else -1,
     )
 
 
@@ -69,7 +73,8 @@ def cheapest(
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
     slack = SLACK * choices.unit
     every, asked = bool(np.isfinite(choices.limits.budget)), asked._replace(caps=asked.caps + slack)
-    return cheapest_stations(asked, as_stations(table, slack), choices.watt_cost, choices.capital_weight, every)
+    stations = as_stations(table, slack, choices.shut_off_case)
+    return cheapest_stations(asked, stations, choices.watt_cost, choices.capital_weight, every)
 
 
 def pumped(choices: Choices, node: int, labels: Labels) -> Labels:
@@ -78,10 +83,46 @@ def pumped(choices: Choices, node: int, labels: Labels) -> Labels:
     assert table is not None
     asked = Asked(labels.need - suction, labels.cap - suction, labels.spare)
     rows, options, costs, capitals = cheapest(choices, table, asked)
-    return labels.take(rows).behind(costs, capitals, options)
+    return with_back_pressure(choices, node, labels.take(rows).behind(costs, capitals, options), 0.0)
 
 
-def choked(choices: Choices, labels: Labels) -> Labels:
+def joined(parts: list[Labels]) -> Labels:
+    return Labels(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def _with_stages(choices: Choices, labels: Labels, stages: int, cap: np.ndarray) -> Labels:
+    """With a valve of so many stages before them, which lets this much arrive in the flowing cases."""
+    assert choices.throttling is not None
+    caps, capital = labels.cap.copy(), stages * choices.throttling.stage_capital
+    caps[:, choices.flowing] = cap
+    return labels._replace(
+        cap=caps, cost=labels.cost + choices.capital_weight * capital, capital=labels.capital + capital
+    )
+
+
+def with_back_pressure(choices: Choices, node: int, labels: Labels, delivered: np.ndarray | float) -> Labels:
+    """Labels at a sump, a tank or the outlet, once for each number of stages that the valve there may need."""
+    if choices.throttling is None or not node:
+        return labels
+    limits = choices.throttling.end_limits(node, delivered)
+    return joined([_with_stages(choices, labels, stages, cap) for stages, cap in enumerate(limits)])
+
+
+def choked(choices: Choices, node: int, labels: Labels) -> Labels:
+    """Where stages are priced, once for each number of them that could be of use."""
+    labels = _choked(choices, labels)
+    if (valves := choices.throttling) is None:
+        return labels
+    parts: list[Labels] = []
+    while len(labels.cost):
+        cap = greatest_inlet(labels.need[:, choices.flowing], len(parts) + 1, valves.over_vapour[node])
+        is_enough = (cap >= valves.most_arriving[node]).all(axis=1)
+        parts.append(_with_stages(choices, labels, len(parts) + 1, np.where(is_enough[:, None], np.inf, cap)))
+        labels = labels.take(np.flatnonzero(~is_enough))
+    return joined(parts) if parts else labels
+
+
+def _choked(choices: Choices, labels: Labels) -> Labels:
     return labels._replace(
         cap=np.where(choices.flowing, np.inf, labels.cap),
         cost=labels.cost + choices.capital_weight * choices.choke_capital,
@@ -97,7 +138,8 @@ def is_fed(choices: Choices, labels: Labels, level: np.ndarray | float) -> np.nd
     return (((labels.need <= level + slack) | choices.shut_in) & (level <= labels.cap + slack)).all(axis=1)
 
 
-def tanked(choices: Choices, labels: Labels) -> Labels:
+def tanked(choices: Choices, node: int, labels: Labels) -> Labels:
     labels = labels.take(np.flatnonzero(is_fed(choices, labels, choices.tank_level)))
     labels = labels.lifted(np.full_like(labels.need, choices.tank_level))
-    return labels.behind(choices.capital_weight * choices.tank_capital, choices.tank_capital, TANK)
+    labels = labels.behind(choices.capital_weight * choices.tank_capital, choices.tank_capital, TANK)
+    return with_back_pressure(choices, node, labels, choices.tank_level)

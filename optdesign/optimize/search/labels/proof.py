@@ -2,7 +2,7 @@
 
 A label is a line from some block to the outlet. Of that line it keeps only what matters upstream: for each case,
 the least level that it needs and the greatest that it can stand. Its *promise*, its own cost plus the sweeps' bound on
-the rest, is a lower bound on every plan that ends with it. The plans keep every limit but that on sizes.
+the rest, is a lower bound on every plan that ends with it. The plans keep every limit but those on sizes and kinds.
 """
 
 import math
@@ -52,14 +52,12 @@ class Proof:
     def _tries(self, labels: Labels, offers: Offers) -> np.ndarray:
         return np.where(labels.pipe == ANY_PIPE, len(offers.order), 1)
 
-    def _laid(self, block: int, labels: Labels) -> Labels:
+    def _laid(self, block: int, labels: Labels, guide: Guide) -> Labels:
         """Take the labels from the block's end to its start, in each pipe that promises enough. The best come first."""
         offers, slack = self._offers(block), SLACK * self._choices.unit
         tries = self._tries(labels, offers)
         self.count += (BOOSTED_TRY if self._choices.has_boosters else PLAIN_TRY) * tries.sum()
-        rows, pipe, promise = steps.promising_pipes(
-            *labels[:7], tries, offers, guides.at_start(self._sweeps, block), self.ceiling, slack
-        )
+        rows, pipe, promise = steps.promising_pipes(*labels[:7], tries, offers, guide, self.ceiling, slack)
         order = np.argsort(promise)
         labels, pipe = labels.take(rows[order]), pipe[order]
         drop = offers.drop.take(pipe, axis=0)
@@ -67,6 +65,7 @@ class Proof:
         labels = labels._replace(need=labels.need + drop, cap=cap)
         labels = labels.lifted(np.maximum(labels.need, offers.lowest.take(pipe, axis=0)))
         return labels._replace(
+            cap=np.where(self._choices.starting, np.inf, labels.cap),  # what starts the line upstream ends there
             pipe=pipe,
             cost=labels.cost + offers.cost[pipe],
             capital=labels.capital + offers.capital[pipe],
@@ -108,14 +107,20 @@ class Proof:
         labels = labels._replace(promise=promise).take(np.flatnonzero(promise < self.ceiling))
         return nodes.pumped(self._choices, node, labels) if len(labels.cost) else labels
 
-    def _promising(self, labels: Labels, guide: Guide) -> Labels:
-        """Those under the ceiling, as they stand, with their promise by this guide."""
+    def _promises(self, labels: Labels, guide: Guide, memories: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The labels that are under the ceiling as they stand, and their promise by this guide."""
         level, zero, one = np.zeros((1, len(self._choices.inlet))), np.zeros(1), np.ones(len(labels.cost), int)
-        no_pipe = Offers(np.zeros(1, int), np.ones((1, 1), bool), level, level - np.inf, level + np.inf, zero, zero)
+        allowed = np.ones((len(guide.costs), 1), bool)
+        no_pipe = Offers(np.zeros(1, int), allowed, level, level - np.inf, level + np.inf, zero, zero)
         rows, _, promise = steps.promising_pipes(
-            0 * one, 0 * one, *labels[2:7], one, no_pipe, guide, self.ceiling, SLACK * self._choices.unit
+            memories, 0 * one, *labels[2:7], one, no_pipe, guide, self.ceiling, SLACK * self._choices.unit
         )
         self.count += BOOSTED_TRY * len(one)
+        return rows, promise
+
+    def _promising(self, labels: Labels, guide: Guide) -> Labels:
+        """At a booster's suction."""
+        rows, promise = self._promises(labels, guide, np.zeros(len(labels.cost), int))
         return labels.take(rows)._replace(promise=promise)
 
     def _boosted(self, node: int, table: PumpOptions, labels: Labels) -> Iterator[Labels]:
@@ -138,10 +143,10 @@ class Proof:
             first = len(choices.pumps[node] or ())
             kinds += [each._replace(station=each.station + first) for each in self._boosted(node, table, kinds[0])]
         if choices.chokes[node]:
-            kinds.append(nodes.choked(choices, kinds[0]))
+            kinds.append(nodes.choked(choices, node, kinds[0]))
         if choices.tanks[node]:
-            kinds.append(nodes.tanked(choices, kinds[0]))
-        labels = Labels(*map(np.concatenate, zip(*kinds, strict=True)))
+            kinds.append(nodes.tanked(choices, node, kinds[0]))
+        labels = nodes.joined(kinds)
         fitting = (labels.memory[:, None] == moves[:, AFTER]) & ((labels.station >= 0)[:, None] == moves[:, PUMPED])
         if self._budgeted:
             fitting &= (labels.capital - labels.most_saved[:, CAPITAL] <= choices.limits.budget)[:, None]
@@ -165,13 +170,16 @@ class Proof:
         if choices.has_boosters:
             lines = max(table.power_slope.shape[2] for table in choices.pump_tables)
             spare = np.zeros((count, len(choices.inlet), min(lines + 2, MOST_PIECES), 3))
-        return Labels(np.arange(count), none + ANY_PIPE, -endless, endless, zeros, zeros, spare, zeros, none, none)
+        labels = Labels(np.arange(count), none + ANY_PIPE, -endless, endless, zeros, zeros, spare, zeros, none, none)
+        delivered = choices.throttling.delivered if choices.throttling else 0.0
+        return nodes.with_back_pressure(choices, choices.blocks, labels, delivered)
 
     def run(self, deadline: Deadline) -> Plan | None:
         labels, history = self._at_outlet(), []
         for block in reversed(range(self._choices.blocks)):
             deadline.check()
-            labels = self._thinned(self._laid(block, self._unbeaten(labels, len(labels.cost))))
+            labels = self._unbeaten(labels, len(labels.cost))
+            labels = self._thinned(self._laid(block, labels, guides.at_start(self._sweeps, block)))
             self.count += len(labels.cost)
             if not len(labels.cost):
                 return None

@@ -17,6 +17,8 @@ class Stations(NamedTuple):
     power_slope: np.ndarray
     capital: np.ndarray
     capital_per_watt: np.ndarray
+    shut_off: np.ndarray
+    shut_off_case: int  # −1 for none
 
 
 class Asked(NamedTuple):
@@ -48,6 +50,10 @@ def cheapest_stations(
             for case in range(needs.shape[1]):
                 rise = max(needs[label, case], stations.least_rise[option, case])
                 fits = fits and rise <= min(caps[label, case], stations.most_rise[option, case])
+            for case in range(needs.shape[1] if fits and stations.shut_off_case >= 0 else 0):
+                rise, shut = max(needs[label, case], stations.least_rise[option, case]), stations.shut_off_case
+                shut_off = stations.shut_off[option, case, 0] + stations.shut_off[option, case, 1] * rise
+                fits = fits and shut_off <= min(caps[label, shut], stations.most_rise[option, shut])
             if not fits:
                 continue
             energy = installed = 0.0

@@ -62,6 +62,12 @@ def _rows(root: Root, region: Region, pipes: StandIns) -> Bands:
         if options:
             low, lead = (options.least_rise + inlet * (node == 0)).T[[axes.low, axes.lead]]
             most[node] = (low - axes.share * lead - axes.drift[node]).max(where=lead <= reach[node], initial=most[node])
+    if axes.low_is_shut_off:  # a station may set any level
+        most = np.where(
+            [bool(each or other) for each, other in zip(root.choices.pumps, root.choices.boosters, strict=True)],
+            top,
+            most,
+        )
     most = np.maximum(least, np.minimum(most + slack, top))
     edges = np.linspace(least.min(), most.max() + 100 * slack, FINEST_ROWS)
     return forced_bands(edges, least, most, top).within(region.rows)

@@ -23,6 +23,8 @@ class Crossings:
         self._cells, self._prices, self._choices, self._bins = cells, prices, prices.choices, bins
         self._joint = prices.choices.capital_weight * prices.choices.joint_capital
         self._choke = prices.choices.capital_weight * prices.choices.choke_capital
+        if valves := prices.choices.throttling:  # a choke has one stage at least
+            self._choke += prices.choices.capital_weight * valves.stage_capital
         self._stations: dict[tuple[PumpOptions, bool], tuple[np.ndarray, np.ndarray]] = {}
 
     def _by_reach(self, node: int, table: Table) -> np.ndarray:
@@ -40,6 +42,8 @@ class Crossings:
         """By [reach that it starts, row, layer, bin]: what a station costs beyond the price of head."""
         cells, axes, options = self._cells, self._cells.root.axes, self._choices.pumps[node]
         assert options is not None
+        if axes.low_is_shut_off and not cells.rows.is_single:
+            return self._station_by_shut_off(node, table, options)
         if (options, node == 0) not in self._stations:
             prices, suction = self._prices.stations[options], self._choices.inlet * (node == 0)
             rise = np.array(self._bins) * cells.size - suction[axes.lead]
@@ -52,6 +56,35 @@ class Crossings:
         if cells.rows.is_single:
             return excess[tariffs, None, :, bins]
         return excess[tariffs, None, :, bins] + self._too_low(node, table, low_level[tariffs, None, bins])[:, :, None]
+
+    def _station_by_shut_off(self, node: int, table: Table, options: PumpOptions) -> np.ndarray:
+        """In each row, only those stations count whose shut-off head is within it."""
+        cells, axes, prices = self._cells, self._cells.root.axes, self._prices.stations[options]
+        assert prices.excess_by_ratio is not None and prices.ratios is not None and axes.low is not None
+        suction = self._choices.inlet * (node == 0)
+        if (options, node == 0) not in self._stations:
+            rise = np.array(self._bins) * cells.size - suction[axes.lead]
+            span = rise - cells.size - cells.slack, rise + cells.size + cells.slack
+            self._stations[options, node == 0] = prices.excess_by_ratio.least_between(*span).astype(Real), span[0]
+        excess, least_rise = self._stations[options, node == 0]
+        block, bins = cells.blocks[node], table.first - self._bins.start + np.arange(table.costs.shape[3])
+        tops = cells.rows.edges[block.rows + 1] + axes.drift[node] + cells.slack + axes.share * self._choices.span
+        bands = np.searchsorted(
+            prices.ratios, (tops[:, None] - suction[axes.low]) / least_rise[bins].clip(1e-9), "right"
+        )
+        return excess[block.reaches.tariffs[block.reaches.starts]][:, bands, :, bins].transpose(2, 0, 3, 1)
+
+    def _back_pressure(self, node: int, table: Table) -> np.ndarray:
+        """By bin: the least that a valve costs which holds the lead level at a sump, a tank or the outlet."""
+        cells, choices = self._cells, self._choices
+        if (valves := choices.throttling) is None:
+            return np.zeros(table.costs.shape[3], Real)
+        level = (table.first - 1 + np.arange(table.costs.shape[3])) * cells.size - cells.slack
+        delivered = valves.delivered[cells.root.axes.lead] if node == choices.blocks else choices.tank_level
+        return (choices.capital_weight * valves.stage_capital * valves.end_stages(node, level, delivered)).astype(Real)
+
+    def to_outlet(self, leaving: Table) -> float:
+        return float((self.ended(-1, leaving) + self._back_pressure(self._choices.blocks, leaving)).min())
 
     def _tank(self, node: int, table: Table) -> np.ndarray:
         """By [row, layer, bin]: a tank's cost, less the head that it gives free."""
@@ -119,6 +152,7 @@ class Crossings:
     def from_outlet(self, entering: Table) -> None:
         entering.costs[:, :, 0], entering.costs[:, :, 2:] = 0.0, UNPAID
         entering.costs[:, :, 1] = self._left_over(-1, entering, -np.inf)[:, None]
+        entering.costs[:, :, :2] += self._back_pressure(self._choices.blocks, entering)
 
     def _open_sump(self, table: Table) -> int:
         """The index of the first bin that can arrive at a sump, where the level is at least 0."""
@@ -137,7 +171,8 @@ class Crossings:
         pairs, changed = pairs.take(order, axis=0), changed[order]
         steps.carry(entering, arriving, pairs[changed], 1, self._joint)
         if self._choices.chokes[node]:
-            steps.choke(entering, arriving, pairs, self._choke + self._joint * changed, downstream)
+            extras, keeps_rows = self._choke + self._joint * changed, self._cells.root.axes.low_is_shut_off
+            steps.choke(entering, arriving, pairs, extras, downstream, keeps_rows)
         return pairs[~changed]
 
     def _drained(self, node: int, drained: np.ndarray, pumped: bool, downstream: bool) -> np.ndarray:
@@ -157,7 +192,8 @@ class Crossings:
         entering.costs.fill(np.inf)
         sumps, by_reach = np.full(len(blocks[node].memories), np.inf, Real), self._by_reach(node, entering)
         if len(reaches.starts) or len(reaches.tank_starts):
-            ended = self.ended(node - 1, arriving, 0.0)[:, self._open_sump(arriving) :].min(axis=1, initial=np.inf)
+            ended = self.ended(node - 1, arriving, 0.0) + self._back_pressure(node, arriving)
+            ended = ended[:, self._open_sump(arriving) :].min(axis=1, initial=np.inf)
             drained = ended.reshape(len(blocks[node - 1].memories), -1).min(axis=1)
         if len(reaches.starts):
             sumps = self._drained(node, drained, True, True)
@@ -178,7 +214,7 @@ class Crossings:
                 own = self._station(node, arriving) if pumped else self._tank(node, arriving)
                 costs = (by_reach[:, starts] + own[..., ::-1, ::-1, :]).max(axis=3).min(axis=(1, 2, 3))
                 drained = np.minimum(drained, self._drained(node, costs, pumped, False))
-        self._by_reach(node - 1, entering)[:] = drained[:, None, None, None, None]
+        self._by_reach(node - 1, entering)[:] = drained[:, None, None, None, None] + self._back_pressure(node, entering)
         if np.isfinite(drained).any():
             entering.costs[:, :, 1] += self._left_over(node - 1, entering, 0.0)[:, None]
             entering.costs[..., : self._open_sump(entering)] = np.inf

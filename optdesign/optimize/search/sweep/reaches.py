@@ -43,7 +43,8 @@ def guesses_summits(choices: Choices) -> bool:
 
 def _summits(root: Root, region: Region, height: float) -> _Summits:
     choices = root.choices
-    if not choices.shut_in.any():
+    # The shut-off level tops every summit of its reach, unless a booster raises it on the way.
+    if not choices.shut_in.any() or (root.axes.low_is_shut_off and not choices.has_boosters):
         zeros = np.zeros(choices.blocks, int)
         return _Summits(Bands.single(choices.blocks), zeros, zeros, zeros)
     slack, drop = 10 * SLACK * choices.unit, choices.drop[-1, :, 0]

@@ -139,8 +139,10 @@ def carry(target: Table, source: Table, moves: np.ndarray, spread: int, extra: f
 
 
 @compiled
-def choke(target: Table, source: Table, moves: np.ndarray, extras: np.ndarray, downstream: bool) -> None:
-    """Take costs through a choke, to any row and to any bin that is no higher. The moves are in order of source."""
+def _choke_rows(
+    target: Table, source: Table, moves: np.ndarray, extras: np.ndarray, downstream: bool, rows: tuple[int, int, int]
+) -> None:
+    """From the source's row `rows[0]`, to the target's from `rows[1]` up to `rows[2]`."""
     width, size = source.costs.shape[3], target.costs.shape[3]
     running, offset = np.empty(width, Real), source.first - target.first + (1 if downstream else -1)
     beyond = slice(0, max(0, offset)) if downstream else slice(max(0, offset + width), size)
@@ -148,17 +150,38 @@ def choke(target: Table, source: Table, moves: np.ndarray, extras: np.ndarray, d
         least = Real(np.inf)
         for move in range(len(moves)):
             if move == 0 or moves[move, 0] != moves[move - 1, 0]:
-                given, least = source.costs[moves[move, 0], -1, layer], Real(np.inf)
+                given, least = source.costs[moves[move, 0], rows[0], layer], Real(np.inf)
                 for step in range(width):
                     at = np.uint64(width - 1 - step if downstream else step)  # unsigned, to skip the test for wrapping
                     least = given[at] if given[at] < least else least
                     running[at] = least
-            for row in range(target.costs.shape[1]):
+            for row in range(rows[1], rows[2]):
                 into = target.costs[moves[move, 1], row, layer]
                 _lower(into, running, offset, extras[move])
                 rest, cost = into[beyond], Real(least + extras[move])
                 for i in range(len(rest)):
                     rest[i] = cost if cost < rest[i] else rest[i]
+
+
+@compiled
+def choke(
+    target: Table, source: Table, moves: np.ndarray, extras: np.ndarray, downstream: bool, keeps_rows: bool
+) -> None:
+    """Take costs through a choke to any bin that is no higher, and to any row unless it `keeps_rows`.
+
+    The moves are in order of source.
+    """
+    row = 0
+    for from_row in range(0 if keeps_rows else len(source.rows) - 1, len(source.rows)):
+        while keeps_rows and row < len(target.rows) and target.rows[row] < source.rows[from_row]:
+            row += 1
+        stop = row
+        while stop < len(target.rows) and (
+            from_row == len(source.rows) - 1 or target.rows[stop] < source.rows[from_row + 1]
+        ):
+            stop += 1
+        if stop > row:
+            _choke_rows(target, source, moves, extras, downstream, (from_row, row, stop))
 
 
 @compiled

@@ -146,7 +146,7 @@ class Sweep:
             self.departures.append(entering)
             self.sumps.append(sumps)
             old, arriving = new, leaving
-        return float(self.as_bound(np.array(self._crossings.ended(-1, leaving).min(), float)))
+        return float(self.as_bound(np.array(self._crossings.to_outlet(leaving))))
 
     def _upstream(self) -> Iterator[tuple[int, Laid]]:
         """Each block's least costs to the outlet, the last block first."""

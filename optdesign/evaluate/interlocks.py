@@ -1,0 +1,53 @@
+"""The controls without which a design's limits would not hold."""
+
+from collections.abc import Iterator
+
+from optdesign.line.figures import Figure
+from optdesign.line.message import Message
+from optdesign.line.problem import Problem
+from optdesign.line.result import Design, Section, Station
+
+
+def unrated_for_shut_off(problem: Problem, design: Design) -> list[Section]:
+    """The sections that running pumps would hold above their rating, where the problem sets no limit on that."""
+    if problem.shut_off != "ignored" or not problem.surge.outlet_closes:
+        return []
+    return [
+        section
+        for section in design.sections
+        if (section.shut_off_pressure_pa or 0) > max(section.rating_pa or 0, section.shut_in_pressure_pa or 0) + 1
+    ]
+
+
+def _at_station(problem: Problem, station: Station) -> Iterator[str]:
+    place, pumps = Figure(station.chainage_m, "chainage"), station.pumps
+    speed = max(duty.speed_ratio or 1.0 for duty in station.duties)
+    if pumps and not pumps.piston and problem.shut_off != "ignored" and speed < 0.995:
+        limit = Figure(speed * pumps.rated_rpm, "speed") if pumps.rated_rpm else Figure(speed, "share")
+        yield Message(
+            "Limit the drives at {place} to {speed}. The pipe is rated for the shut-off head at that speed.",
+            place=place,
+            speed=limit,
+        )
+    if station.kind == "booster":
+        pressure = Figure(problem.stations.min_suction, "pressure")
+        yield Message(
+            "Stop the booster at {place} if its suction falls below {pressure}.", place=place, pressure=pressure
+        )
+    elif station.along_m:
+        yield Message("Control the flow into and out of the sump at {place} by its level.", place=place)
+
+
+def interlocks(problem: Problem, design: Design) -> Iterator[str]:
+    if problem.gas:
+        return
+    if unrated_for_shut_off(problem, design):
+        yield Message(
+            "Stop the pumps before the end of their reach is shut. The pipe is not rated for their shut-off head."
+        )
+    for valve in design.valves:
+        if valve.kind == "end relief":
+            place = Figure(valve.chainage_m, "chainage")
+            yield Message("Stop the pumps when the relief valve at {place} opens, and give it a drain.", place=place)
+    for station in design.pump_stations:
+        yield from _at_station(problem, station)

@@ -1,0 +1,37 @@
+"""A station's price as straight lines in its power. The curve is concave, so the least of its chords lies under it."""
+
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from optdesign.evaluate.cost import station_price
+from optdesign.line.problem import Problem
+
+CHORD_RATIO = 1.35  # of the powers at its ends, which keeps it within 0.25 % of the curve
+FINE_CHORDS, COARSE_CHORDS = 20, 6  # from the greatest power down. The last ones halve it, as the fixed part then rules
+
+
+class PriceLine(NamedTuple):
+    capital: float  # at no power
+    per_watt: float
+    understated: float  # W whose price covers the most by which the curve is above it
+
+
+def chord(problem: Problem, low: float, high: float, *, has_catalogue_pumps: bool = False) -> PriceLine:
+    """Between two powers in W."""
+    if not problem.stations.has_cost_curve:
+        return PriceLine(problem.stations.fixed_cost, problem.stations.cost_per_watt, 0.0)
+    powers = np.linspace(low, max(high, 1.001 * low + 1), 9)
+    prices = np.array([station_price(problem, power, has_catalogue_pumps=has_catalogue_pumps) for power in powers])
+    slope = float((prices[-1] - prices[0]) / (powers[-1] - powers[0]))
+    capital = float(prices[0] - slope * low)
+    return PriceLine(capital, slope, 1.05 * float((prices - capital - slope * powers).max()) / slope)
+
+
+def price_lines(problem: Problem, most: float) -> list[PriceLine]:
+    """For all powers up to `most`."""
+    if not problem.stations.has_cost_curve:
+        return [chord(problem, 0.0, most)]
+    powers = max(most, 1.0) / np.cumprod([1.0] + [CHORD_RATIO] * FINE_CHORDS + [2.0] * COARSE_CHORDS)
+    return [chord(problem, *ends) for ends in pairwise([0.0, *powers[::-1]])]

@@ -1,0 +1,37 @@
+"""How far the default limits on kinds, class and run length must give way, where they leave no line."""
+
+from itertools import combinations
+from typing import Any
+
+from optdesign.line import rules
+from optdesign.line.problem import Problem
+from optdesign.optimize.clock import Deadline
+from optdesign.optimize.solve import rough_solution
+
+
+def _steps(problem: Problem, rule: rules.Rule) -> list[Any]:
+    """Values between the default and no limit, from the strictest."""
+    value = getattr(problem.limits, rule.field)
+    if rule == rules.KINDS:
+        return [value + 1, value + 2]
+    if rule == rules.RUN_LENGTH:
+        return [value / 2, value / 4, value / 8]
+    return sorted({pipe.rating for pipe in problem.pipes if pipe.rating < value}, reverse=True)[:3]
+
+
+def least_relaxed(problem: Problem, deadline: Deadline) -> Problem | None:
+    """As few of them give way as a quick search allows, and each as little; or None if it finds no line at all."""
+
+    def has_line(posed: Problem) -> bool:
+        return rough_solution(posed.steady, deadline, 1.0) is not None
+
+    soft = [rule for rule, _ in problem.limits.preferred]
+    if not has_line(problem.without(*soft)):
+        return None
+    fewer = (lifted for count in range(1, len(soft)) for lifted in combinations(soft, count))
+    lifted = next((each for each in fewer if has_line(problem.without(*each))), tuple(soft))
+    relaxed = problem.without(*lifted)
+    for rule in lifted:
+        trials = (relaxed.with_limits(**{rule.field: value}) for value in _steps(problem, rule))
+        relaxed = next(filter(has_line, trials), relaxed)
+    return relaxed
