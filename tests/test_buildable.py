@@ -110,7 +110,9 @@ def test_one_pipe_has_one_number_of_replacements(tmp_path):
     wear = {"steel": "0.02 mm/year", "max_replacements": 3}
     data = line(tmp_path, [steel(273, 8)], [(0, 0), (4000, 30)], "650 m3/h", solids=SAND, wear=wear)
     data = merged(data, stations={"sites": [0], "max_pressure_rise": "40 bar"}, economics={"joint_cost": 0})
-    counts = [{each.replacements for each in optdesign.design(data | {"format": n}).designs[0].sections} for n in (1, 2)]
+    counts = [
+        {each.replacements for each in optdesign.design(data | {"format": n}).designs[0].sections} for n in (1, 2)
+    ]
     assert len(counts[0]) > 1 and len(counts[1]) == 1
 
 
@@ -120,7 +122,9 @@ def test_stations_follow_the_curve_and_pumps_are_not_counted_twice(tmp_path):
     curve = [60_000 + 17_000 * (each.duties[0].power_w / 1e3) ** 0.7 for each in design.stations]
     assert len(curve) == 2 and design.cost.stations == approx(sum(curve) + 200_000)
     pumps = pump_catalogue(tmp_path, pump_rows("Large", 500, 45, 35_000))
-    design = optdesign.design(merged(data, route={"points": [[0, 0], [1000, 30]]}, catalogs={"pumps": [pumps]})).designs[0]
+    design = optdesign.design(
+        merged(data, route={"points": [[0, 0], [1000, 30]]}, catalogs={"pumps": [pumps]})
+    ).designs[0]
     (station,) = design.stations
     building = 0.6 * (60_000 + 17_000 * (station.duties[0].power_w / 1e3) ** 0.7)
     assert design.cost.stations == approx(building) and design.cost.pumps >= 35_000 * station.pumps.units

@@ -94,7 +94,9 @@ def test_a_back_pressure_valve_has_a_stage_for_each_halving_and_none_for_half_a_
     friction = water_gradient(CLASSES[1], 500 / 3600) * 1000
     flow = {"inlet_pressure": f"{friction / 1e5 + spare} bar"}
     stations = {"sites": [], "choke_sites": [], "tank_sites": [], "throttle_cost": 7000}
-    design = optdesign.design(line(tmp_path, CLASSES[1:2], [(0, 0), (1000, 0)], flow=flow, stations=stations)).designs[0]
+    design = optdesign.design(line(tmp_path, CLASSES[1:2], [(0, 0), (1000, 0)], flow=flow, stations=stations)).designs[
+        0
+    ]
     assert stages in (0, math.ceil(math.log2(spare + 1)))
     assert [valve.stages for valve in design.valves if valve.kind == "back-pressure"] == [stages][:stages]
     assert design.cost.valves == 7000 * stages

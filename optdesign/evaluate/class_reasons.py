@@ -42,23 +42,26 @@ def _loads(problem: Problem, design: Design, section: Section, weaker: Service) 
     yield from _surge_loads(design, section, weaker)
 
 
+def _unfit(section: Section, service: Service) -> list[str]:
+    """The limits that a pipe breaks whatever its pressure."""
+    own = [*service.wall_margins(section.replacements), *service.flow_margins(climb=np.arctan(section.steepest_climb))]
+    return [margin.limit for margin in own if margin.margin < 0]
+
+
 def _reason(problem: Problem, design: Design, section: Section, pipe: Pipe) -> str:
-    cheaper = [
-        other
-        for other in problem.pipes
-        if (other.material, other.size) == (pipe.material, pipe.size) and other.laid_price < pipe.laid_price
-    ]
+    alike = (other for other in problem.pipes if (other.material, other.size) == (pipe.material, pipe.size))
+    cheaper = sorted(
+        (other for other in alike if other.laid_price < pipe.laid_price), key=lambda other: -other.laid_price
+    )
     if not cheaper:
         return term("the lightest listed")
-    weaker = in_service(
-        problem, max(cheaper, key=lambda other: other.laid_price), problem.flows_after(section.start_along_m)
-    )
-    own = [*weaker.wall_margins(section.replacements), *weaker.flow_margins(climb=np.arctan(section.steepest_climb))]
-    if broken := [margin.limit for margin in own if margin.margin < 0]:
-        return broken[0]
+    services = [in_service(problem, other, problem.flows_after(section.start_along_m)) for other in cheaper]
+    weaker = next((service for service in services if not _unfit(section, service)), services[0])
     load, limit = max(_loads(problem, design, section, weaker))
     if load > 1:
         return limit
+    if broken := _unfit(section, weaker):
+        return broken[0]
     if weaker.pipe.rating < problem.limits.min_rating:
         return rules.LEAST_RATING.name
     return term("few kinds and joints")

@@ -30,7 +30,7 @@ def _default_prices(problem: Problem, design: Design) -> list[str]:
         "stations.fixed_cost": cost.stations,
         "stations.cost_per_kw": cost.stations,
         "stations.pricing": cost.stations if problem.stations.has_cost_curve else 0.0,
-        "stations.remote_cost": problem.stations.remote_cost if len(design.pump_stations) > 1 else 0.0,
+        "stations.remote_cost": problem.stations.remote_cost if cost.stations and design.pump_stations[1:] else 0.0,
         "stations.throttle_cost": problem.stations.throttle_cost and any(valve.stages for valve in design.valves),
         "stations.choke_cost": cost.chokes,
         "stations.tank_cost": cost.tanks,

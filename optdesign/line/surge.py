@@ -58,6 +58,7 @@ class SurgeRules:
     casing_factor: float | None  # what a pump's casing may meet, over its rating; None if it is not checked
     flywheel_max_length: float  # of a reach
     startable_flywheels: bool  # whether a flywheel is held to what its motor can start
+    flushed_vessels: bool  # whether air vessels are kept full of clean water, and so suit a slurry
     min_pressure: float | None
     allowed: Mapping[str, float]  # times the rating, by material or family
     devices: tuple[Kind, ...]  # that a design may use

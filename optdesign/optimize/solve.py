@@ -239,7 +239,12 @@ def _first_attempt(
 
 
 def _attempts(
-    problem: Problem, deadline: Deadline, objective: Objective, most_work: float, progress: Progress | None
+    problem: Problem,
+    deadline: Deadline,
+    objective: Objective,
+    most_work: float,
+    progress: Progress | None,
+    persists: bool,
 ) -> list[_Attempt]:
     """Each has found a line. With several cases, a finer grid follows a quick search, and coarser ones a slow one."""
     is_hard = len(case_states(problem)) > 1 and not problem.concentrations
@@ -265,7 +270,7 @@ def _attempts(
         attempts += [coarser] if search.best.plan else []
     nearest = min(attempts, key=lambda attempt: attempt.gap)
     if nearest.gap > problem.search.gap:
-        nearest.search.run_on()
+        nearest.search.run_on(math.inf if persists else patience)
     return attempts
 
 
@@ -275,12 +280,15 @@ def solve(
     objective: Objective = "total",
     progress: Progress | None = None,
     most_work: float = math.inf,
+    *,
+    persists: bool = True,
 ) -> Solution:
+    """Unless it `persists`, a gap that closes slowly is left open, so that there is time for what follows."""
     problem, shortlist = shortlisted(
         problem, lambda few: getattr(rough_solution(few, deadline, 0.4, objective), "layout", None)
     )
     try:
-        attempts = _attempts(problem, deadline.share(SEARCH_SHARE), objective, most_work, progress)
+        attempts = _attempts(problem, deadline.share(SEARCH_SHARE), objective, most_work, progress, persists)
     except NotFoundError:
         if not (lean := math.isfinite(problem.limits.budget) and rough_solution(problem, deadline, 0.5, "capital")):
             raise

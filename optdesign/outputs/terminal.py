@@ -62,7 +62,11 @@ def _key_tables(record: Record, design: Design, basis: Basis) -> Iterator[Grid]:
     elif record.job == "sensitivity":
         yield studies.switches(record)
     else:
-        yield line_tables.brief(design, basis, MOST_SECTIONS)
+        brief = line_tables.brief(design, basis, MOST_SECTIONS)
+        if any(section.class_set_by for section in design.sections):  # that column needs the room
+            brief = brief.without(line_tables.STATIC)
+            brief = brief.without(line_tables.LENGTH) if len(design.sections) <= MOST_SECTIONS else brief
+        yield brief
         yield plant.stations(design, basis).without(plant.FLOW)
 
 

@@ -3,7 +3,7 @@
 Each answer is from a quick search in steady flow, and so is approximate.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from optdesign.evaluate.line import evaluate, settled
@@ -12,7 +12,7 @@ from optdesign.line import rules
 from optdesign.line.figures import Figure
 from optdesign.line.message import Message
 from optdesign.line.problem import Problem
-from optdesign.line.result import Design
+from optdesign.line.result import Design, Section
 from optdesign.optimize.clock import Deadline
 from optdesign.optimize.solve import Solution, rough_solution
 
@@ -26,14 +26,21 @@ def _share(total: float, other: Solution) -> Figure:
     return Figure(abs(other.design.cost.total / total - 1), "fine share")
 
 
-def _quick(problem: Problem, deadline: Deadline) -> Solution | None:
-    """Only the sizes of a line with no limit on sizes or kinds are searched under those limits, which is far quicker."""
-    free = rough_solution(problem.without(rules.SIZES, rules.KINDS), deadline, FINENESS)
-    if not free or not evaluate(problem, free.layout).broken:
-        return free
-    sizes = {(stretch.pipe.material, stretch.pipe.size) for stretch in free.layout.stretches}
+def _in_the_sizes_of(problem: Problem, sections: Iterable[Section], deadline: Deadline) -> Solution | None:
+    names = {section.pipe for section in sections}
+    sizes = {(pipe.material, pipe.size) for pipe in problem.pipes if pipe.name in names}
     few = replace(problem, pipes=tuple(pipe for pipe in problem.pipes if (pipe.material, pipe.size) in sizes))
-    return rough_solution(few, deadline, FINENESS, most_work=MOST_WORK) or free
+    return rough_solution(few, deadline, FINENESS, most_work=MOST_WORK) if sizes else None
+
+
+def _quick(problem: Problem, design: Design, deadline: Deadline) -> Solution | None:
+    """For speed it tries only the design's sizes, and those of a line with no limit on sizes or kinds."""
+    found = [_in_the_sizes_of(problem, design.sections, deadline)]
+    if free := rough_solution(problem.without(rules.SIZES, rules.KINDS), deadline, FINENESS):
+        is_fit = not evaluate(problem, free.layout).broken
+        if not found[0] or free.design.cost.total < found[0].design.cost.total:
+            found.append(free if is_fit else _in_the_sizes_of(problem, free.design.sections, deadline))
+    return min(filter(None, found), key=lambda each: each.design.cost.total, default=free)
 
 
 def _cap(problem: Problem, design: Design, deadline: Deadline) -> Message | None:
@@ -44,7 +51,7 @@ def _cap(problem: Problem, design: Design, deadline: Deadline) -> Message | None
     if not rises or sum(rises) < (1 - BINDING) * cap:
         return None
     uncapped = replace(prices, max_rise=ANY_RISE / 10, centrifugal_rise=ANY_RISE / 10, piston_rise=ANY_RISE / 10)
-    found = _quick(replace(problem, stations=uncapped), deadline)
+    found = _quick(replace(problem, stations=uncapped), design, deadline)
     if not found or found.design.cost.total > (1 - CAP_DRIVES) * design.cost.total:
         return None
     return Message(
@@ -62,7 +69,7 @@ def _one_fewer(problem: Problem, design: Design, deadline: Deadline) -> Iterator
     if count < 2 or problem.limits.pump_count is not None:
         return
     fewer = problem.with_limits(pump_count=count - 1)
-    if found := _quick(fewer, deadline):
+    if found := _quick(fewer, design, deadline):
         if found.design.cost.total > design.cost.total:
             share = _share(design.cost.total, found)
             yield Message("Cost sets the number of stations: one fewer would cost about {share} more.", share=share)
@@ -82,7 +89,7 @@ def _cases(problem: Problem, best: Solution, deadline: Deadline) -> Iterator[str
     for case in (case for case in problem.cases[1:] if case.name in binding):
         main = replace(problem.cases[0], hours=problem.cases[0].hours + case.hours)
         without = replace(problem, cases=(main, *(other for other in problem.cases[1:] if other is not case)))
-        total, found = evaluate(without, best.layout).cost.total, _quick(without, deadline)
+        total, found = evaluate(without, best.layout).cost.total, _quick(without, best.design, deadline)
         if found and found.design.cost.total < (1 - CASE_DRIVES) * total:
             yield Message(
                 'The case "{case}" drives the cost: a line that need not serve it costs about {share} less.',

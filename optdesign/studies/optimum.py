@@ -1,6 +1,8 @@
 """The cheapest line for a problem, with its protection if surge is simulated."""
 
 import math
+from collections.abc import Callable
+from contextlib import nullcontext, suppress
 from dataclasses import replace
 
 import numpy as np
@@ -10,28 +12,52 @@ from optdesign.evaluate.line import settled
 from optdesign.evaluate.relief import relief_rise
 from optdesign.line.problem import Problem
 from optdesign.optimize.clock import Deadline, Progress
-from optdesign.optimize.solve import Objective, Solution, WithheldError, solve
+from optdesign.optimize.solve import Objective, Solution, WithheldError, objective_value, solve
 from optdesign.studies import preferences
 from optdesign.studies.diagnose import explained
 
 STEADY_SHARE = 0.5  # of the time
 LAST_HOPE_SHARE = 0.15  # for a line with no preferences, where a quick search found none
-RELIEF_ROUNDS = 3
+RELIEF_ROUNDS, FIRST_LOOK_WORK = 8, 5e8
 IN_HAND = 1.05  # of the rise before a relief valve opens, as the next line's will differ a little
+
+
+Solver = Callable[[Problem, Deadline, float], Solution]
+
+
+def _relieved(problem: Problem, deadline: Deadline, most_work: float, solved: Solver) -> tuple[Problem, Solution]:
+    """The rise before relief valves open depends on the line. It grows until the line of a quick search holds."""
+    for turn in range(1, RELIEF_ROUNDS + 1):
+        try:
+            first = solved(problem, deadline, min(most_work, FIRST_LOOK_WORK))
+        except WithheldError as error:
+            along, rise = relief_rise(settled(problem, error.layout), error.layout)
+            before = np.interp(along, *problem.relief_rise) if problem.relief_rise else 0.0
+            problem = replace(problem, relief_rise=(along, np.maximum(before, IN_HAND**turn * rise)))
+            continue
+        if (first.design.gap or 0.0) > problem.search.gap:
+            with suppress(NotFoundError):
+                return problem, solved(problem, deadline, most_work)
+        return problem, first
+    raise NotFoundError("no line was found that holds until its relief valves open. Add stronger pipes.")
 
 
 def _steady(
     problem: Problem, deadline: Deadline, objective: Objective, progress: Progress | None, most_work: float
 ) -> tuple[Problem, Solution]:
-    """The rise before relief valves open depends on the line. Where one does not hold it, the next leaves it room."""
-    for _ in range(RELIEF_ROUNDS if problem.shut_off == "relieved" else 0):
-        try:
-            return problem, solve(problem.steady, deadline, objective, progress, most_work)
-        except WithheldError as error:
-            along, rise = relief_rise(settled(problem, error.layout), error.layout)
-            before = np.interp(along, *problem.relief_rise) if problem.relief_rise else 0.0
-            problem = replace(problem, relief_rise=(along, np.maximum(before, IN_HAND * rise)))
-    return problem, solve(problem.steady, deadline, objective, progress, most_work)
+    """Where relief valves may be bought, a line that needs none may yet be the cheaper."""
+
+    def solved(posed: Problem, until: Deadline, work: float) -> Solution:
+        return solve(posed.steady, until, objective, progress, work, persists=posed.limits.surge != "simulated")
+
+    if problem.shut_off != "relieved":
+        return problem, solved(problem, deadline, most_work)
+    found, rated = [], problem.with_limits(shut_off="rated")
+    with suppress(InfeasibleError):
+        found.append((rated, solved(rated, deadline.hard().share(0.5), most_work)))
+    with suppress(InfeasibleError) if found else nullcontext():
+        found.append(_relieved(problem, deadline, most_work, solved))
+    return min(found, key=lambda pair: objective_value(pair[1].design, objective))
 
 
 def optimum(
@@ -61,7 +87,7 @@ def optimum(
             else:
                 try:
                     problem, found = steady(problem.without(*soft), deadline.hard().share(LAST_HOPE_SHARE))
-                except (TimeLimitError, NotFoundError):
+                except NotFoundError:
                     raise error from None
     if is_simulated:
         from optdesign.studies.surge.design import protected

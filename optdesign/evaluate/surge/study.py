@@ -188,9 +188,18 @@ def _named(problem: Problem, device: Device) -> dict[str, object]:
     return {"device": device_name(device.kind), "place": Figure(problem.route.chainage_at(device.along), "chainage")}
 
 
+def _is_flushed(problem: Problem, device: Device) -> bool:
+    return device.kind == "air_vessel" and problem.surge.flushed_vessels
+
+
 def _interlocks(problem: Problem, part: Studied, device: Device) -> Iterator[str]:
-    """What must happen because a device is still passing liquid when an event is over."""
+    """What keeps a device working, and what must happen if it is still passing liquid when an event is over."""
     named = _named(problem, device)
+    if _is_flushed(problem, device):
+        yield Message(
+            "Keep the {device} at {place} filled with clean water, and flush its branch. Stop the pumps if that fails.",
+            **named,
+        )
     uses = [(swing.uses[device], swing.outcome.duration) for swing in part.swings.values() if device in swing.uses]
     flowing = [use for use, _ in uses if use.last_flow > STILL_FLOWING * problem.flows_after(device.along)[0]]
     if flowing and device.kind in RELIEFS:
@@ -231,7 +240,7 @@ def _warnings(problem: Problem, parts: list[Studied]) -> Iterator[str]:
     yield from _fatigue_warning(problem, parts)
     for part in parts:
         for device in part.protection:
-            if problem.basis.fluid == "slurry" and device.kind not in FOR_SLURRY:
+            if problem.basis.fluid == "slurry" and device.kind not in FOR_SLURRY and not _is_flushed(problem, device):
                 named = _named(problem, device)
                 yield Message("Solids will settle in or block the {device} at {place}. Do not rely on it.", **named)
             yield from _interlocks(problem, part, device)

@@ -47,6 +47,8 @@ def format_2_defaults(
         "surge.flywheel_max_length": "2 km",
         "surge.flywheel_inertia": "startable",
         "surge.casing_factor": 1.1,
+        "surge.flushed_vessels": is_slurry or None,
+        "surge.vessel_cost": 80_000 if is_slurry else None,  # with its flush-water supply; it is assumed
         "search.gap": 0.005,
     } | ({"wear.mixed_replacements": False} if file.wear else {})
     idle = LIQUID_KEYS if fluid == "gas" else ()

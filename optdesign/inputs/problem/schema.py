@@ -222,6 +222,7 @@ class Surge(Section):
     allowed: dict[str, Annotated[float, Field(ge=0.5, le=3)]] = {}
     casing_factor: Annotated[float, Field(ge=0.5, le=3)] | None = None
     devices: list[Kind] | None = None
+    flushed_vessels: bool = False
     flywheel_max_length: f.Distance | None = None
     flywheel_inertia: Literal["any", "startable"] = "any"
     steps: Annotated[int, Field(ge=10, le=2000)] = 200

@@ -49,7 +49,8 @@ def read_rules(reading: Reading, file: schema.ProblemFile, slurry: bool, pipes: 
         and given.outlet_closes
     ):
         raise reading.fault(closes[0], 'an open outlet does not close. Remove it, or write flow.outlet = "valve"')
-    suited = FOR_SLURRY if slurry else FOR_WATER
+    suited: tuple[Kind, ...] = FOR_SLURRY if slurry else FOR_WATER
+    suited += ("air_vessel",) if slurry and given.flushed_vessels else ()
     if unsuited := [kind for kind in given.devices or () if kind not in suited]:
         raise reading.fault(
             "surge.devices", f'"{unsuited[0]}" does not suit this fluid. Choose from {", ".join(suited)}'
@@ -70,6 +71,7 @@ def read_rules(reading: Reading, file: schema.ProblemFile, slurry: bool, pipes: 
         casing_factor=given.casing_factor,
         flywheel_max_length=math.inf if given.flywheel_max_length is None else given.flywheel_max_length,
         startable_flywheels=given.flywheel_inertia == "startable",
+        flushed_vessels=slurry and given.flushed_vessels,
         min_pressure=given.min_pressure,
         allowed=allowed,
         devices=suited if given.devices is None else tuple(given.devices),

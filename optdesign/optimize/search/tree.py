@@ -92,9 +92,8 @@ class Search:
         self.best.gap = self._gap / 2 if self.work < self._keen_work else self._gap
         return self.best.ceiling
 
-    def run_on(self) -> None:
-        """With no limit on its work."""
-        self._most_work = math.inf
+    def run_on(self, more_work: float) -> None:
+        self._most_work = self.work + more_work
         self.run()
 
     def _report(self) -> None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from optdesign.optimize.choices.arrays import Plan
+from optdesign.optimize.choices.arrays import SLACK, Plan
 from optdesign.optimize.clock import Deadline
 from optdesign.optimize.search import budget, kinds, sizes
 from optdesign.optimize.search.best import Best
@@ -30,6 +30,7 @@ FAR = 0.16  # a rough bound further than this under the best cost narrows too li
 NEAR = 0.04  # a bound further than this under the best cost cannot be closed by labels
 FEW_PIPES = 25  # unless there are no more than these
 SHUT_OFF_ROW = 12  # bins; it sets the class all along a reach, so its rows are finer than a low flow's
+SUMMIT_RUNG = 3  # from which summits are followed as well as the shut-off level
 COARSEST_SUMMITS = 64  # bins
 WIDER, WIDEST = 4, 20_000  # a proof that overflows is tried again this much wider, up to so many labels,
 WIDENING_SHARE = 3.0  # if that takes no more than this many times the work of the sweep
@@ -99,6 +100,14 @@ class Visit:
             bounds.append(Sweep(cells, root.prices(cells.tariffs), self._deadline, self._scratch).bound)
         return bounds[1] > bounds[0] + CLASS_GAIN * abs(bounds[0])
 
+    def _summit_band(self, effort: Effort) -> float:
+        """The shut-off level tops every summit of a reach with no boosters. So summits tell only by m_p, and seldom."""
+        choices = self._choices
+        if not self.branch.root.axes.low_is_shut_off or choices.has_boosters:
+            return effort.summit
+        is_stricter = (choices.highest[-1] < choices.highest[choices.shut_off_case] - SLACK * choices.unit).any()
+        return effort.summit if is_stricter and self.branch.rung >= SUMMIT_RUNG else math.inf
+
     def _cells(self, effort: Effort, sweeps: int = 1) -> Cells:
         root, region = self.branch.root, self.branch.region
         work = effort.work * max(1.0, USUAL_BLOCKS / max(self._choices.blocks, FEW_BLOCKS)) / math.sqrt(sweeps)
@@ -106,7 +115,7 @@ class Visit:
         rows = min(effort.row, SHUT_OFF_ROW) if root.axes.low_is_shut_off else rows
         pipes = stand_ins(root, region, self.branch.likely_pipes(self._best), effort.detail, self.branch.finest)
         classes = effort.pump_classes and self._classes_tell()
-        grain = Grain(min(work, MOST_WORK), root.span / effort.bins, effort.summit, rows, classes)
+        grain = Grain(min(work, MOST_WORK), root.span / effort.bins, self._summit_band(effort), rows, classes)
         cells = Cells(root, region, pipes, grain, MOST_STORED / sweeps)
         # Where even the coarsest bins are too many, the summits give way.
         while not cells.fits and grain.summit < COARSEST_SUMMITS and not cells.summits.is_single:

@@ -35,9 +35,13 @@ def _pipe_columns(basis: Basis) -> list[Column]:
 
 
 def _set_by(sections: Sequence[Section]) -> str:
-    """What sets the class, with its pressure if no other column has that."""
+    """What sets the class, with its pressure if that is one at no flow."""
     section = max(sections, key=lambda each: (each.class_set_by != "few kinds and joints", each.max_pressure_pa))
-    loads = {rules.SHUT_OFF.name: section.shut_off_pressure_pa, rules.RESTART.name: section.restart_pressure_pa}
+    loads = {
+        rules.STATIC.name: section.shut_in_pressure_pa,
+        rules.SHUT_OFF.name: section.shut_off_pressure_pa,
+        rules.RESTART.name: section.restart_pressure_pa,
+    }
     if load := loads.get(section.class_set_by):
         return Message("{limit}, {pressure}", limit=stored(section.class_set_by), pressure=Figure(load, "pressure"))
     return section.class_set_by and stored(section.class_set_by)

@@ -194,7 +194,8 @@ def protected(
     tell = progress or (lambda what, share: None)
     tell("Protecting against surge", 0.0)
     weighing.protect(steady)
-    if may_change:
+    room = 1 - weighing.value(steady) / weighing.value(weighing.best) if weighing.value(weighing.best) else 0.0
+    if may_change and room > problem.search.gap / 2:
         tell("Protecting against surge", 0.4)
         posed = settled(problem.steady, steady.layout)
         _thicken(weighing, posed, steady)

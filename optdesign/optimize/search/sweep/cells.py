@@ -27,7 +27,7 @@ class Grain(NamedTuple):
 
     work: float  # cells, for each block
     size: float  # of a bin
-    summit: float  # the height of a band of summits, in bins
+    summit: float  # the height of a band of summits, in bins; infinite for one band
     row: float | None  # its height in bins; None for one row
     pump_classes: bool
 

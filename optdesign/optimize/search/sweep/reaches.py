@@ -5,6 +5,7 @@ along it. A summit further on matters only where a booster lifts the flow over i
 reach's start, and a guess that proves too low is dropped.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -43,8 +44,7 @@ def guesses_summits(choices: Choices) -> bool:
 
 def _summits(root: Root, region: Region, height: float) -> _Summits:
     choices = root.choices
-    # The shut-off level tops every summit of its reach, unless a booster raises it on the way.
-    if not choices.shut_in.any() or (root.axes.low_is_shut_off and not choices.has_boosters):
+    if not choices.shut_in.any() or math.isinf(height):
         zeros = np.zeros(choices.blocks, int)
         return _Summits(Bands.single(choices.blocks), zeros, zeros, zeros)
     slack, drop = 10 * SLACK * choices.unit, choices.drop[-1, :, 0]
