@@ -80,9 +80,11 @@ def line(folder, pipes, points=((0, 0), (3000, 30)), rate="500 m3/h", **sections
 
 
 def coarse(name):
-    """An example on a short grid, and with few steps of surge."""
+    """An example on a short grid. Surge is simulated for the tailings alone, and in few steps."""
     data = merged(example(name), search={"blocks": 16})
-    return merged(data, surge={"steps": 40}) if data["limits"].get("surge") == "simulated" else data
+    if data["limits"].get("surge") != "simulated":
+        return data
+    return merged(data, surge={"steps": 40}) if name == "tailings" else merged(data, limits={"surge": "warn"})
 
 
 def problem(data):

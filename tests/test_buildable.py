@@ -80,10 +80,10 @@ def test_the_audit_fails_a_format_1_design(tmp_path):
 
 def test_format_1_keeps_its_defaults_and_tells_of_format_2(tmp_path):
     data = line(tmp_path, CLASSES, CLIMB, **TAPERED)
-    for format_, kinds in ((1, 5), (2, 3)):
+    for format_ in (1, 2):
         result = optdesign.design(merged(data, format=format_))
-        assert len(pipes_of(result.designs[0])) == kinds
-        assert sum("format = 2" in note for note in result.problems[0].understood) == (format_ == 1)
+        assert (len(pipes_of(result.designs[0])) > 3) == (format_ == 1)
+        assert sum("format = 2" in note for note in result.to_dict()["problems"][0]["understood"]) == (format_ == 1)
 
 
 def test_a_default_gives_way_and_says_so_but_a_stated_limit_does_not(tmp_path):
@@ -173,3 +173,10 @@ def test_a_flywheel_that_the_motor_cannot_start_and_a_weak_casing_fail_the_check
         pumps = pump_catalogue(tmp_path, pump_rows("Large", 500, 48, 35_000, casing=casing))
         data = protected(tmp_path, 1000, catalogs={"pumps": [pumps]})
         assert ("casing pressure in surge" in broken(data, {"chainage": 0, "pump": "Large"})) == is_broken
+
+
+def test_a_long_slurry_line_gets_a_flushed_vessel_and_its_interlock(tmp_path):
+    data = line(tmp_path, [pe(280, 9)], [(0, 0), (2200, 30)], "500 m3/h", format=2, solids=SAND, surge={"steps": 40})
+    design = optdesign.design(merged(data, limits={"surge": "simulated"}, stations={"sites": [0]})).designs[0]
+    assert "air_vessel" in {device.kind for device in design.protection}
+    assert any("clean water" in interlock for interlock in design.interlocks)

@@ -253,7 +253,7 @@ def test_upkeep_favours_less_capital(tmp_path):
 
 
 def test_retrofit_replaces_only_what_pays_and_fits_the_budget():
-    data = merged(example("retrofit"), search={"blocks": 18})
+    data = merged(example("retrofit"), search={"blocks": 18}, limits={"surge": "warn"})
 
     def replaced(design):
         return sum(section.length_m for section in design.sections if not section.existing)

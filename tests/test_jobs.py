@@ -16,7 +16,13 @@ SIZES = [pe(size, sdr) for size in (280, 315, 355, 400, 450, 500) for sdr in (11
 def test_each_example_designs_compares_and_exports(compared, tmp_path, name):
     result = compared(name)
     best, *others = result.designs
-    shapes = {(tuple((s.pipe, round(s.end_m)) for s in d.sections), len(d.stations)) for d in result.designs}
+    shapes = {
+        (
+            *((s.pipe, s.replacements, round(s.end_m)) for s in d.sections),
+            *(s.pumps and s.pumps.model for s in d.stations),
+        )
+        for d in result.designs
+    }
     assert len(shapes) == len(result.designs) >= 3
     assert best.label == "Least cost" and (best.surge.steady_gap if best.surge else best.gap) <= 0.005
     assert [d.cost.total for d in others] == sorted(d.cost.total for d in others)

@@ -73,7 +73,7 @@ def test_quantities(text, kind, value):
         ({"stations": {"sites": ["1 kg"]}}, r"stations.sites\[1\]"),
         ({"cases": [{"name": "low", "hours_per_year": 8500}]}, "hours add up to more"),
         ({"catalogs": {"pipes": ["pe-100"]}}, 'no file "pe-100".*pe100'),
-        ({"format": 2}, "reads format 1"),
+        ({"format": 3}, "reads formats 1 and 2"),
     ],
 )
 def test_mistakes_are_named(changes, words):

@@ -194,7 +194,7 @@ def test_short_lengths_and_cut_lists_read_truly():
 def test_the_summary_shows_a_static_pressure_that_sets_the_class(run, tmp_path):
     data = line(tmp_path, [pe(250, 11), pe(250, 26)], [(0, 100), (9000, 0)], "200 m3/h", limits={"standstill": True})
     shown = run("design", write_problem(tmp_path / "p.toml", merged(data, stations=NO_STATIONS))).stdout
-    assert "Static, bar" in shown and "9.8" in shown
+    assert "shut-in pressure, 9.8 bar" in shown
 
 
 def test_the_next_best_size_is_not_one_that_the_design_uses(run, tmp_path):

@@ -182,7 +182,7 @@ def envelopes(design, places):
 
 @pytest.mark.parametrize("name", ["tailings", "water-main"])
 def test_the_examples_are_protected_and_their_envelopes_have_converged(name):
-    data = example(name)
+    data = merged(example(name), search={"blocks": 20})
     result = optdesign.design(data, time_limit=300)
     design = result.designs[0]
     assert design.protection and not design.broken and not any(each.cavity_m3 for each in design.transients)
