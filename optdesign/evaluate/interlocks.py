@@ -29,6 +29,15 @@ def _at_station(problem: Problem, station: Station) -> Iterator[str]:
             place=place,
             speed=limit,
         )
+    suction = max(duty.outlet_pressure_pa - duty.rise_pa for duty in station.duties)
+    casing = pumps.rated_pressure_pa if pumps and not pumps.piston else None
+    if casing and suction + (station.shut_off_rise_pa or 0.0) > casing + 1:
+        yield Message(
+            "Stop the pumps at {place} if their outlet reaches {pressure}. Their shut-off head is above their casings' "
+            "rating.",
+            place=place,
+            pressure=Figure(casing, "pressure"),
+        )
     if station.kind == "booster":
         pressure = Figure(problem.stations.min_suction, "pressure")
         yield Message(

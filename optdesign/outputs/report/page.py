@@ -88,10 +88,10 @@ def _design_view(design: Design, basis: Basis, voice: Voice, is_first: bool) -> 
             "pipes": voice(wording.pipes_to_lay(design)),
             "stations": voice(wording.plant(design, basis)),
             "surge": _joined(wording.protection(design), voice),
-            "interlocks": _joined(map(stored, design.interlocks), voice),
             "proof": _joined(wording.proof(design, basis), voice),
         },
         "to_do": [voice(stored(warning)) for warning in design.warnings[FIRST_PAGE_WARNINGS if is_first else 0 :]],
+        "interlocks": [voice(stored(interlock)) for interlock in design.interlocks],
         "section": line_charts.long_section(design, basis, voice, whole=True),
         "line_tables": _spoken(details.of_line(design, basis), voice),
         "charts": [
