@@ -159,6 +159,13 @@ class Visit:
         self._best.offer(self.branch.root, plan)
         return plan
 
+    def _strongest(self) -> np.ndarray:
+        """By pipe: the three strongest of one likely size that has a very strong one."""
+        left, strength = self.branch.region.pipes, self.branch.root.traits.strength
+        likely = self.branch.root.likely_pipes(left & (strength > 0.9 * strength[left].max()))
+        alike = np.flatnonzero(left & (self._choices.size_numbers == self._choices.size_numbers[likely[0]]))
+        return np.isin(np.arange(len(left)), alike[np.argsort(strength[alike])[-3:]])
+
     def find_plan(self) -> Plan | None:
         """The cheapest that a beam finds, whatever its sizes."""
         if self.is_closed or not self._effort.beam:
@@ -169,6 +176,9 @@ class Visit:
             if found and is_broken(self._choices, found):
                 allowed = allowed & most_used(self._choices, found)
                 found = self._run(Beam(self._sweeps, self._best.cost, self._effort.beam, allowed))
+        if not self._best.plan and self._choices.has_boosters and self._choices.shut_off_case is not None:
+            # Sweeps lose the shut-off level at a booster, so only strong pipes are sure to lead anywhere.
+            self._run(Beam(self._sweeps, math.inf, self._effort.beam, self._strongest()))
         self.branch = replace(self.branch, example=plan or self.branch.example)
         return plan
 
