@@ -130,6 +130,12 @@ def test_stations_follow_the_curve_and_pumps_are_not_counted_twice(tmp_path):
     assert design.cost.stations == approx(building) and design.cost.pumps >= 35_000 * station.pumps.units
 
 
+def test_an_idle_pump_station_does_not_stand_in_for_a_tank(tmp_path):
+    design = optdesign.design(line(tmp_path, CLASSES[1:2], [(0, 140), (6000, 0)], format=2)).designs[0]
+    assert [station.kind for station in design.stations] == ["tank"]
+    assert design.cost.tanks == 50_000 and not design.cost.stations
+
+
 def test_the_verdict_says_what_sets_the_number_of_stations(tmp_path):
     def drivers(pipes, **sections):
         return " ".join(optdesign.design(line(tmp_path, pipes, CLIMB, format=2, **sections)).designs[0].drivers)

@@ -26,6 +26,7 @@ def format_2_defaults(
     """By key, as a user would write them, for the keys that are not `stated`. `length` is the route's, in m."""
     is_slurry, has_own_price = fluid == "slurry", "stations.fixed_cost" in stated
     outlet = file.flow.outlet if "flow.outlet" in stated else "open" if is_slurry else "valve"
+    pricing = "linear" if has_own_price or "stations.cost_per_kw" in stated else "curve"
     defaults: dict[str, Any] = {
         "flow.outlet": "valve" if "surge.outlet_closes" in stated and file.surge.outlet_closes else outlet,
         "limits.standstill": True,
@@ -37,7 +38,8 @@ def format_2_defaults(
         "limits.surge_factor": 1 if file.limits.surge == "simulated" else 1.25,
         "stations.in_shafts": False,
         "stations.max_pressure_rise": "40 bar" if is_slurry else "100 bar",
-        "stations.pricing": "linear" if has_own_price or "stations.cost_per_kw" in stated else "curve",
+        "stations.pricing": pricing,
+        "stations.tank_cost": 50_000 if pricing == "curve" else None,  # or an idle pump station would be the cheaper
         "stations.remote_cost": 0 if has_own_price else 1_000_000 if is_slurry else 200_000,
         "stations.throttle_cost": _throttle_cost(flow, is_slurry),
         "pumps.max_pressure_rise": None if "stations.max_pressure_rise" in stated else "1000 bar",
