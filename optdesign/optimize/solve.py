@@ -200,9 +200,8 @@ def _refined(
 def _search(
     problem: Problem, deadline: Deadline, most_work: float, progress: Progress | None, needs_plan: bool = True
 ) -> Search:
-    aim = (
-        0.8 if problem.pumps or problem.gas or problem.stations.has_cost_curve else 1.0
-    )  # it understates these a little
+    understates_cost = problem.pumps or problem.gas or problem.stations.has_cost_curve
+    aim = 0.8 if understates_cost else 1.0
     keen_work = KEEN_WORK if math.isinf(most_work) else 0.0
     return Search(
         problem.search.gap * aim,

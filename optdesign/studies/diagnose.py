@@ -313,8 +313,8 @@ def _unsafe(problem: Problem, deadline: Deadline) -> str | None:
         )
         for layout in (replace(found.layout, stretches=stretches), found.layout):
             broken = evaluate(problem, layout).broken
-            named = ((rule, margin) for margin in broken for rule in lifted if rule.covers(margin.limit))
-            for rule, margin in named:
+            if named := [(rule, margin) for margin in broken for rule in lifted if rule.covers(margin.limit)]:
+                rule, margin = named[0]
                 return (
                     f"no line keeps limits.{rule.key}. One that runs has {in_words(margin)} at "
                     f"{problem.route.stationing.name(margin.chainage_m)}. {rule.cures}."

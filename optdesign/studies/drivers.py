@@ -36,10 +36,10 @@ def _in_the_sizes_of(problem: Problem, sections: Iterable[Section], deadline: De
 def _quick(problem: Problem, design: Design, deadline: Deadline) -> Solution | None:
     """For speed it tries only the design's sizes, and those of a line with no limit on sizes or kinds."""
     found = [_in_the_sizes_of(problem, design.sections, deadline)]
-    if free := rough_solution(problem.without(rules.SIZES, rules.KINDS), deadline, FINENESS):
+    free = rough_solution(problem.without(rules.SIZES, rules.KINDS), deadline, FINENESS)
+    if free and (not found[0] or free.design.cost.total < found[0].design.cost.total):
         is_fit = not evaluate(problem, free.layout).broken
-        if not found[0] or free.design.cost.total < found[0].design.cost.total:
-            found.append(free if is_fit else _in_the_sizes_of(problem, free.design.sections, deadline))
+        found.append(free if is_fit else _in_the_sizes_of(problem, free.design.sections, deadline))
     return min(filter(None, found), key=lambda each: each.design.cost.total, default=free)
 
 
