@@ -6,9 +6,9 @@ catalogs/README.md gives the basis of every figure. Run: python scripts/make_cat
 
 import csv
 import math
-from itertools import product
+from itertools import chain, product
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from fluids.piping import schedule_lookup
 
@@ -40,7 +40,7 @@ DUCTILE_IRON = {
     60: (61.61, 0.83, 0.76, 0.68, 0.61, 0.54), 64: (65.67, 0.87, 0.80, 0.72, 0.64, 0.56),
 }
 # fmt: on
-Rows = list[dict[str, object]]
+Rows = list[dict[str, Any]]
 
 
 def read(name: str, *columns: str) -> list[list[float]]:
@@ -212,31 +212,113 @@ def piston(flow: float, bar: float) -> dict[str, object]:
     }
 
 
-def pump(name: str, service: str, flow: float, head: float, rpm: float, slowest: float) -> Rows:
+class Family(NamedTuple):
+    """What generic pumps of one kind share."""
+
+    service: str
+    type: str
+    shut_off: float  # over the head at the best point
+    less_efficient: float  # than a single stage on water
+    head_coefficient: float  # g·H/u² of a stage
+    suction_speed: float  # n·√Q/NPSH^0.75, in rpm, m³/s and m
+    price: float  # for each kW^0.65
+    slowest: float
+    steps: range  # of the curve, in twentieths of the best flow
+
+
+WATER = Family("water", "horizontal", 1.2, 0.0, 0.5, 190, 900, 0.5, range(6, 27))
+SLURRY = Family("slurry", "horizontal", 1.12, 0.09, 0.56, 130, 2200, 0.4, range(6, 27))
+MULTISTAGE = Family("water", "horizontal multistage", 1.2, 0.01, 0.5, 200, 1050, 0.5, range(6, 29, 2))
+BOREHOLE = Family("water", "borehole submersible", 1.35, 0.02, 0.45, 250, 1100, 0.6, range(6, 29, 2))
+SEWAGE = Family("sewage", "submersible non-clog", 1.3, 0.09, 0.45, 200, 1500, 0.6, range(4, 31, 2))
+
+
+def pump(
+    name: str, family: Family, flow: float, head: float, rpm: float, casing: float, stage_head: float = math.inf
+) -> Rows:
     """A textbook curve through a best point of `flow` m³/h and `head` m."""
-    slurry = service == "slurry"
-    best = min(0.87, 0.62 + 0.075 * math.log10(flow)) - 0.09 * slurry
-    tip_speed = math.sqrt(9.81 * head / (0.56 if slurry else 0.5))
-    npsh = (rpm * math.sqrt(flow / 3600) / (130 if slurry else 190)) ** (4 / 3)
+    best = min(0.87, 0.62 + 0.075 * math.log10(flow)) - family.less_efficient
+    tip_speed = math.sqrt(9.81 * head / max(1, math.ceil(head / stage_head)) / family.head_coefficient)
+    npsh = (rpm * math.sqrt(flow / 3600) / family.suction_speed) ** (4 / 3)
     kilowatts = 9.81 * flow / 3600 * head / best
     return [
         {
             "model": name,
-            "service": service,
+            "service": family.service,
+            "type": family.type,
             "generic": "yes",
             "speed_rpm": rpm,
-            "min_speed_rpm": round(rpm * slowest),
+            "min_speed_rpm": round(rpm * family.slowest),
             "max_speed_rpm": rpm,
             "impeller_mm": round(60e3 * tip_speed / (math.pi * rpm)),
-            "casing_rating_bar": 20 if slurry else 40,
-            "price": round((2200 if slurry else 900) * kilowatts**0.65 + 2000, -2),
+            "casing_rating_bar": casing,
+            **({"max_particle_mm": 80 if flow < 200 else 100} if family is SEWAGE else {}),
+            "price": round(family.price * kilowatts**0.65 + 2000, -2),
             "flow_m3_h": round(flow * q, 1),
-            "head_m": round(head * (1.12 - 0.12 * q**2 if slurry else 1.2 - 0.2 * q**2), 2),
+            "head_m": round(head * (family.shut_off - round(family.shut_off - 1, 9) * q**2), 2),
             "efficiency": round(best * q * (2 - q), 4),
             "npshr_m": round(npsh * (0.55 + 0.45 * q**2.5), 2),
         }
-        for q in (step / 20 for step in range(6, 27))
+        for q in (step / 20 for step in family.steps)
     ]
+
+
+def series_of(word: str, family: Family, speeds: dict[int, int], heads: tuple[int, ...], stage_head: float = 0) -> Rows:
+    """Each flow at each head. A stage gives `stage_head` at 100 m³/h and 2,950 rpm. The casing holds the shut-off."""
+    rows = []
+    for (flow, rpm), head in product(speeds.items(), heads):
+        casing = next(bar for bar in (10, 16, 25, 40, 63, 100, 160) if bar >= 1.15 * family.shut_off * head / 10.2)
+        of_a_stage = stage_head * (rpm / 2950 * math.sqrt(flow / 100)) ** (4 / 3) or math.inf
+        rows += pump(f"Generic {word} {flow}-{head}", family, flow, head, rpm, casing, of_a_stage)
+    return rows
+
+
+def lined(bare: Rows) -> Rows:
+    """The X52 line pipe up to 24 in, with a liner of HDPE. It is priced at 4 USD/kg, and adds a third to the laying."""
+    rows = []
+    for row in (row for row in bare if str(row["name"]).startswith("X52") and row["outer_diameter_mm"] < 620):
+        inside = row["outer_diameter_mm"] - 2 * row["wall_mm"]
+        for liner in (10, 20) if inside > 190 else (10,):
+            kilograms = mass("PE100", inside, liner)
+            changed = {
+                "name": f"{row['name']} lined {liner}",
+                "roughness_mm": material("PE100").roughness * 1e3,
+                "lining_mm": liner,
+                "lining_material": "HDPE",
+                "mass_kg_m": round(row["mass_kg_m"] + kilograms, 2),
+                "price_per_m": round(row["price_per_m"] + 4 * kilograms, 2),
+                "install_per_m": round(row["install_per_m"] * 4 / 3, 1),
+            }
+            rows.append(row | changed)
+    return rows
+
+
+def write_pumps() -> None:
+    water = {25: 2950, 50: 2950, 100: 2950, 180: 2950, 320: 1480, 550: 1480, 900: 1480, 1600: 990, 2800: 740}
+    slurry = {60: 2600, 120: 1900, 220: 1400, 400: 1050, 650: 820, 1000: 660, 1700: 510, 2800: 400, 4800: 300}
+    multistage = dict.fromkeys((12, 25, 50, 100, 180, 320), 2950) | dict.fromkeys((550, 900), 1480)
+    borehole = dict.fromkeys((5, 10, 17, 30, 50, 85, 140, 230, 380), 2900)
+    sewage = {25: 2900, 50: 2900, 90: 2900, 160: 1450, 280: 1450, 500: 1450, 900: 980, 1600: 740}
+    catalogues = {
+        "water": [pump(f"Generic water {q}-{h}", WATER, q, h, n, 40) for q, n in water.items() for h in (40, 90)],
+        "slurry": [pump(f"Generic slurry {q}-70", SLURRY, q, 70, n, 20) for q, n in slurry.items()],
+        "multistage": [
+            series_of("multistage", MULTISTAGE, multistage, (120, 155, 200, 260, 340, 440, 570, 740, 950), 45)
+        ],
+        "borehole": [
+            series_of(
+                "borehole",
+                BOREHOLE,
+                borehole,
+                (12, 16, 20, 26, 33, 42, 54, 70, 90, 115, 145, 185, 235, 300, 380, 480, 600),
+                15,
+            )
+        ],
+        "sewage": [series_of("sewage", SEWAGE, sewage, (5, 6, 8, 10, 13, 17, 22, 28, 36, 46, 60))],
+        "piston": [[piston(*each) for each in product((50, 100, 200, 350, 500), (60, 100, 160, 250))]],
+    }
+    for kind, models in catalogues.items():
+        write(f"pumps-{kind}-generic", list(chain.from_iterable(models)))
 
 
 def main() -> None:
@@ -251,40 +333,11 @@ def main() -> None:
     write("pe4710-ips", pe4710())
     write("ductile-iron", ductile_iron())
     write("steel-api5l", api_5l())
-    write("pumps-piston-generic", [piston(*each) for each in product((50, 100, 200, 350, 500), (60, 100, 160, 250))])
+    write("steel-lined", lined(api_5l()))
     gost = read("steel-gost10704", "outer_diameter_mm", "wall_mm")
     write("steel-gost10704", [steel(f"Steel {d:g}x{e:g}", "GOST 10704; steel 20", d, e, 245e6) for d, e in gost])
     write("steel-asme-b36.10", asme())
-    water = (
-        (25, 2950),
-        (50, 2950),
-        (100, 2950),
-        (180, 2950),
-        (320, 1480),
-        (550, 1480),
-        (900, 1480),
-        (1600, 990),
-        (2800, 740),
-    )
-    rows = [
-        row for q, rpm in water for h in (40, 90) for row in pump(f"Generic water {q}-{h}", "water", q, h, rpm, 0.5)
-    ]
-    write("pumps-water-generic", rows)
-    slurry = (
-        (60, 2600),
-        (120, 1900),
-        (220, 1400),
-        (400, 1050),
-        (650, 820),
-        (1000, 660),
-        (1700, 510),
-        (2800, 400),
-        (4800, 300),
-    )
-    write(
-        "pumps-slurry-generic",
-        [row for q, rpm in slurry for row in pump(f"Generic slurry {q}-70", "slurry", q, 70, rpm, 0.4)],
-    )
+    write_pumps()
 
 
 if __name__ == "__main__":

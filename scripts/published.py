@@ -33,11 +33,11 @@ def _checked(folder: Path, problem: dict[str, Any], pipe: str, station: str) -> 
 def lota_sewage(folder: Path) -> Iterator[Figure]:
     header = "name,material,outer diameter (mm),wall (mm),pressure rating (bar),hazen_williams_c,price per m"
     problem = {
-        "route": {"points": [[0, 78.20], [550, 103.26]], "chainage": "along"},
-        "flow": {"rate": "33.94 L/s"},
-        "cases": [{"name": "first ten years", "rate": "27.94 L/s", "hours_per_year": 1200}],
-        # Its fittings, of K = 9.3, lose 0.335 m beside the pipe's 1.45 m.
-        "hydraulics": {"friction": "hazen-williams", "local_loss_factor": 1.23},
+        "route": {"points": [[0, 78.20], [550, 103.26]], "chainage": "along", "losses": [{"chainage": 0, "k": 9.3}]},
+        "flow": {"fluid": "sewage", "source_level": "78.20 m", "delivery_level": "103.26 m"},
+        "stages": [{"from_year": 0, "rate": "27.94 L/s"}, {"from_year": 10, "rate": "33.94 L/s"}],
+        "hydraulics": {"friction": "hazen-williams", "hazen_williams_c": 150, "local_loss_factor": 1},
+        "limits": {"min_velocity": "0.6 m/s", "max_velocity": "1.5 m/s"},
         "catalogs": {"pipes": [_table(folder / "pipes.csv", header, [("PVC 250", "PVC-U", 250, 11.9, 10, 150, 56)])]},
     }
     duties = _checked(folder, problem, "PVC 250", "chainage = 0").stations[0].duties
@@ -61,16 +61,17 @@ def cpheeo_raw_water(folder: Path) -> Iterator[Figure]:
     ]
     problem = {
         "route": {"length": "30878 m", "rise": "7.92 m"},
-        "flow": {"rate": "12 MLD", "outlet_pressure": "3 m"},
-        # The sheet has two stages of 15 years. Here their hours are weighted by its discount factors.
-        "cases": [{"name": "first 15 years", "rate": "9.33 MLD", "hours_per_year": 4135}],
+        "flow": {"outlet_pressure": "3 m"},
+        "stages": [
+            {"from_year": 0, "rate": "9.33 MLD", "hours_per_year": 5125},
+            {"from_year": 15, "rate": "12 MLD", "hours_per_year": 5192},
+        ],
         "hydraulics": {"friction": "hazen-williams", "local_loss_factor": 1.1},
         "catalogs": {"pipes": [_table(folder / "pipes.csv", header, pipes)]},
         "stations": {"sites": [0], "efficiency": 0.7, "fixed_cost": 0, "cost_per_kw": 48_257},
         "economics": {
             "currency": "INR",
             "energy_price": 6.5,
-            "hours_per_year": 5138,
             "years": 30,
             "discount_rate": 0.10,
             "joint_cost": 0,
@@ -104,11 +105,12 @@ def nan_mand_gravity(folder: Path) -> Iterator[Figure]:
 
 
 def penon_dewatering(folder: Path) -> Iterator[Figure]:
-    curve = [(0, 66.5, 0), (20, 66.3, 45), (40, 65, 65), (60, 63, 73), (80, 59, 74), (100, 50, 68)]
-    pump = _table(folder / "pump.csv", "flow (m3/h),head (m),efficiency (%)", curve)
+    curve = [(0, 66.5), (20, 66.3), (40, 65), (60, 63), (80, 59), (100, 50)]
+    pump = _table(folder / "pump.csv", "flow (m3/h),head (m)", curve)
     problem = {
         "route": {"points": [[0, 1421], [285, 1462]], "chainage": "along"},
-        "flow": {"rate": "10 L/s"},
+        "flow": {"rate": "10 L/s", "source_level": "1421 m", "delivery_level": "1462 m"},
+        "pumps": {"speed": "fixed"},
         "hydraulics": {"friction": "hazen-williams"},
         "limits": {"max_velocity": "4 m/s"},
         "catalogs": {"pipes": ["pe100"], "pumps": [{"file": pump, "price": 5000, "speed": 2960}]},

@@ -1,14 +1,13 @@
 """The line when nothing flows: static pressure, shut-off head, starting, and the restart of a gelled slurry."""
 
 from collections.abc import Iterator
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from optdesign.evaluate import stations
 from optdesign.evaluate.margins import at_most
-from optdesign.evaluate.pressures import Grade, Piece
+from optdesign.evaluate.pressures import Grade, Piece, reaches
 from optdesign.hydraulics.slurry.homogeneous import restart_gradient
 from optdesign.hydraulics.water import GRAVITY
 from optdesign.line import rules
@@ -24,12 +23,6 @@ class Peak(NamedTuple):
     chainage: float
 
 
-def reaches(pieces: list[Piece]) -> Iterator[range]:
-    """The pieces between two free surfaces. Chokes and boosters pass the pressure on."""
-    firsts = [index for index, piece in enumerate(pieces) if not index or (piece.station and piece.station.is_open)]
-    return (range(*ends) for ends in pairwise([*firsts, len(pieces)]))
-
-
 def heaviest_weight(problem: Problem) -> float:
     return max(case.mixture.density for case in problem.cases) * GRAVITY
 
@@ -39,7 +32,7 @@ def _feed_pressure(problem: Problem, pieces: list[Piece], reach: range) -> float
     station = pieces[reach.start].station
     if station and station.kind == "tank":
         return problem.stations.tank_pressure
-    return 0.0 if reach.start else max(case.inlet_pressure for case in problem.cases)
+    return 0.0 if reach.start else problem.highest_inlet
 
 
 def _at_lowest(route: Route, piece: Piece, level: float, weight: float) -> Peak:

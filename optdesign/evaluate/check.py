@@ -2,13 +2,14 @@
 
 from dataclasses import replace
 
+from optdesign.evaluate.capacity import capacity
 from optdesign.evaluate.line import complete, evaluate, settled
 from optdesign.evaluate.margins import at_least, worth_showing
 from optdesign.evaluate.operating_point import at_flow, operating_flow
 from optdesign.evaluate.rules import unmet_preferences
 from optdesign.line.figures import Figure
 from optdesign.line.layout import Layout
-from optdesign.line.message import Message
+from optdesign.line.message import Message, term
 from optdesign.line.problem import Problem
 from optdesign.line.result import Design
 
@@ -20,10 +21,14 @@ def check_line(problem: Problem, layout: Layout) -> Design:
     problem = settled(problem, layout).without(*unmet_preferences(problem, layout))
     duty, flow = problem.cases[0].flow, operating_flow(problem, layout)
     if flow is None:
-        return complete(problem, layout, evaluate(problem, layout))
+        most, limit = (None, "") if problem.gas else capacity(problem, layout)
+        design = complete(problem, layout, evaluate(problem, layout))
+        return replace(design, capacity_m3_s=most, capacity_set_by=limit)
     problem = at_flow(problem, flow)
-    design = evaluate(problem, layout)
+    design = replace(evaluate(problem, layout), capacity_m3_s=flow, capacity_set_by=term("rise asked of the pumps"))
     delivery = at_least("flow", problem.route.chainage_at(0), flow, duty * (1 - FLOW_TOLERANCE), "m3/s")
+    if abs(flow / duty - 1) < 1e-4:
+        return complete(problem, layout, replace(design, margins=worth_showing([*design.margins, delivery])))
     note = Message(
         "At the held speeds the pumps give {flow}, for a duty of {duty}. Costs are at that flow.",
         flow=Figure(flow, "flow"),

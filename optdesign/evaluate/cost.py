@@ -1,11 +1,14 @@
 """Capital, and the present value of running the line."""
 
-from collections.abc import Sequence
-from itertools import pairwise
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from itertools import accumulate, pairwise
 
 from optdesign.hydraulics.gas import MOLES_PER_NORMAL_M3
+from optdesign.line.duty import Case
 from optdesign.line.layout import Layout, is_joint
 from optdesign.line.problem import Economics, Problem
+from optdesign.line.pump import Pump
 from optdesign.line.result import Cost, Station
 from optdesign.line.surge import Kind
 
@@ -13,13 +16,51 @@ STATION_BASE, STATION_SCALE, STATION_EXPONENT = 60_000.0, 17_000.0, 0.7  # USD, 
 PUMPS_SHARE = 0.4  # of that curve, which is for whole stations
 
 
+def added_later(problem: Problem, needed: Callable[[int], float]) -> list[tuple[float, float]]:
+    """The years in which stages need more of something than any before them, and how much more.
+
+    `needed` gives that for a case, by its number.
+    """
+    stages = sorted((case.years[0], needed(number)) for number, case in enumerate(problem.cases) if case.years)
+    so_far = accumulate((amount for _, amount in stages), max)
+    return [(year, amount - had) for (year, amount), had in zip(stages[1:], so_far, strict=False) if amount > had]
+
+
+def deferred(problem: Problem, needed: Callable[[int], float]) -> float:
+    """What buying each stage's share in its own year takes off the present value, in units of the thing bought."""
+    return sum(more * (1 - problem.economics.discount(year)) for year, more in added_later(problem, needed))
+
+
+def deferred_trains(problem: Problem, parallel: int) -> float:
+    return deferred(problem, lambda case: problem.working_trains(case, parallel))
+
+
+def unit_price(problem: Problem, pump: Pump, motor: float) -> float:
+    """Of one catalogue pump with its motor and its drive."""
+    return pump.price + motor * (problem.pump_rules.motor_price + drive_price(problem, pump))
+
+
+def drive_price(problem: Problem, pump: Pump) -> float:
+    """For each W."""
+    return 0.0 if problem.is_trimmed(pump) else problem.pump_rules.drive_price
+
+
+def riser_price(problem: Problem, along: float, trains: int) -> float:
+    """For a new station with this many duty and standby trains."""
+    well = problem.well_at(along)
+    return well.risers(trains) * well.length * well.riser.laid_price if well else 0.0
+
+
 def station_price(problem: Problem, power: float, *, has_catalogue_pumps: bool) -> float:
-    """For the electrical power in W. Catalogue pumps are priced apart, and so are taken out of the curve."""
-    prices = problem.stations
+    """For the electrical power in W. Catalogue pumps are priced apart, and so are taken out of the curve.
+
+    The house is built at once. Ideal pumps are bought as the stages' flows need them.
+    """
+    prices, later = problem.stations, deferred(problem, lambda case: problem.cases[case].pump_share)
     if not prices.has_cost_curve:
-        return prices.fixed_cost + prices.cost_per_watt * power
+        return prices.fixed_cost + prices.cost_per_watt * power * (1 if has_catalogue_pumps else 1 - later)
     whole = STATION_BASE + STATION_SCALE * (max(power, 0.0) / 1e3) ** STATION_EXPONENT
-    return whole * (1 - PUMPS_SHARE) if has_catalogue_pumps else whole
+    return whole * (1 - PUMPS_SHARE * (1 if has_catalogue_pumps else later))
 
 
 def remote_price(problem: Problem, along: float, *, is_first: bool) -> float:
@@ -44,18 +85,29 @@ def renewal_factor(economics: Economics, replacements: int) -> float:
 
 
 def water_per_year(problem: Problem) -> float:
-    """What the carrier and flushing water cost."""
-    volume = sum(case.flow * (1 - case.mixture.concentration) * case.hours * 3600 for case in problem.cases)
-    return volume * problem.economics.water_price
+    """What the carrier, flushing and make-up water cost."""
+    economics = problem.economics
+
+    def per_m3(case: Case) -> float:
+        carrier = 1 - case.mixture.concentration - case.make_up
+        return carrier * economics.water_price + case.make_up * economics.make_up_price
+
+    return sum(case.flow * per_m3(case) * economics.levelised_hours(case) * 3600 for case in problem.cases)
 
 
 def kwh_per_year(problem: Problem, case: int, stations: Sequence[Station]) -> float:
+    """In each year that the case runs."""
     return sum(station.duties[case].power_w for station in stations) * problem.cases[case].hours / 1e3
 
 
+def _levelised_kwh(problem: Problem, stations: Sequence[Station]) -> float:
+    hours = [problem.economics.levelised_hours(case) for case in problem.cases]
+    return sum(duty.power_w * each for s in stations for duty, each in zip(s.duties, hours, strict=False)) / 1e3
+
+
 def _delivered(problem: Problem) -> tuple[float, str]:
-    """In a year."""
-    cases = problem.cases
+    """In a year, levelised over the stages."""
+    cases = [replace(case, hours=problem.economics.levelised_hours(case)) for case in problem.cases]
     if problem.gas:
         return problem.gas.moles / MOLES_PER_NORMAL_M3 * cases[0].hours * 3600, "Nm³"
     if problem.basis.fluid == "slurry":
@@ -75,14 +127,15 @@ def price(
         "laying": sum(stretch.pipe.install * length for stretch, length in new),
         "joints": economics.joint_cost * sum(is_joint(*pair) for pair in pairwise(layout.stretches)),
         "stations": sum(station.capital for station in stations if station.kind in ("pump", "booster")),
-        "pumps": sum(s.pumps.units * (s.pumps.pump_price + s.pumps.motor_price) for s in stations if s.pumps),
+        "pumps": sum(s.pumps.units * s.pumps.unit_price - s.deferred for s in stations if s.pumps),
+        "risers": sum(station.riser.capital for station in stations if station.riser),
         "chokes": sum(station.capital for station in stations if station.kind == "choke"),
         "tanks": sum(station.capital for station in stations if station.kind == "tank"),
         "valves": valves,
         "protection": protection,
     }
     capital, annuity = sum(parts.values()), economics.annuity
-    kwh = sum(kwh_per_year(problem, case, stations) for case in range(len(problem.cases)))
+    kwh = _levelised_kwh(problem, stations)
     yearly = {
         "energy": kwh * economics.energy_price,
         "upkeep": economics.upkeep * capital,

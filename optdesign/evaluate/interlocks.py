@@ -22,13 +22,22 @@ def unrated_for_shut_off(problem: Problem, design: Design) -> list[Section]:
 def _at_station(problem: Problem, station: Station) -> Iterator[str]:
     place, pumps = Figure(station.chainage_m, "chainage"), station.pumps
     speed = max(duty.speed_ratio or 1.0 for duty in station.duties)
-    if pumps and not pumps.piston and problem.shut_off != "ignored" and speed < 0.995:
+    if pumps and not (pumps.piston or pumps.fixed_speed) and speed < 0.995:
         limit = Figure(speed * pumps.rated_rpm, "speed") if pumps.rated_rpm else Figure(speed, "share")
-        yield Message(
-            "Limit the drives at {place} to {speed}. The pipe is rated for the shut-off head at that speed.",
-            place=place,
-            speed=limit,
-        )
+        if problem.shut_off != "ignored":
+            yield Message(
+                "Limit the drives at {place} to {speed}. The pipe is rated for the shut-off head at that speed.",
+                place=place,
+                speed=limit,
+            )
+        elif problem.pump_rules.non_overloading and not station.existing:
+            yield Message(
+                "Limit the drives at {place} to {speed}. The motors cover the pumps' curve at that speed.",
+                place=place,
+                speed=limit,
+            )
+    if station.riser:
+        yield Message("Stop the submersibles at {place} if the water falls below its lowest level.", place=place)
     suction = max(duty.outlet_pressure_pa - duty.rise_pa for duty in station.duties)
     casing = pumps.rated_pressure_pa if pumps and not pumps.piston else None
     if casing and suction + (station.shut_off_rise_pa or 0.0) > casing + 1:
@@ -54,6 +63,8 @@ def interlocks(problem: Problem, design: Design) -> Iterator[str]:
         yield Message(
             "Stop the pumps before the end of their reach is shut. The pipe is not rated for their shut-off head."
         )
+    if problem.limits.slack_flow and not any(station.along_m == 0 for station in design.pump_stations):
+        yield Message("Control the flow at the inlet. The line has no valve to hold it back.")
     for valve in design.valves:
         if valve.kind == "end relief":
             place = Figure(valve.chainage_m, "chainage")

@@ -11,13 +11,14 @@ from optdesign.evaluate.liquid import evaluate_liquid
 from optdesign.evaluate.operating_point import system_curves
 from optdesign.evaluate.opinions import method_checks, opinions
 from optdesign.evaluate.rules import unmet_preferences
+from optdesign.evaluate.station_record import pipe_spec
 from optdesign.evaluate.valves import valves
 from optdesign.evaluate.warnings import warnings
 from optdesign.hydraulics.water import GRAVITY
 from optdesign.line.layout import Layout
 from optdesign.line.pipe import Pipe
 from optdesign.line.problem import Problem
-from optdesign.line.result import Design, Fitting, PipeSpec, Station, Window
+from optdesign.line.result import Design, Fitting, Station, Window
 from optdesign.line.terrain import PROMINENCE, turning_points
 
 
@@ -39,33 +40,6 @@ def evaluate(problem: Problem, layout: Layout) -> Design:
     from optdesign.evaluate.surge.study import with_surge
 
     return with_surge(problem, layout, steady)
-
-
-def _spec(pipe: Pipe, existing: bool) -> PipeSpec:
-    return PipeSpec(
-        name=pipe.name,
-        material=pipe.material,
-        standard=pipe.standard,
-        supplier=pipe.supplier,
-        code=pipe.code,
-        outer_diameter_m=pipe.outer,
-        wall_m=pipe.wall,
-        rating_pa=pipe.rating,
-        roughness_m=pipe.roughness,
-        hazen_williams_c=pipe.hazen_williams_c,
-        mass_kg_m=pipe.mass,
-        stock_length_m=pipe.stock_length,
-        price_per_m=pipe.price,
-        install_per_m=pipe.install,
-        indicative=pipe.indicative,
-        allowance_m=pipe.allowance,
-        wall_rating_pa=pipe.wall_rating,
-        antistatic=pipe.antistatic,
-        existing=existing,
-        lining_m=pipe.lining,
-        liner=pipe.liner,
-        flange_rating_pa=pipe.flange_rating,
-    )
 
 
 def _fittings(problem: Problem, layout: Layout) -> Iterator[Fitting]:
@@ -120,7 +94,7 @@ def complete(problem: Problem, layout: Layout, design: Design) -> Design:
     checks = list(method_checks(problem, list(used)))
     design = replace(
         design,
-        pipes=[_spec(pipe, existing) for pipe, existing in used.items()],
+        pipes=[pipe_spec(pipe, existing=existing) for pipe, existing in used.items()],
         stations=list(_with_system_curves(problem, layout, design.stations)),
         fittings=sorted(_fittings(problem, layout), key=lambda fitting: fitting.along_m),
         methods=checks,

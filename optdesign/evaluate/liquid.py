@@ -9,15 +9,29 @@ import numpy as np
 
 from optdesign.evaluate import at_rest, cost, pressures
 from optdesign.evaluate.at_rest import Peak
-from optdesign.evaluate.margins import at_least, at_most, worth_showing
+from optdesign.evaluate.margins import at_least, at_most, forbidden, worth_showing
 from optdesign.evaluate.no_flow import NoFlow, no_flow
 from optdesign.evaluate.pressures import Grade, Piece
 from optdesign.evaluate.rules import layout_margins
-from optdesign.evaluate.stations import station_record
+from optdesign.evaluate.runout import runouts
+from optdesign.evaluate.station_record import station_record
 from optdesign.evaluate.valves import priced_valves
+from optdesign.hydraulics.part_full import normal_velocity
+from optdesign.hydraulics.water import GRAVITY, bore_area
 from optdesign.line.layout import Layout
+from optdesign.line.message import term
 from optdesign.line.problem import Problem
-from optdesign.line.result import CaseProfile, Design, Margin, Profile, Section, Station
+from optdesign.line.result import (
+    CaseProfile,
+    Design,
+    LocalLoss,
+    Margin,
+    Profile,
+    Section,
+    SlackLeg,
+    Station,
+    section_at,
+)
 from optdesign.line.route import Route
 from optdesign.line.terrain import extremes
 
@@ -31,6 +45,7 @@ def _pressure_margins(problem: Problem, route: Route, pieces: list[Piece], grade
         for number, (case, grade) in enumerate(zip(problem.cases, grades, strict=True)):
             pressure = grade.pressures(index, piece)
             top, top_at = float(pressure.max()), float(chainage[pressure.argmax()])
+            top += problem.level_range.source
             low, low_at = float(pressure.min()), float(chainage[pressure.argmin()])
             yield at_most("pressure", top_at, top, service.allowed(renewals), "Pa", case.name)
             yield at_least("least pressure", low_at, low, problem.limits.min_pressure, "Pa", case.name)
@@ -113,12 +128,12 @@ def _stations(problem: Problem, pieces: list[Piece], grades: list[Grade]) -> Ite
     for index, piece in enumerate(pieces):
         if piece.station:
             here = [float(grade.loss[piece.points.start]) for grade in grades]
-            before = [
-                g.levels[index - 1] if index else c.inlet_pressure for g, c in zip(grades, problem.cases, strict=True)
-            ]
+            before = [g.levels[index - 1] if index else problem.inlet_pressure(case) for case, g in enumerate(grades)]
             inlets = [level - loss for level, loss in zip(before, here, strict=True)]
             outlets = [grade.levels[index] - loss for grade, loss in zip(grades, here, strict=True)]
             runs = [grade.pumping[index] for grade in grades if index in grade.pumping]
+            if problem.limits.slack_flow and runs:  # the pipe does not see their surplus
+                outlets = [at + (run.details.get("surplus_pa") or 0.0) for at, run in zip(outlets, runs, strict=True)]
             is_first = index == min(grades[0].pumping, default=None)
             yield station_record(problem, piece.station, inlets, outlets, runs, is_first_pump=is_first)
 
@@ -155,6 +170,9 @@ def _profile(
                 ],
                 3,
             ),
+            from_year=case.years[0] if case.years else None,
+            to_year=case.years[1] if case.years else None,
+            make_up_m3_s=case.make_up * case.flow,
         )
         for number, (case, grade) in enumerate(zip(problem.cases, grades, strict=True))
     ]
@@ -168,9 +186,48 @@ def _profile(
     )
 
 
+def _local_losses(problem: Problem, route: Route, pieces: list[Piece]) -> Iterator[LocalLoss]:
+    velocities = {float(route.along[piece.points.start]): piece.service.flows[0].velocity for piece in pieces}
+    for loss in problem.losses:
+        velocity = velocities[loss.along]
+        head = loss.drop(1.0, velocity) / GRAVITY
+        chainage = round(route.chainage_at(loss.along), 1)
+        yield LocalLoss(chainage_m=chainage, along_m=loss.along, k=2 * GRAVITY * head / velocity**2, head_m=head)
+
+
+def _slack_legs(problem: Problem, sections: list[Section], layout: Layout, grades: list[Grade]) -> Iterator[SlackLeg]:
+    route, pipes = problem.route, {stretch.pipe.name: stretch.pipe for stretch in layout.stretches}
+    for case, grade in zip(problem.cases, grades, strict=True):
+        for start, end in grade.slack_legs:
+            top, bottom = route.elevation_at(start), route.elevation_at(end)
+            places = np.linspace(start, end, 1 + math.ceil((end - start) / problem.limits.slope_length))
+            falls = -np.diff(np.interp(places, route.along, route.elevation)) / np.diff(places)
+            bore = pipes[section_at(sections, float(places[falls.argmax()])).pipe].bore
+            yield SlackLeg(
+                case=case.name,
+                start_m=route.chainage_at(start),
+                end_m=route.chainage_at(end),
+                start_along_m=start,
+                length_m=end - start,
+                start_elevation_m=top,
+                fall_m=top - bottom,
+                velocity_m_s=normal_velocity(bore, case.flow, float(falls.max()), case.mixture.water.viscosity),
+            )
+
+
+def _retention_time(problem: Problem, sections: list[Section], stations: list[Station]) -> float | None:
+    """(The main's volume + the wet wells')/the mean inflow, in the stage that has least."""
+    if problem.basis.fluid != "sewage":
+        return None
+    held = sum(bore_area(section.bore_m) * section.length_m for section in sections)
+    held += sum(station.volume_m3 or 0.0 for station in stations)
+    always = sum(case.mean_flow for case in problem.cases if not case.years)
+    return held / (always + min((case.mean_flow for case in problem.cases if case.years), default=0.0))
+
+
 def evaluate_liquid(problem: Problem, layout: Layout) -> Design:
-    route, pieces = pressures.cut(problem, layout)
-    grades = [pressures.grade(problem, case, route, pieces) for case in range(len(problem.cases))]
+    layout = pressures.with_trims(problem, layout)
+    route, pieces, grades = pressures.graded(problem, layout)
     still = no_flow(problem, route, pieces, grades)
     margins = [*_pressure_margins(problem, route, pieces, grades), *still.margins]
     sections = []
@@ -185,12 +242,18 @@ def evaluate_liquid(problem: Problem, layout: Layout) -> Design:
         ]
     stations, restarts = [], at_rest.restart_pressures(problem, route, pieces)
     by_place = {float(route.along[pieces[index].points.start]): rise for index, rise in still.shut_off_rises.items()}
+    at_least_lift, runout_margins = runouts(problem, layout)
+    margins += runout_margins
     for station, station_margins in _stations(problem, pieces, grades):
         along = station.along_m
+        station = replace(station, runout=at_least_lift.get(along))
         stations.append(replace(station, restart_pressure_pa=restarts.get(along), shut_off_rise_pa=by_place.get(along)))
         margins += station_margins
     outlet = [float(grade.levels[-1] - grade.loss[-1]) for grade in grades]
     valves = priced_valves(problem, sections, stations, outlet, still.reliefs)
+    if not problem.may_throttle:
+        throttles = [valve.chainage_m for valve in valves if valve.kind == "back-pressure"]
+        margins += [forbidden(term("sewage would block a back-pressure valve"), at) for at in throttles]
     priced = cost.price(problem, layout, stations, sum(valve.capital for valve in valves))
     return Design(
         flow_m3_s=problem.cases[0].flow,
@@ -201,4 +264,7 @@ def evaluate_liquid(problem: Problem, layout: Layout) -> Design:
         margins=worth_showing([*margins, *layout_margins(problem, layout, priced)]),
         valves=valves,
         profile=_profile(problem, route, pieces, grades, stations),
+        losses=list(_local_losses(problem, route, pieces)),
+        slack_legs=list(_slack_legs(problem, sections, layout, grades)),
+        retention_time_s=_retention_time(problem, sections, stations),
     )

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from optdesign.evaluate import at_rest, relief
+from optdesign.evaluate import at_rest, relief, stations
 from optdesign.evaluate.at_rest import Peak
 from optdesign.evaluate.margins import at_most
-from optdesign.evaluate.pressures import Grade, Piece
+from optdesign.evaluate.pressures import Grade, Piece, reaches
 from optdesign.hydraulics.transient.parts import Relief
 from optdesign.line import rules
 from optdesign.line.problem import Problem
@@ -54,7 +54,7 @@ def no_flow(problem: Problem, route: Route, pieces: list[Piece], grades: list[Gr
     )
     shut, reliefs = at_rest.shut_off_pressures(problem, route, pieces, rises), []
     relieved: list[int] = []
-    for reach in at_rest.reaches(pieces):
+    for reach in reaches(pieces):
         if valve := relief.end_relief(problem, route, pieces, grades, reach):
             reliefs.append(valve)
             relieved += reach
@@ -70,6 +70,10 @@ def no_flow(problem: Problem, route: Route, pieces: list[Piece], grades: list[Gr
         margins += [*_against(rules.SHUT_OFF, shut_off, ratings), *_casing_margins(pieces, route, shut)]
     elif relieved:
         margins += _against(rules.SHUT_OFF, [shut_off[at] for at in relieved], [ratings[at] for at in relieved])
+    if 0 in rises and problem.well:
+        pumps = pieces[0].station and pieces[0].station.pumps
+        most = stations.well_rating(problem, 0.0, pumps.pump if pumps else None)
+        margins.append(at_most("shut-off pressure in the well", route.chainage_at(0), rises[0], most, "Pa"))
     if restart:
         margins += _against(rules.RESTART, restart, ratings)
     return NoFlow(static, shut_off, restart, rises, reliefs, margins)

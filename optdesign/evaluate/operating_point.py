@@ -14,6 +14,10 @@ from optdesign.line.route import Route
 from optdesign.line.terrain import extremes
 
 
+class RunsOffCurve(InfeasibleError):
+    """The line asks less of pumps at a held speed than they give at the end of their curve."""
+
+
 def at_flow(problem: Problem, flow: float) -> Problem:
     """The design case at another inlet flow. Offtakes keep drawing what they did."""
     return replace(problem, cases=(replace(problem.cases[0], flow=flow), *problem.cases[1:]))
@@ -23,7 +27,7 @@ def rises_needed(problem: Problem, layout: Layout) -> dict[float, float]:
     """What the line asks of each pump station in the design case, by the station's place."""
     route, pieces = pressures.cut(problem, layout)
     loss, needed = pressures.losses_and_needs(problem, 0, route, pieces)
-    level, rises = problem.cases[0].inlet_pressure, {}
+    level, rises = problem.inlet_pressure(0), {}
     for piece, need in zip(pieces, needed, strict=True):
         station, here = piece.station, float(loss[piece.points.start])
         if station and station.is_pump:
@@ -93,10 +97,11 @@ def operating_flow(problem: Problem, layout: Layout) -> float | None:
         ]
 
     # A slurry line's curve can be met twice. The faster point is the stable one.
-    flows = np.linspace(min(highs), max(lows), 60).tolist() if min(highs) > max(lows) else []
+    may_meet_twice = problem.cases[0].mixture.is_slurry or any(pumps.pump.is_humped for _, pumps, _ in held)
+    flows = np.linspace(min(highs), max(lows), 60 if may_meet_twice else 3).tolist() if min(highs) > max(lows) else []
     first = next((index for index, flow in enumerate(flows) if min(surpluses(flow)) >= 0), None)
     if first:
-        return brentq(lambda flow: min(surpluses(flow)), flows[first], flows[first - 1], xtol=1e-14)
+        return brentq(lambda flow: min(surpluses(flow)), flows[first], flows[first - 1], xtol=1e-12)
     culprit = int(np.argmin(highs if first == 0 or not flows else surpluses(flows[len(flows) // 2])))
     what, cure = (
         ("run off the end of their curve", "Lower")
@@ -104,6 +109,6 @@ def operating_flow(problem: Problem, layout: Layout) -> float | None:
         else ("cannot meet the line's head on their curve", "Raise")
     )
     place = problem.route.place_at(held[culprit][0])
-    raise InfeasibleError(
+    raise (RunsOffCurve if first == 0 else InfeasibleError)(
         f"the pumps at {place} {what}, which is not extrapolated. {cure} their speed or their number in series."
     )

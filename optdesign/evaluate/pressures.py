@@ -1,13 +1,15 @@
 """The pressure at every surveyed point of a liquid line."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
 
-from optdesign.evaluate import stations
+from optdesign.evaluate import slack, stations
 from optdesign.evaluate.service import Service, in_service
 from optdesign.hydraulics.water import GRAVITY
+from optdesign.line.duty import LOSS_LENGTH
 from optdesign.line.layout import Layout, Placement
 from optdesign.line.problem import Problem, Stretch
 from optdesign.line.route import Route
@@ -21,6 +23,7 @@ class Piece:
     stretch: Stretch
     service: Service
     station: Placement | None  # at its start
+    gradients: tuple[float, ...]  # Pa/m by case: its service's, with a local loss that is spread over it
 
 
 @dataclass(frozen=True)
@@ -31,23 +34,42 @@ class Grade:
     levels: list[float]
     needed: list[float]  # the least pressure that would do at each piece's start
     pumping: dict[int, stations.Pumping]  # by piece
+    slack_legs: list[slack.Leg]
 
     def pressures(self, index: int, piece: Piece) -> np.ndarray:
         return self.levels[index] - self.loss[piece.points]
 
 
-def cut(problem: Problem, layout: Layout) -> tuple[Route, list[Piece]]:
-    """Cut the line at every joint, station and offtake."""
-    placed = {station.along: station for station in layout.stations}
+def _gradients(problem: Problem, service: Service, start: float) -> tuple[float, ...]:
+    here = [loss for loss in problem.losses if loss.along <= start < loss.along + LOSS_LENGTH]
+    return tuple(
+        gradient + sum(loss.drop(case.mixture.density, flow.velocity) for loss in here) / LOSS_LENGTH
+        for gradient, case, flow in zip(service.gradients, problem.cases, service.flows, strict=True)
+    )
+
+
+def cut(problem: Problem, layout: Layout, more_points: Sequence[float] = ()) -> tuple[Route, list[Piece]]:
+    """Cut the line at every joint, station, offtake and local loss."""
+    placed, length = {station.along: station for station in layout.stations}, problem.route.length
     starts = [stretch.start for stretch in layout.stretches]
-    ends = np.unique([*starts, *placed, *(offtake.along for offtake in problem.offtakes), problem.route.length])
-    route = problem.route.with_points(ends)
+    places = [*starts, *placed, *(each.along for each in problem.offtakes), *(each.along for each in problem.losses)]
+    places += [loss.along + LOSS_LENGTH for loss in problem.losses if loss.along + 1.01 * LOSS_LENGTH < length]
+    ends = np.unique([*places, length])
+    route = problem.route.with_points(np.concatenate((ends, more_points)))
     pieces = []
     for start, (first, last) in zip(ends.tolist(), pairwise(np.searchsorted(route.along, ends).tolist()), strict=False):
         stretch = layout.stretches[int(np.searchsorted(starts, start, side="right")) - 1]
         service = in_service(problem, stretch.pipe, problem.flows_after(start))
-        pieces.append(Piece(slice(first, last + 1), stretch, service, placed.get(start)))
+        pieces.append(
+            Piece(slice(first, last + 1), stretch, service, placed.get(start), _gradients(problem, service, start))
+        )
     return route, pieces
+
+
+def reaches(pieces: list[Piece]) -> Iterator[range]:
+    """The pieces between two free surfaces. Chokes and boosters pass the pressure on."""
+    firsts = [index for index, piece in enumerate(pieces) if not index or (piece.station and piece.station.is_open)]
+    return (range(*ends) for ends in pairwise([*firsts, len(pieces)]))
 
 
 def arrival_floor(problem: Problem, case: int, along: float, beyond: Piece | None) -> float:
@@ -67,7 +89,7 @@ def losses_and_needs(problem: Problem, case: int, route: Route, pieces: list[Pie
     friction = np.zeros(len(route.along))
     for piece in pieces:
         along = route.along[piece.points]
-        friction[piece.points] = friction[piece.points.start] + piece.service.gradients[case] * (along - along[0])
+        friction[piece.points] = friction[piece.points.start] + piece.gradients[case] * (along - along[0])
     loss = friction + problem.cases[case].mixture.density * GRAVITY * (route.elevation - route.elevation[0])
     needed, level = [], -np.inf
     for piece, beyond in reversed(list(zip(pieces, [*pieces[1:], None], strict=True))):
@@ -86,9 +108,16 @@ def losses_and_needs(problem: Problem, case: int, route: Route, pieces: list[Pie
 
 
 def grade(problem: Problem, case: int, route: Route, pieces: list[Piece]) -> Grade:
-    """Walk down the line, with each station giving the least pressure that keeps it full."""
+    """Walk down the line, with each station giving the least pressure that keeps it full.
+
+    With slack flow, what the line does not need is lost where it arises: at the source, a pump or a descent.
+    """
     loss, needed = losses_and_needs(problem, case, route, pieces)
-    level, levels, pumping = problem.cases[case].inlet_pressure, [], {}
+    legs: list[slack.Leg] = []
+    if problem.limits.slack_flow:
+        spans = [slice(pieces[reach.start].points.start, pieces[reach[-1]].points.stop) for reach in reaches(pieces)]
+        loss, legs = slack.with_descents(route.along, loss, spans, problem.cases[case].outlet_pressure)
+    level, levels, pumping = problem.inlet_pressure(case), [], {}
     for index, piece in enumerate(pieces):
         station, here = piece.station, float(loss[piece.points.start])
         if station and station.is_pump:
@@ -102,5 +131,36 @@ def grade(problem: Problem, case: int, route: Route, pieces: list[Piece]) -> Gra
         elif station:
             held = station.outlet_pressure if case == 0 else None
             level = min(level, (needed[index] if held is None else held) + here)
+        if problem.limits.slack_flow:
+            level = min(level, needed[index] + here)
         levels.append(level)
-    return Grade(loss, levels, needed, pumping)
+    return Grade(loss, levels, needed, pumping, legs)
+
+
+def with_trims(problem: Problem, layout: Layout) -> Layout:
+    """Each fixed-speed impeller that is not given is cut for the case that asks most of it."""
+
+    def is_uncut(station: Placement) -> bool:
+        return bool(station.pumps and problem.is_trimmed(station.pumps.pump) and not station.speed)
+
+    if not any(map(is_uncut, layout.stations)):
+        return layout
+    route, pieces = cut(problem, layout)
+    grades = [grade(problem, case, route, pieces) for case in range(len(problem.cases))]
+    placed = (
+        replace(station, speed=max(each.pumping[index].speed for each in grades)) if is_uncut(station) else station
+        for index, piece in enumerate(pieces)
+        if (station := piece.station)
+    )
+    return replace(layout, stations=tuple(placed))
+
+
+def graded(problem: Problem, layout: Layout) -> tuple[Route, list[Piece], list[Grade]]:
+    """The cut line, and its grade in each case. The route has a point wherever a part-full leg ends."""
+    layout, cases = with_trims(problem, layout), range(len(problem.cases))
+    route, pieces = cut(problem, layout)
+    grades = [grade(problem, case, route, pieces) for case in cases]
+    if leg_ends := [leg.end for each in grades for leg in each.slack_legs]:
+        route, pieces = cut(problem, layout, leg_ends)
+        grades = [grade(problem, case, route, pieces) for case in cases]
+    return route, pieces, grades

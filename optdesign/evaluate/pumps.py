@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import brentq
@@ -18,6 +19,31 @@ from optdesign.line.result import Margin
 
 Speed = float | np.ndarray
 SAMPLES = 200
+FRICTION_EXPONENT = 1.75  # of the flow; that of a smooth pipe, which is the least
+
+
+class Curve(NamedTuple):
+    """One pump at one flow, over its speeds."""
+
+    speed: np.ndarray
+    rise: np.ndarray
+    power: np.ndarray  # at its shaft
+    motor: np.ndarray  # the least rating that may drive it
+
+    def up_to(self, stop: int) -> "Curve":
+        return Curve(*(values[:stop] for values in self))
+
+    def rise_with_motor(self, motor: float) -> float:
+        """The most that a motor drives it to. It is a hair less, as the limit is found between samples."""
+        return float(np.interp(motor * (1 - 2e-5), np.maximum.accumulate(self.motor), self.rise))
+
+
+class Relaxing(NamedTuple):
+    """How much less any line may ask of a fixed-speed pump than it does in the design case."""
+
+    lift: float  # Pa, from the range of the water levels
+    friction: float  # the least share of it that new pipe has
+    fall: float  # Pa; the most by which the friction can be above the rise
 
 
 @dataclass(frozen=True)
@@ -29,6 +55,8 @@ class Running:
     mixture: Mixture
     flow: float
     npsh_available: float
+    overload_density: float = 0.0  # on which its motor must cover the whole curve; 0 if the duty is enough
+    relaxing: Relaxing | None = None
 
     @cached_property
     def derating(self) -> float:
@@ -47,8 +75,30 @@ class Running:
     def shaft_power(self, speed: Speed) -> np.ndarray:
         return self.rise(speed) * self.flow / self.efficiency(speed)
 
+    def peak_power(self, speed: Speed) -> Speed:
+        """At its shaft, anywhere on its curve."""
+        return self.pump.peak_power * speed**3 * max(self.overload_density, self.mixture.density) * GRAVITY
+
+    def motor_needed(self, speed: Speed) -> np.ndarray:
+        whole_curve = self.peak_power(speed) if self.overload_density else 0.0
+        return np.maximum(self.rules.motor_margin * self.shaft_power(speed), whole_curve)
+
     def npsh(self, speed: Speed) -> np.ndarray:
+        """Trimming leaves the impeller's eye, and so the NPSH at a flow, as it was."""
+        speed = np.ones_like(speed) if self.rules.is_fixed_speed else speed
         return self._read(self.pump.npsh or (0.0,) * len(self.pump.flows), speed) * speed**2
+
+    def _stays_on_curve(self, speeds: np.ndarray) -> np.ndarray:
+        """Whether every line would still ask more than it gives at its curve's end, or where its NPSH ends."""
+        assert self.relaxing is not None
+        pump, (lift, friction, fall) = self.pump, self.relaxing
+        spare = self.npsh_available - self.rules.npsh_margin
+        starved = [flow for flow, npsh in zip(pump.flows, pump.npsh, strict=False) if flow > self.flow and npsh > spare]
+        last = max((flow for flow in pump.flows if not starved or flow < starved[0]), default=0.0)
+        ends = np.maximum(np.minimum(pump.flows[-1] * speeds, last), self.flow)
+        given = np.interp(ends / speeds, pump.flows, pump.heads) * speeds**2 * self.derating
+        rise, spared = self.rise(speeds), (1 - friction * (ends / self.flow) ** FRICTION_EXPONENT).clip(0)
+        return given * self.mixture.density * GRAVITY <= rise - lift - spared * (rise + fall) + 1e-6
 
     @property
     def rated_tip_speed(self) -> float:
@@ -69,30 +119,33 @@ class Running:
     def permitted_speeds(self) -> tuple[float, float] | None:
         """The speeds that also keep to the falling curve, the efficiency window, the tip speed and the NPSH."""
         low, high = self.on_curve
-        at_best = self.flow / max(self.pump.best_flow, 1e-12)
-        low, high = max(low, at_best / self.rules.window[1]), min(high, at_best / self.rules.window[0])
+        if self.pump.has_efficiencies:
+            at_best = self.flow / max(self.pump.best_flow, 1e-12)
+            low, high = max(low, at_best / self.rules.window[1]), min(high, at_best / self.rules.window[0])
         high = min(high, self.flow / self.pump.peak_flow) if self.pump.peak_flow else high
         high = min(high, self.max_tip_speed / self.rated_tip_speed) if self.rated_tip_speed else high
         if low > high:
             return None
-        if not self.pump.npsh:
+        if not (self.pump.npsh or self.relaxing):
             return low, high
         speeds = np.linspace(low, high, 400)
-        safe = np.flatnonzero(self.npsh(speeds) + self.rules.npsh_margin <= self.npsh_available)
+        has_npsh = (self.npsh(speeds) + self.rules.npsh_margin <= self.npsh_available) | (not self.pump.npsh)
+        safe = np.flatnonzero(has_npsh & self._stays_on_curve(speeds) if self.relaxing else has_npsh)
         if not len(safe):
             return None
         unbroken = max(np.split(safe, np.flatnonzero(np.diff(safe) > 1) + 1), key=len)
         return float(speeds[unbroken[0]]), float(speeds[unbroken[-1]])
 
-    def curve(self) -> tuple[np.ndarray, np.ndarray] | None:
-        """Rise and shaft power over the permitted speeds, as far as the rise keeps growing."""
+    def at(self, speeds: np.ndarray) -> Curve:
+        return Curve(speeds, self.rise(speeds), self.shaft_power(speeds), self.motor_needed(speeds))
+
+    def curve(self) -> Curve | None:
+        """Over the permitted speeds, as far as the rise keeps growing."""
         if (span := self.permitted_speeds()) is None:
             return None
-        speeds = np.linspace(*span, SAMPLES)
-        rise, power = self.rise(speeds), self.shaft_power(speeds)
-        turns = np.flatnonzero(np.diff(rise) < 0)
-        stop = turns[0] + 1 if len(turns) else SAMPLES
-        return rise[:stop], power[:stop]
+        whole = self.at(np.linspace(*span, SAMPLES))
+        turns = np.flatnonzero(np.diff(whole.rise) < 0)
+        return whole.up_to(turns[0] + 1) if len(turns) else whole
 
     def speed_for(self, rise: float) -> float:
         """The least speed that gives this rise, or else the greatest on the curve."""
@@ -105,10 +158,15 @@ class Running:
     def margins(self, speed: float, chainage: float, case: str) -> Iterator[Margin]:
         pump, rules = self.pump, self.rules
         ratio = self.flow / speed / max(pump.best_flow, 1e-12)
-        yield at_most("pump speed", chainage, speed, pump.max_speed, "share", case)
-        yield at_least("least pump speed", chainage, speed, pump.min_speed, "share", case)
-        yield at_most("flow over best efficiency", chainage, ratio, rules.window[1], "share", case)
-        yield at_least("flow under best efficiency", chainage, ratio, rules.window[0], "share", case)
+        if rules.is_fixed_speed:
+            yield at_most("impeller trim", chainage, speed, pump.max_speed, "share", case)
+            yield at_least("least impeller trim", chainage, speed, pump.min_speed, "share", case)
+        else:
+            yield at_most("pump speed", chainage, speed, pump.max_speed, "share", case)
+            yield at_least("least pump speed", chainage, speed, pump.min_speed, "share", case)
+        if pump.has_efficiencies:
+            yield at_most("flow over best efficiency", chainage, ratio, rules.window[1], "share", case)
+            yield at_least("flow under best efficiency", chainage, ratio, rules.window[0], "share", case)
         if pump.peak_flow > pump.flows[0]:
             yield at_least("flow on the falling curve", chainage, self.flow, pump.peak_flow * speed, "m3/s", case)
         if self.rated_tip_speed and math.isfinite(self.max_tip_speed):
@@ -117,12 +175,6 @@ class Running:
             yield at_least(
                 "NPSH", chainage, self.npsh_available, float(self.npsh(speed)) + rules.npsh_margin, "m", case
             )
-
-
-def rise_with_motor(curve: tuple[np.ndarray, np.ndarray], motor: float, rules: PumpRules) -> float:
-    """The most that a motor drives one pump to. It is a hair less, as the limit is found between samples."""
-    rise, power = curve
-    return float(np.interp(motor / rules.motor_margin * (1 - 2e-5), np.maximum.accumulate(power), rise))
 
 
 def standard_motor(power: float) -> float:

@@ -39,11 +39,10 @@ def relieved_pressures(pieces: list[Piece], grades: list[Grade], reach: range, v
 
 def relief_rise(problem: Problem, layout: Layout) -> tuple[np.ndarray, np.ndarray]:
     """Places along a line, and how far the pressure there may rise above its greatest working one."""
-    route, pieces = pressures.cut(problem, layout)
-    grades = [pressures.grade(problem, case, route, pieces) for case in range(len(problem.cases))]
+    route, pieces, grades = pressures.graded(problem, layout)
     shut = at_rest.shut_off_pressures(problem, route, pieces, at_rest.shut_off_rises(problem, route, pieces, grades))
     rises = []
-    for reach in at_rest.reaches(pieces):
+    for reach in pressures.reaches(pieces):
         valve = end_relief(problem, route, pieces, grades, reach)
         held = relieved_pressures(pieces, grades, reach, valve) if valve else [shut[index] for index in reach]
         rises += [

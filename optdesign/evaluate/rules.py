@@ -50,6 +50,9 @@ def preference_margins(problem: Problem, layout: Layout) -> Iterator[Margin]:
     yield from _run_lengths(problem, layout)
     if limits.kinds and (starts := sorted(counted_kinds(problem, layout).values())):
         yield at_most(rules.KINDS.name, chainage(starts[: limits.kinds + 1][-1]), len(starts), limits.kinds)
+    for station in layout.stations if limits.min_duty > 1 else ():
+        if station.pumps and not (station.existing or station.is_piston):
+            yield at_least(rules.DUTY_PUMPS.name, chainage(station.along), station.pumps.parallel, limits.min_duty)
     for stretch in layout.stretches if limits.min_rating else ():
         if not stretch.existing:
             yield at_least(
@@ -119,6 +122,9 @@ def _places(problem: Problem, layout: Layout) -> Iterator[Margin]:
                 Message("no such station is allowed here ({kind})", kind=Message(station.kind)),
                 route.chainage_at(station.along),
             )
+        if station.pumps and not station.existing and not problem.permits_pumps(station.along, station.pumps):
+            limit = Message("{pump} does not suit its place", pump=station.pumps.pump.name)
+            yield forbidden(limit, route.chainage_at(station.along))
 
 
 def site_margins(problem: Problem) -> Iterator[Margin]:
@@ -128,7 +134,7 @@ def site_margins(problem: Problem) -> Iterator[Margin]:
         place, slope = problem.slopes.steepest()
         yield at_most("slope", route.chainage_at(place), slope, problem.limits.max_slope, "share")
     boils = float(problem.vapour_floor(route.elevation[0]))
-    for case in problem.cases:
+    for case in () if problem.well else problem.cases:
         if case.inlet_pressure < boils:
             yield at_least("vapour pressure", route.chainage_at(0), case.inlet_pressure, boils, "Pa", case.name)
 

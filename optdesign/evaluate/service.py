@@ -10,11 +10,10 @@ from optdesign.hydraulics.method import Flow
 from optdesign.hydraulics.slurry.deposit import climb_excess
 from optdesign.hydraulics.slurry.kril import DEEPEST_VALID_BED
 from optdesign.hydraulics.water import ATMOSPHERE
+from optdesign.line.duty import HOURS_IN_YEAR
 from optdesign.line.pipe import Pipe
 from optdesign.line.problem import Problem
 from optdesign.line.result import Margin
-
-HOURS_IN_YEAR = 8760
 
 
 @dataclass(frozen=True)
@@ -37,9 +36,11 @@ class Service:
         wear, cases = self.problem.wear, self.problem.cases
         if wear is None:
             return 0.0
-        abrasive = [case.mixture.is_slurry or self.problem.basis.fluid == "water" for case in cases]
+        economics, is_slurry = self.problem.economics, self.problem.basis.fluid == "slurry"
         exposure = sum(
-            c.hours * f.velocity**wear.exponent for c, f, on in zip(cases, self.flows, abrasive, strict=True) if on
+            economics.life_hours(case) / economics.years * flow.velocity**wear.exponent
+            for case, flow in zip(cases, self.flows, strict=True)
+            if case.mixture.is_slurry or not is_slurry
         )
         if self.pipe.has_wear_liner:
             return (wear.pe if self.pipe.liner == "PE" else wear.lining) * exposure / HOURS_IN_YEAR
@@ -92,6 +93,8 @@ class Service:
         """V ≤ [V], and D ≤ D_kp or the depth of the bed, in every case. `climb` is the steepest angle uphill."""
         limits = self.problem.limits
         bed_allowed = min(DEEPEST_VALID_BED, limits.max_bed + limits.max_bed_metres / self.pipe.bore.diameter)
+        if limits.min_bore:
+            yield at_least("least bore", chainage, self.pipe.bore.diameter * 1e3, limits.min_bore * 1e3, "mm")
         for case, flow in zip(self.problem.cases, self.flows, strict=True):
             yield at_most("velocity", chainage, flow.velocity, limits.max_velocity, "m/s", case.name)
             if limits.min_velocity:
@@ -121,9 +124,9 @@ class Service:
 
 
 def in_service(problem: Problem, pipe: Pipe, rates: tuple[float, ...]) -> Service:
-    silting, bore = bool(problem.limits.max_bed or problem.limits.max_bed_metres), pipe.bore
+    silting = bool(problem.limits.max_bed or problem.limits.max_bed_metres)
     flows = (
-        problem.method.flow(c.mixture, bore, rate, silting=silting)
+        problem.method.flow(c.mixture, c.bore(pipe), rate, silting=silting)
         for c, rate in zip(problem.cases, rates, strict=True)
     )
     return Service(problem, pipe, tuple(flows))

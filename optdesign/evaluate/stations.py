@@ -2,26 +2,27 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
 from optdesign.errors import InfeasibleError
-from optdesign.evaluate import cost, pistons, throttling
-from optdesign.evaluate.margins import at_least, at_most
-from optdesign.evaluate.pumps import SAMPLES, Running, rise_with_motor, standard_motor
+from optdesign.evaluate import pistons
+from optdesign.evaluate.margins import at_least, at_most, forbidden
+from optdesign.evaluate.pumps import SAMPLES, Curve, Relaxing, Running
 from optdesign.hydraulics import pumping
 from optdesign.hydraulics.mixture import Mixture
 from optdesign.hydraulics.water import GRAVITY
 from optdesign.line.layout import Placement
+from optdesign.line.message import term
 from optdesign.line.problem import ExistingStation, Problem
 from optdesign.line.pump import Pump, PumpSet
-from optdesign.line.result import Duty, Margin, Pumps, Station
+from optdesign.line.result import Margin
 
 ANY_RISE = 1e9  # Pa
 IDEAL_SHUT_OFF = 1.2  # an ideal pump's rise at no flow, over that at its duty
 PISTON_RELIEF = 1.1  # the setting of a piston pump's relief valve, over its greatest rise
-NO_RISE = 100.0  # Pa; a station that never gives more is a tank
 
 
 @dataclass
@@ -32,7 +33,9 @@ class Pumping:
     power: float
     margins: list[Margin]
     shaft_power: float = 0.0  # of each pump
-    details: dict[str, float | None] = field(default_factory=dict)
+    details: dict[str, Any] = field(default_factory=dict)  # further fields of its `Duty`
+    motor_needed: float = 0.0
+    peak_power: float | None = None  # at each shaft, anywhere on the curve
 
     @property
     def speed(self) -> float:
@@ -46,13 +49,49 @@ def suction_pressure(problem: Problem, case: int, along: float, kind: str = "pum
         return max(
             problem.stations.min_suction, float(problem.least_pressure(np.array(problem.route.elevation_at(along))))
         )
-    return problem.cases[case].inlet_pressure if along == 0 else 0.0
+    return problem.inlet_pressure(case) if along == 0 else 0.0
 
 
-def running(problem: Problem, case: int, along: float, pump: Pump, parallel: int, suction: float) -> Running:
-    mixture, rules = problem.cases[case].mixture, problem.pump_rules
-    npsh = pumping.npsh_available(mixture, problem.route.elevation_at(along), suction, rules.sump_level)
-    return Running(pump, rules, mixture, problem.flows_after(along)[case] / parallel, npsh)
+def _relaxing(problem: Problem, along: float) -> Relaxing:
+    ground, levels = problem.route.elevation, problem.level_range
+    fall = float((np.maximum.accumulate(ground) - ground).max()) * problem.cases[0].mixture.density * GRAVITY
+    if along:
+        return Relaxing(levels.delivery, problem.new_pipe_friction, fall)
+    return Relaxing(levels.source + levels.delivery, problem.new_pipe_friction, fall + max(problem.highest_inlet, 0.0))
+
+
+def running(
+    problem: Problem, case: int, along: float, pump: Pump, parallel: int, suction: float, *, is_new: bool = True
+) -> Running:
+    """One of the pumps that work in this case, of `parallel` duty trains."""
+    mixture, rules, altitude = problem.cases[case].mixture, problem.pump_rules, problem.route.elevation_at(along)
+    if problem.well_at(along):
+        npsh = pumping.npsh_available(mixture, altitude, 0.0, rules.sump_level)
+    else:
+        npsh = pumping.npsh_available(mixture, altitude, suction, rules.sump_level if along else rules.inlet_sump_level)
+    return Running(
+        pump,
+        rules,
+        mixture,
+        problem.flows_after(along)[case] / problem.working_trains(case, parallel),
+        npsh,
+        max(each.mixture.density for each in problem.cases) if rules.non_overloading and is_new else 0.0,
+        _relaxing(problem, along) if problem.is_trimmed(pump) and case == 0 else None,
+    )
+
+
+def held_speed(problem: Problem, case: int, placement: Placement) -> float | None:
+    """A drive holds its speed in the design case alone. A trimmed impeller is the same in all."""
+    is_trimmed = placement.pumps and problem.is_trimmed(placement.pumps.pump)
+    return placement.speed if case == 0 or is_trimmed else None
+
+
+def well_rating(problem: Problem, along: float, pump: Pump | None) -> float:
+    """The greatest shut-off rise that a submersible's casing and riser hold."""
+    well, temperature = problem.well_at(along), problem.cases[0].mixture.water.temperature
+    if well is None:
+        return math.inf
+    return min(problem.limits.safety_factor * well.riser.rating_at(temperature), (pump and pump.casing) or math.inf)
 
 
 def rise_limit(problem: Problem, pump: Pump | None, old: ExistingStation | None) -> float:
@@ -117,16 +156,16 @@ def most_rise(problem: Problem, case: int, placement: Placement) -> float:
     )
     if pumps is None:
         return min(most, placement.rated_power * problem.stations.efficiency / flow) if placement.rated_power else most
-    each = running(problem, case, placement.along, pumps.pump, pumps.parallel, suction)
-    if placement.speed and case == 0 and not pumps.pump.is_piston:
-        return pumps.series * float(each.rise(placement.speed))
+    each = running(problem, case, placement.along, pumps.pump, pumps.parallel, suction, is_new=not placement.existing)
+    if (speed := held_speed(problem, case, placement)) and not pumps.pump.is_piston:
+        return pumps.series * float(each.rise(speed))
     if curve := pump_curve(each, suction):
-        most = min(most, pumps.series * rise_with_motor(curve, pumps.motor or math.inf, problem.pump_rules))
+        most = min(most, pumps.series * curve.rise_with_motor(pumps.motor or math.inf))
     return min(most, (pumps.pump.casing or math.inf) - suction)
 
 
-def pump_curve(each: Running, suction: float) -> tuple[np.ndarray, np.ndarray] | None:
-    """One pump's rise and shaft power, over all that it may give at this flow."""
+def pump_curve(each: Running, suction: float) -> Curve | None:
+    """Over all that one pump may give at this flow."""
     if not each.pump.is_piston:
         return each.curve()
     if any(
@@ -135,11 +174,12 @@ def pump_curve(each: Running, suction: float) -> tuple[np.ndarray, np.ndarray] |
     ):
         return None
     rise = np.linspace(0.0, max(0.0, (each.pump.casing or 0.0) - suction), SAMPLES)
-    return rise, rise * each.flow / each.pump.efficiencies[0]
+    power = rise * each.flow / each.pump.efficiencies[0]
+    return Curve(np.full(SAMPLES, pistons.speed(each.pump, each.flow)), rise, power, each.rules.motor_margin * power)
 
 
 def _piston_pumping(
-    each: Running, pumps: PumpSet, wanted: float, suction: float, chainage: float, name: str
+    each: Running, pumps: PumpSet, working: int, wanted: float, suction: float, chainage: float, name: str
 ) -> Pumping:
     model = pumps.pump
     margins = list(pistons.margins(model, each.rules, each.mixture, each.flow, each.npsh_available, chainage, name))
@@ -148,19 +188,22 @@ def _piston_pumping(
     details: dict[str, float | None] = {
         "speed_ratio": pistons.speed(model, each.flow),
         "efficiency": model.efficiencies[0],
+        "working_trains": working,
     }
     if model.npsh:
         details |= {"npsh_required_m": model.npsh[0], "npsh_available_m": each.npsh_available}
-    return Pumping(wanted, shaft * pumps.series * pumps.parallel / each.rules.drive_efficiency, margins, shaft, details)
+    power = shaft * pumps.series * working / each.rules.drive_efficiency
+    return Pumping(wanted, power, margins, shaft, details, each.rules.motor_margin * shaft)
 
 
 def _catalogue_pumping(
     problem: Problem, case: int, placement: Placement, pumps: PumpSet, wanted: float, suction: float
 ) -> Pumping:
     chainage, name = problem.route.chainage_at(placement.along), problem.cases[case].name
-    each = running(problem, case, placement.along, pumps.pump, pumps.parallel, suction)
+    each = running(problem, case, placement.along, pumps.pump, pumps.parallel, suction, is_new=not placement.existing)
+    working = problem.working_trains(case, pumps.parallel)
     if pumps.pump.is_piston:
-        return _piston_pumping(each, pumps, wanted, suction, chainage, name)
+        return _piston_pumping(each, pumps, working, wanted, suction, chainage, name)
     low, high = each.on_curve
     if low > high * (1 + 1e-9):
         raise InfeasibleError(
@@ -168,25 +211,30 @@ def _catalogue_pumping(
             f'is off its curve at every speed (case "{name}"), and curves are not extrapolated. Choose another pump, '
             "or another number in parallel."
         )
-    speed = placement.speed if placement.speed and case == 0 else each.speed_for(wanted / pumps.series)
+    speed = held_speed(problem, case, placement) or each.speed_for(wanted / pumps.series)
     rise, shaft = pumps.series * float(each.rise(speed)), float(each.shaft_power(speed))
     margins = list(each.margins(speed, chainage, name))
     if wanted > rise * (1 + 1e-6):
         margins.append(at_most("rise asked of the pumps", chainage, wanted, rise, "Pa", name))
-    if pumps.pump.casing:
+    if problem.is_trimmed(pumps.pump) and not low * (1 - 1e-9) <= speed <= high * (1 + 1e-9):
+        margins.append(forbidden(term("a duty is off the pumps' curve"), chainage))
+    if pumps.pump.casing and not problem.well_at(placement.along):
         margins.append(at_most("casing pressure", chainage, suction + rise, pumps.pump.casing, "Pa", name))
     details = {
         "surplus_pa": max(0.0, rise - wanted),
         "speed_ratio": speed,
         "efficiency": float(each.efficiency(speed)),
-        "best_flow_ratio": each.flow / speed / max(pumps.pump.best_flow, 1e-12),
+        "best_flow_ratio": each.flow / speed / max(pumps.pump.best_flow, 1e-12)
+        if pumps.pump.has_efficiencies
+        else None,
+        "working_trains": working,
         "npsh_required_m": float(each.npsh(speed)) if pumps.pump.npsh else None,
         "npsh_available_m": each.npsh_available,
         "tip_speed_m_s": each.rated_tip_speed * speed or None,
     }
-    return Pumping(
-        rise, shaft * pumps.series * pumps.parallel / problem.pump_rules.drive_efficiency, margins, shaft, details
-    )
+    power = shaft * pumps.series * working / problem.pump_rules.drive_efficiency
+    motor, peak = float(each.motor_needed(speed)), float(each.peak_power(speed))
+    return Pumping(rise, power, margins, shaft, details, motor, peak)
 
 
 def pump(problem: Problem, case: int, placement: Placement, needed: float, suction: float) -> Pumping:
@@ -215,94 +263,3 @@ def pump(problem: Problem, case: int, placement: Placement, needed: float, sucti
     if placement.rated_power:
         result.margins.append(at_most("station power", chainage, result.power, placement.rated_power, "W", name))
     return result
-
-
-def _pump_record(problem: Problem, placement: Placement, pumps: PumpSet, runs: list[Pumping]) -> tuple[Pumps, Margin]:
-    rules, model = problem.pump_rules, pumps.pump
-    needed = rules.motor_margin * max(run.shaft_power for run in runs)
-    motor, speed = pumps.motor or standard_motor(max(needed, least_motor(model))), runs[0].speed
-    derating = pumping.derating(model.impeller, problem.cases[0].mixture)
-    if model.is_piston:  # its curve is upright
-        top = (model.casing or 0.0) / (problem.cases[0].mixture.density * GRAVITY * speed**2)
-        model, derating = replace(model, flows=model.flows * 2, heads=(0.0, top)), 1.0
-    record = Pumps(
-        model=model.name,
-        generic=model.generic,
-        series=pumps.series,
-        parallel=pumps.parallel,
-        standby=pumps.standby,
-        units=pumps.units,
-        motor_w=motor,
-        rated_rpm=model.rpm,
-        impeller_m=model.impeller,
-        pump_price=0.0 if placement.existing else model.price,
-        motor_price=0.0 if placement.existing else motor * rules.motor_price,
-        curve_flow_m3_s=[flow * speed * pumps.parallel for flow in model.flows],
-        curve_head_m=[head * speed**2 * derating * pumps.series for head in model.heads],
-        piston=model.is_piston,
-        rated_pressure_pa=model.casing,
-        full_flow_m3_s=model.best_flow * model.max_speed if model.is_piston else None,
-        system_flow_m3_s=[],
-        system_head_m=[],
-    )
-    return record, at_most("motor power", problem.route.chainage_at(placement.along), needed, motor, "W")
-
-
-def station_record(
-    problem: Problem,
-    placement: Placement,
-    inlets: list[float],
-    outlets: list[float],
-    runs: list[Pumping],
-    *,
-    is_first_pump: bool,
-) -> tuple[Station, list[Margin]]:
-    """The lists have an entry for each case. A choke and a tank have no `runs`."""
-    along, prices = placement.along, problem.stations
-    margins = [margin for run in runs for margin in run.margins]
-    runs = runs or [Pumping(outlet - inlet, 0.0, []) for inlet, outlet in zip(inlets, outlets, strict=True)]
-    installed = max(placement.rated_power or 0.0, *(run.power for run in runs))
-    if placement.is_pump:
-        capital = cost.station_price(problem, installed, has_catalogue_pumps=placement.pumps is not None)
-        capital += cost.remote_price(problem, along, is_first=is_first_pump)
-    elif placement.kind == "choke":
-        stages = throttling.choke_stages(np.array(inlets), np.array(outlets), throttling.over_vapour(problem, along))
-        capital = prices.choke_cost + prices.throttle_cost * stages
-    else:
-        capital = prices.tank_cost
-    is_idle = placement.kind == "pump" and along > 0 and max(run.rise for run in runs) < NO_RISE
-    pumps = None
-    if placement.pumps:
-        pumps, motor = _pump_record(problem, placement, placement.pumps, runs)
-        margins.append(motor)
-    duties = [
-        Duty(
-            case=case.name,
-            flow_m3_s=flow,
-            inlet_pressure_pa=inlet,
-            outlet_pressure_pa=outlet,
-            rise_pa=run.rise,
-            head_m=run.rise / (case.mixture.density * GRAVITY),
-            power_w=run.power,
-            **run.details,
-        )
-        for case, flow, inlet, outlet, run in zip(
-            problem.cases, problem.flows_after(along), inlets, outlets, runs, strict=True
-        )
-    ]
-    station = Station(
-        chainage_m=problem.route.chainage_at(along),
-        along_m=along,
-        elevation_m=problem.route.elevation_at(along),
-        kind="tank" if is_idle else placement.kind,  # type: ignore[arg-type]
-        priced_as_pump=is_idle,
-        inlet_pressure_pa=inlets[0],
-        outlet_pressure_pa=outlets[0],
-        power_w=runs[0].power,
-        installed_power_w=installed,
-        capital=0.0 if placement.existing else capital,
-        existing=placement.existing is not None,
-        duties=duties,
-        pumps=pumps,
-    )
-    return station, margins

@@ -105,6 +105,7 @@ def _at_station(problem: Problem, design: Design, station: Station) -> Iterator[
         valve = _valve(problem, kind, along, after, leaving)
         # Whatever the far end does, the pumps can be run against these.
         shut_off = duty.outlet_pressure_pa - duty.rise_pa + (station.shut_off_rise_pa or 0.0)
+        shut_off += 0.0 if along else problem.highest_inlet - problem.inlet_pressure(0)
         yield replace(valve, design_pressure_pa=max(valve.design_pressure_pa, shut_off))
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from optdesign.evaluate.duty_warnings import duty_warnings
 from optdesign.evaluate.interlocks import unrated_for_shut_off
 from optdesign.evaluate.margins import outside_range
 from optdesign.evaluate.slurry_warnings import method_warnings, stoppage_warnings
@@ -35,6 +36,8 @@ def _default_prices(problem: Problem, design: Design) -> list[str]:
         "stations.choke_cost": cost.chokes,
         "stations.tank_cost": cost.tanks,
         "pumps.motor_cost_per_kw": cost.pumps,
+        "pumps.drive_cost_per_kw": any(station.pumps and station.pumps.drive_price for station in design.stations),
+        "economics.make_up_price": any(case.make_up for case in problem.cases),
         "economics.energy_price": cost.energy,
         "economics.joint_cost": cost.joints,
     }
@@ -128,7 +131,7 @@ def _shut_off(problem: Problem, design: Design) -> Iterator[str]:
         )
 
 
-def _plant(design: Design) -> Iterator[str]:
+def _plant(problem: Problem, design: Design) -> Iterator[str]:
     if staged := [valve for valve in design.valves if (valve.stages or 1) > 1]:
         worst = max(staged, key=lambda valve: valve.stages or 1)
         yield counted(
@@ -140,7 +143,14 @@ def _plant(design: Design) -> Iterator[str]:
         )
     surpluses = [(duty.surplus_pa or 0.0, station.chainage_m) for station in design.stations for duty in station.duties]
     surplus, chainage = max(surpluses, default=(0.0, 0.0))
-    if surplus > 0.05 * BAR:
+    if surplus > 0.05 * BAR and problem.limits.slack_flow:
+        yield Message(
+            "The pumps at {place} give up to {surplus} more than the line needs, so they will run at a higher flow for "
+            "fewer hours.",
+            place=Figure(chainage, "chainage"),
+            surplus=Figure(surplus, "fine pressure"),
+        )
+    elif surplus > 0.05 * BAR:
         yield Message(
             "The pumps at {place} give up to {surplus} more than the line needs. It must be throttled at the end of "
             "their reach, or the flow will be higher.",
@@ -184,7 +194,7 @@ def _gas(problem: Problem, duty: GasDuty, design: Design) -> Iterator[str]:
 
 def _relaxed(relaxed: dict[Rule, Margin]) -> Iterator[str]:
     for rule, margin in relaxed.items():
-        key = f"limits.{rule.key}"
+        key = rule.path
         yield Message(
             "The default {key} is not kept: {limit} is {value} at {place}, against {allowed}.",
             key=key,
@@ -201,6 +211,6 @@ def warnings(problem: Problem, layout: Layout, design: Design, relaxed: dict[Rul
         found = [*_gas(problem, problem.gas, design), *design.warnings]
     else:
         found = [*_shut_off(problem, design), *_screening(problem, design), *stoppage_warnings(problem, design)]
-        found += [*design.warnings, *_plant(design)]
+        found += [*design.warnings, *_plant(problem, design), *duty_warnings(problem, layout, design)]
         found += [*_ranges(problem, layout, design), *method_warnings(problem, design)]
     return [*found, *_relaxed(relaxed), *problem.basis.warnings, *_prices(problem, layout, design)]

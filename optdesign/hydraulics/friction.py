@@ -111,3 +111,4 @@ LAWS: dict[str, Callable[[Friction, Bore, float, float], float]] = {
     "power": _power,
     "logarithmic": _logarithmic,
 }
+ROUGHNESS_LAWS = ("colebrook", "sp-40-102")  # in which every pipe's roughness counts

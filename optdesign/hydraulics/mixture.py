@@ -1,6 +1,6 @@
 """The liquid in a line, with its solids, and the constants of the slurry methods."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from optdesign.hydraulics.friction import Bore
@@ -22,6 +22,21 @@ class Mixture:
     @property
     def is_slurry(self) -> bool:
         return self.concentration > 0
+
+    def diluted(self, share: float) -> "Mixture":
+        """With this share of its concentration.
+
+        The yield stress falls as the cube of the concentration, and the logarithm of the relative viscosity in
+        proportion to it (Thomas, "Laminar-flow properties of flocculated suspensions", 1961).
+        """
+        carrier = self.water.viscosity * self.water.density
+        return replace(
+            self,
+            concentration=share * self.concentration,
+            viscosity=self.viscosity and carrier * (self.viscosity / carrier) ** share,
+            yield_stress=self.yield_stress * share**3,
+            gel_strength=self.gel_strength * share**3,
+        )
 
     @cached_property
     def ar(self) -> float:

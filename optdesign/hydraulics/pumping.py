@@ -44,3 +44,12 @@ def npsh_available(mixture: Mixture, altitude: float, suction_pressure: float, s
     """In metres of the mixture. The altitude is rounded up to 50 m, which errs on the safe side by under 0.07 m."""
     absolute = air_pressure(50 * math.ceil(altitude / 50)) + suction_pressure
     return (absolute - mixture.water.vapour_pressure) / (mixture.density * GRAVITY) + sump_level
+
+
+def wet_well_volume(flow: float, starts_per_hour: float) -> float:
+    """V = Q·t/4 in m³, between the levels that start and stop a pump of Q m³/s, whose shortest cycle is t.
+
+    >>> wet_well_volume(0.045, 10)
+    4.05
+    """
+    return flow * (3600 / starts_per_hour) / 4

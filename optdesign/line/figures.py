@@ -29,6 +29,7 @@ KINDS: dict[str, tuple[Unit, Unit]] = {
     "gradient": (Unit("Pa/m", 1, 0), Unit("psi/100 ft", PSI / (100 * FOOT), 2)),
     "length": (Unit("m", 1, 0), Unit("ft", FOOT, 0)),
     "head": (Unit("m", 1, 1, 3), Unit("ft", FOOT, 1, 3)),
+    "fine head": (Unit("m", 1, 2, 3), Unit("ft", FOOT, 2, 3)),
     "distance": (Unit("km", 1e3, 2), Unit("mi", 5280 * FOOT, 2)),
     "chainage": (Unit("km", 1e3, 3), Unit("ft", FOOT, 0)),
     "diameter": (Unit("mm", 1e-3, 1, 4), Unit("in", 0.0254, 3, 5)),
@@ -46,6 +47,7 @@ KINDS: dict[str, tuple[Unit, Unit]] = {
     "inertia": (Unit("kg·m²", 1, 2, 2), Unit("lb·ft²", POUND * FOOT**2, 1, 2)),
     "energy": _both(Unit("MWh", 1e3, 1, 3)),  # from kWh
     "time": _both(Unit("s", 1, 1, 3)),
+    "hours": _both(Unit("h", 3600, 1, 3)),
     "speed": _both(Unit("rpm", 1, 0)),
     "share": _both(Unit("%", 0.01, 0)),
     "fine share": _both(Unit("%", 0.01, 1)),

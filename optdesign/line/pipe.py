@@ -2,7 +2,7 @@
 
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from optdesign.hydraulics import walls
 from optdesign.hydraulics.friction import Bore
@@ -33,6 +33,22 @@ class Pipe:
     lining: float = 0.0  # all that narrows the bore inside the wall
     liner: str = ""  # its material
     flange_rating: float = 0.0  # at 20 °C, where the catalogue gives it
+    as_laid: tuple[float, float] | None = None  # its roughness and C, where those above are for years of service
+
+    def aged(self, roughness: float | None, hazen_williams_c: float | None) -> "Pipe":
+        """In service. None leaves a figure as it is."""
+        if roughness is None and hazen_williams_c is None:
+            return self
+        return replace(
+            self,
+            roughness=self.roughness if roughness is None else roughness,
+            hazen_williams_c=hazen_williams_c or self.hazen_williams_c,
+            as_laid=(self.roughness, self.hazen_williams_c),
+        )
+
+    @property
+    def when_new(self) -> "Pipe":
+        return self.aged(*self.as_laid) if self.as_laid else self
 
     @property
     def kind(self) -> materials.Material:

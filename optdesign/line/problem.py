@@ -1,14 +1,16 @@
 """Everything that a design must serve, obey and pay for."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 
 from optdesign.hydraulics.method import Method
-from optdesign.hydraulics.mixture import Mixture
-from optdesign.hydraulics.water import air_pressure
+from optdesign.hydraulics.water import air_pressure, bore_area
+from optdesign.line.duty import Case, LevelRange, Loss, Offtake, Well
 from optdesign.line.gas import GasDuty
 from optdesign.line.pipe import Pipe
 from optdesign.line.pump import Pump, PumpSet
@@ -20,26 +22,6 @@ from optdesign.line.surge import Allowance, SurgeRules
 
 NEAR = 1e-6  # m; places closer than this are one place
 _BARRED_SUCTIONS = (("pump", "inline"), ("booster", "sump"))
-
-
-@dataclass(frozen=True)
-class Case:
-    name: str
-    flow: float
-    mixture: Mixture
-    hours: float  # a year
-    inlet_pressure: float
-    outlet_pressure: float
-    fixed_solids: bool = False  # the flow was given as tonnes, so it moves with the concentration
-    own_concentration: bool = False
-    offtake_factor: float = 1.0
-
-
-@dataclass(frozen=True)
-class Offtake:
-    along: float
-    rate: float
-    min_pressure: float | None
 
 
 @dataclass(frozen=True)
@@ -82,6 +64,9 @@ class Limits:
     kinds: int | None
     min_rating: float
     mixed_replacements: bool  # whether runs of one pipe may be replaced unlike numbers of times
+    min_bore: float
+    min_duty: int  # working trains of a new centrifugal station
+    slack_flow: bool  # whether a descent may run part full
     preferred: tuple[tuple[Rule, object], ...] = ()  # defaults that may give way, with their values before they did
 
     def prefers(self, rule: Rule) -> bool:
@@ -125,9 +110,15 @@ class PumpRules:
     max_tip_speed: float | None
     npsh_margin: float
     sump_level: float
+    inlet_sump_level: float  # the part of it that the source's pressure does not hold already
     drive_efficiency: float
     motor_margin: float
     motor_price: float  # per W
+    drive_price: float  # per W, of a variable-speed drive
+    is_fixed_speed: bool  # then a centrifugal pump's `speed` is its impeller's trim
+    non_overloading: bool  # whether a new motor covers the whole curve, and not the duty alone
+    prefers_fewest: bool
+    starts_per_hour: float  # from a wet well
 
 
 @dataclass(frozen=True)
@@ -139,12 +130,26 @@ class Economics:
     joint_cost: float
     upkeep: float  # share of capital a year
     water_price: float  # per m³
+    make_up_price: float  # likewise
+
+    def present_worth(self, start: float, end: float) -> float:
+        """Of 1 a year between these years: ((1 + r)^−start − (1 + r)^−end)/r."""
+        rate = self.discount_rate
+        return (self.discount(start) - self.discount(end)) / rate if rate > 1e-9 else end - start
+
+    def discount(self, year: float) -> float:
+        return (1 + self.discount_rate) ** -year
 
     @property
     def annuity(self) -> float:
-        """(1 − (1 + r)^−n)/r."""
-        rate = self.discount_rate
-        return (1 - (1 + rate) ** -self.years) / rate if rate > 1e-9 else self.years
+        return self.present_worth(0.0, self.years)
+
+    def levelised_hours(self, case: Case) -> float:
+        """The hours in every year of the life that have the same present worth as the case's own."""
+        return case.hours * self.present_worth(*case.years) / self.annuity if case.years else case.hours
+
+    def life_hours(self, case: Case) -> float:
+        return case.hours * (case.years[1] - case.years[0] if case.years else self.years)
 
 
 @dataclass(frozen=True)
@@ -193,6 +198,9 @@ class Problem:
     pumps: tuple[Pump, ...]
     cases: tuple[Case, ...]  # the first is the design case
     offtakes: tuple[Offtake, ...]
+    losses: tuple[Loss, ...]
+    well: Well | None
+    level_range: LevelRange  # where no case stands for the least lift, as pumps of fixed speed cannot keep its flow
     concentrations: tuple[float, float] | None  # a range to choose from
     method: Method
     local_loss_factor: float
@@ -209,6 +217,7 @@ class Problem:
     has_open_ends: bool  # whether nothing can shut the outlet, or the inlet of a sump or a tank
     dollar_catalogs: tuple[str, ...] | None  # the built-in ones that were not converted; None if the currency is USD
     released_method: "Callable[[], Problem] | None" = None  # gives it with the slurry method of the first release
+    barred_pumps: frozenset[tuple[bool, PumpSet]] = frozenset()  # in a search, each with whether it is at the inlet
     allowance: Allowance | None = None  # for surge, in a search
     relief_rise: tuple[np.ndarray, np.ndarray] | None = None  # likewise: places, and the rise before relief valves open
 
@@ -216,6 +225,45 @@ class Problem:
         """In each case, the flow that goes on past this place."""
         drawn = sum(offtake.rate for offtake in self.offtakes if offtake.along <= along + NEAR)
         return tuple(case.flow - case.offtake_factor * drawn for case in self.cases)
+
+    def inlet_pressure(self, case: int) -> float:
+        """What the source gives at the start of the route while the line flows. In a well it is far below 0."""
+        duty = self.cases[case]
+        return duty.inlet_pressure - (self.well.riser_loss(self.method.friction, duty) if self.well else 0.0)
+
+    @property
+    def highest_inlet(self) -> float:
+        """The same at no flow, with the source at its highest."""
+        return max(case.inlet_pressure for case in self.cases) + self.level_range.source
+
+    def well_at(self, along: float) -> Well | None:
+        return None if along else self.well
+
+    def working_trains(self, case: int, parallel: int) -> int:
+        """Of a station's duty trains, those that run in this case. Each may carry a twentieth more than its share."""
+        return min(parallel, math.ceil(parallel * self.cases[case].pump_share / 1.05))
+
+    def is_trimmed(self, pump: Pump) -> bool:
+        """Whether it runs at one speed, with its impeller cut to the duty."""
+        return self.pump_rules.is_fixed_speed and not pump.is_piston
+
+    @cached_property
+    def new_pipe_friction(self) -> float:
+        """The least share of its friction in service that a pipe for this flow has when it is new."""
+        case, gradient = self.cases[0], self.method.friction.gradient
+        velocities = ((pipe, case.flow / bore_area(pipe.bore.diameter)) for pipe in self.pipes if pipe.as_laid)
+        shares = [
+            gradient(pipe.when_new.bore, velocity, case.mixture.water.viscosity)
+            / gradient(pipe.bore, velocity, case.mixture.water.viscosity)
+            for pipe, velocity in velocities
+            if velocity <= self.limits.max_velocity
+        ]
+        return min([1.0, *shares])
+
+    @property
+    def may_throttle(self) -> bool:
+        """Rags block chokes and back-pressure valves."""
+        return self.basis.fluid != "sewage"
 
     @property
     def restart_gel(self) -> float:
@@ -279,10 +327,18 @@ class Problem:
         stations = self.stations
         if (kind in ("booster", "tank") and not along) or (along and (kind, stations.suction) in _BARRED_SUCTIONS):
             return False
+        if kind == "choke" and not self.may_throttle:
+            return False
         sites = {"choke": stations.choke_sites, "tank": stations.tank_sites}.get(kind, stations.sites)
         if sites is None and not stations.in_shafts and self.route.is_in_a_shaft(along):
             return False
         return not self.bars_stations(along) and (sites is None or any(abs(site - along) < 0.01 for site in sites))
+
+    def permits_pumps(self, along: float, pumps: PumpSet) -> bool:
+        """A well takes submersibles, which are never in series, and a borehole takes one."""
+        well = self.well_at(along)
+        fits = not well or (pumps.series == 1 and (pumps.parallel == 1 or not well.is_borehole))
+        return fits and pumps.pump.suits(in_well=well is not None) and (not along, pumps) not in self.barred_pumps
 
     def existing_station_at(self, along: float) -> ExistingStation | None:
         return next((station for station in self.existing_stations if abs(station.along - along) < 0.01), None)
@@ -302,4 +358,12 @@ class Problem:
             flow = case.flow * case.mixture.concentration / concentration if case.fixed_solids else case.flow
             return replace(case, flow=flow, mixture=replace(case.mixture, concentration=concentration))
 
-        return replace(self, cases=tuple(map(diluted, self.cases)), concentrations=None)
+        def made_up(case: Case, design: Case) -> Case:
+            """Its solids, in the design case's flow."""
+            share = min(concentration, case.flow * case.mixture.concentration / design.flow)
+            mixture = replace(case.mixture, concentration=share)
+            return replace(case, flow=design.flow, mixture=mixture, make_up=max(1e-9, 1 - share / concentration))
+
+        design = diluted(self.cases[0])
+        cases = (made_up(case, design) if case.make_up else diluted(case) for case in self.cases)
+        return replace(self, cases=tuple(cases), concentrations=None)

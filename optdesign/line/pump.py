@@ -1,6 +1,12 @@
 """A catalogue pump, and a station's set of them."""
 
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+Mounting = Literal["", "dry", "vertical", "submersible", "borehole"]  # blank where the catalogue does not say
 
 
 @dataclass(frozen=True)
@@ -18,11 +24,22 @@ class Pump:
     rpm: float | None = None
     impeller: float | None = None
     casing: float | None = None
-    service: str = ""  # "water" keeps it from slurry lines
+    service: str = ""  # "water" keeps it from slurry and sewage
     generic: bool = False
     is_piston: bool = False  # then it has one point, at full speed, and `casing` is its rated pressure
     max_particle: float | None = None
-    is_dry_horizontal: bool = True  # unless its type says that it is submersible or vertical
+    mounting: Mounting = ""
+    has_efficiencies: bool = True  # or else each point has the station's
+
+    @property
+    def is_dry_horizontal(self) -> bool:
+        return self.mounting in ("", "dry")
+
+    def suits(self, *, in_well: bool) -> bool:
+        """A pump whose catalogue gives no type is taken to suit any place."""
+        if not in_well:
+            return self.mounting != "borehole"
+        return self.mounting in ("", "borehole", "submersible") and not self.is_piston
 
     @property
     def peak_flow(self) -> float:
@@ -39,6 +56,13 @@ class Pump:
     @property
     def is_humped(self) -> bool:
         return max(self.heads) > self.heads[0]
+
+    @cached_property
+    def peak_power(self) -> float:
+        """The greatest Q·H/η on its curve, which is the shaft power over ρ·g at the rated speed."""
+        flows = np.union1d(self.flows, np.linspace(self.flows[0], self.flows[-1], 100))
+        heads, efficiencies = (np.interp(flows, self.flows, curve) for curve in (self.heads, self.efficiencies))
+        return float((flows * heads / np.maximum(efficiencies, 0.05)).max())
 
     @property
     def best_flow(self) -> float:

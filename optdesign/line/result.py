@@ -77,6 +77,16 @@ class Duty:
     npsh_available_m: float | None = None
     tip_speed_m_s: float | None = None
     surplus_pa: float | None = None  # what the pumps give beyond the line's need
+    working_trains: int | None = None  # of catalogue pumps
+
+
+@dataclass(frozen=True, kw_only=True)
+class Purchase:
+    """The pumps that a later stage adds."""
+
+    year: float
+    flow_m3_s: float
+    trains: int = 0  # of catalogue pumps
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -101,6 +111,28 @@ class Pumps:
     piston: bool = False
     rated_pressure_pa: float | None = None
     full_flow_m3_s: float | None = None  # of one piston pump at full speed
+    fixed_speed: bool = False  # then each duty's `speed_ratio` is the trimmed impeller over `impeller_m`
+    drive_price: float = 0.0
+    mounting: str = ""  # "dry", "vertical", "submersible" or "borehole", where the catalogue says
+    greatest_shaft_power_w: float | None = None  # of each, anywhere on its curve at its highest working speed
+    max_particle_m: float | None = None
+
+    @property
+    def unit_price(self) -> float:
+        return self.pump_price + self.motor_price + self.drive_price
+
+
+@dataclass(frozen=True, kw_only=True)
+class Riser:
+    """From a submersible pump up to the ground."""
+
+    pipe: "PipeSpec"
+    well: Literal["borehole", "wet well"]
+    length_m: float  # of each
+    count: int
+    velocity_m_s: float  # in the design case
+    loss_m: float
+    capital: float
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -122,6 +154,14 @@ class Station:
     restart_pressure_pa: float | None = None  # of a slurry that gels
     shut_off_rise_pa: float | None = None  # at no flow; for piston pumps, that at which their relief valves open
     priced_as_pump: bool = False  # a tank that takes the place and the price of a pump station
+    duty_trains: int | None = None  # of a new pump station, in its last stage
+    standby_trains: int | None = None
+    later_purchases: list[Purchase] = field(default_factory=list)
+    deferred: float = 0.0  # what buying catalogue pumps later takes off their present value
+    riser: Riser | None = None
+    runout: Duty | None = None  # of fixed-speed pumps: at the least lift, on new pipe
+    volume_m3: float | None = None  # of a wet well, between the levels that start and stop a pump
+    starts_per_hour: float | None = None  # at the most
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -159,6 +199,7 @@ class Cost:
     tanks: float = 0.0
     protection: float = 0.0
     valves: float = 0.0  # that hold a back-pressure, or relieve a shut end
+    risers: float = 0.0
     upkeep: float
     replacement: float
     water: float
@@ -253,6 +294,31 @@ class CaseProfile:
     pressure_pa: list[float]
     velocity_m_s: list[float]
     deposit_velocity_m_s: list[float]
+    from_year: float | None = None  # of a stage
+    to_year: float | None = None
+    make_up_m3_s: float = 0.0  # of its flow
+
+
+@dataclass(frozen=True, kw_only=True)
+class LocalLoss:
+    chainage_m: float
+    along_m: float
+    k: float  # that it amounts to in the design case, on the velocity in the pipe there
+    head_m: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class SlackLeg:
+    """A descent that runs part full, at the pressure of the air."""
+
+    case: str
+    start_m: float
+    end_m: float
+    start_along_m: float
+    length_m: float
+    start_elevation_m: float
+    fall_m: float
+    velocity_m_s: float  # at normal depth, on its steepest part
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -392,6 +458,11 @@ class Design:
     relaxed: list[str] = field(default_factory=list)  # the keys whose defaults it does not keep
     interlocks: list[str] = field(default_factory=list)  # controls that it depends on
     drivers: list[str] = field(default_factory=list)  # what sets its number of stations, and what drives its cost
+    losses: list[LocalLoss] = field(default_factory=list)
+    slack_legs: list[SlackLeg] = field(default_factory=list)
+    retention_time_s: float | None = None  # of sewage, in the wet wells and the full main, at the least mean inflow
+    capacity_m3_s: float | None = None  # of a checked line
+    capacity_set_by: str = ""  # the limit that it meets there
 
     @property
     def broken(self) -> list[Margin]:
@@ -456,7 +527,7 @@ class Basis:
 
     name: str
     file: str
-    fluid: Literal["water", "slurry", "gas"]
+    fluid: Literal["water", "sewage", "slurry", "gas"]
     currency: str
     years: float
     discount_rate: float

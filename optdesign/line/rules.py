@@ -1,4 +1,4 @@
-"""The limits that a key of [limits] turns on, each defined once for the evaluator, the studies and the report."""
+"""The limits that a problem's key turns on, each defined once for the evaluator, the studies and the report."""
 
 import math
 from typing import NamedTuple
@@ -7,13 +7,18 @@ from optdesign.line.message import term
 
 
 class Rule(NamedTuple):
-    key: str  # under [limits] in the problem file
+    key: str  # in the problem file
     field: str  # of `Limits`
     lifted: object  # the field's value where the rule does not apply
     name: str  # of its margin in a result
     formula: str
     cures: str = ""  # besides lifting it
     of_pumps: str = ""  # the name of the margin that it sets on pumps
+    section: str = "limits"  # that holds its key
+
+    @property
+    def path(self) -> str:
+        return f"{self.section}.{self.key}"
 
     def covers(self, margin: str) -> bool:
         return margin in (self.name, self.of_pumps)
@@ -48,11 +53,13 @@ RESTART = Rule(
 KINDS = Rule("max_pipe_kinds", "kinds", None, term("kinds of pipe"), "n ≤ [n]")
 LEAST_RATING = Rule("min_rating", "min_rating", 0.0, term("least rating"), "[P] ≥ [P]_min")
 RUN_LENGTH = Rule("min_section_length", "min_section", 0.0, term("section length"), "L ≥ L_min")
+DUTY_PUMPS = Rule("min_duty", "min_duty", 1, term("duty pumps"), "n ≥ [n]", section="pumps")
 SIZES = Rule("sizes_per_material", "sizes", None, "", "")
 LEAST_PE = Rule("min_pe_length", "min_pe", 0.0, term("least PE length"), "L ≥ L_min")
 MOST_PE = Rule("max_pe_length", "max_pe", math.inf, term("PE length"), "L ≤ L_max")
 
 SAFETY = (SHUT_OFF, STATIC, RESTART)  # they never give way
-PREFERENCES = (RUN_LENGTH, KINDS, LEAST_RATING)  # as defaults they give way, in this order, where they leave no line
+# As defaults they give way, in this order, where they leave no line.
+PREFERENCES = (DUTY_PUMPS, RUN_LENGTH, KINDS, LEAST_RATING)
 BUILDABILITY = (*PREFERENCES, SIZES, LEAST_PE)  # what the free optimum is free of
 ALL = (*SAFETY, *BUILDABILITY, MOST_PE)

@@ -13,6 +13,7 @@ from optdesign.line.terrain import greatest_between
 Kind = Literal["air_vessel", "air_valve", "one_way_tank", "relief_valve", "flywheel", "feed_tank", "gas_loaded_valve"]
 FOR_WATER: tuple[Kind, ...] = ("air_vessel", "air_valve", "one_way_tank", "relief_valve", "flywheel")
 FOR_SLURRY: tuple[Kind, ...] = ("feed_tank", "gas_loaded_valve", "flywheel")
+FOR_SEWAGE: tuple[Kind, ...] = ("air_vessel", "air_valve", "relief_valve", "flywheel")  # a tank would turn septic
 TANKS, RELIEFS = ("one_way_tank", "feed_tank"), ("relief_valve", "gas_loaded_valve")
 # The keys of [surge] that price each kind: for each one, and by its size.
 PRICE_KEYS: dict[str, tuple[str, ...]] = {

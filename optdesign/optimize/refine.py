@@ -48,7 +48,8 @@ def _zoomed(line: Line, layout: Layout, marks: list[float], step: float, deadlin
             tuple(options if keep else None for options, keep in zip(tables, close[kind], strict=True))
             for kind, tables in (("pump", choices.pumps), ("booster", choices.boosters))
         )
-        chokes, tanks = choices.chokes & close["choke"], choices.tanks & close["tank"]
+        chokes = choices.chokes if problem.limits.slack_flow else choices.chokes & close["choke"]
+        tanks = choices.tanks & close["tank"]
         choices = replace(
             choices, usable=choices.usable & near[:, used], pumps=pumps, boosters=boosters, chokes=chokes, tanks=tanks
         )

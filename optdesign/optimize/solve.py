@@ -10,8 +10,9 @@ import numpy as np
 from optdesign.errors import InfeasibleError, NotFoundError, TimeLimitError
 from optdesign.evaluate.line import complete, evaluate
 from optdesign.evaluate.margins import in_words
+from optdesign.evaluate.runout import OFF_CURVE
 from optdesign.line.figures import Figure
-from optdesign.line.layout import Layout
+from optdesign.line.layout import Layout, Placement
 from optdesign.line.message import Message
 from optdesign.line.problem import Problem
 from optdesign.line.result import Design
@@ -60,6 +61,17 @@ class WithheldError(NotFoundError):
             "This is a fault in optdesign: please report it. A slightly different limit will usually get round it."
         )
         self.layout = layout
+
+
+class OffCurveError(NotFoundError):
+    """Fixed-speed pumps give so much more than the optimiser's line needs that they run off their curve."""
+
+    def __init__(self, place: str, stations: list[Placement]) -> None:
+        super().__init__(
+            f"at {place}, the fixed-speed pumps give so much more than the line needs that they run off their curve. "
+            'Add pumps of less head, or write pumps.speed = "variable".'
+        )
+        self.sets = {(not each.along, replace(each.pumps, motor=0.0)) for each in stations if each.pumps}
 
 
 class NoLineOnGrid(InfeasibleError):
@@ -127,6 +139,9 @@ def rough_solution(
 def checked(problem: Problem, layout: Layout) -> Design:
     """An optimiser's line, evaluated apart from it."""
     design = evaluate(problem, layout)
+    if off_curve := [margin.chainage_m for margin in design.broken if margin.limit == OFF_CURVE]:
+        there = [each for each in layout.stations if problem.route.chainage_at(each.along) in off_curve]
+        raise OffCurveError(problem.route.stationing.name(off_curve[0]), there)
     if design.broken:
         raise WithheldError(layout, in_words(design.broken[0]))
     return design
@@ -145,6 +160,10 @@ def _grounds(problem: Problem, attempt: _Attempt, objective: Objective, shortlis
         grounds = Message("{grid} and {pipes}", grid=grounds, pipes=shortlist)
     if problem.shut_off == "rated" and problem.stations.suction != "sump":
         grounds = Message("{grid}, with boosters' shut-off heads taken at their least suction", grid=grounds)
+    if problem.pumps and problem.pump_rules.is_fixed_speed and len(problem.cases) > 1:
+        grounds = Message("{grid}, with impellers in steps of 1 %", grid=grounds)
+    if problem.barred_pumps:
+        grounds = Message("{grid}, without pumps that ran off their curves", grid=grounds)
     if problem.relief_rise:
         grounds = Message("{grid}, with a set allowance for relief valves", grid=grounds)
     if objective == "capital":

@@ -19,7 +19,7 @@ def _of_one(design: Design, basis: Basis, target: Path, voice: Voice) -> bytes:
     if suffix == ".inp":
         from optdesign.outputs.exchange.epanet import epanet_model
 
-        if basis.fluid != "water":
+        if basis.fluid not in ("water", "sewage"):
             raise InputError(
                 f"{target}: an EPANET model holds one water line. Choose a water problem, or export .xlsx."
             )

@@ -8,7 +8,7 @@ import numpy as np
 from optdesign.hydraulics.water import GRAVITY
 from optdesign.line.message import Message
 from optdesign.line.names import device_name
-from optdesign.line.result import Basis, Design, Section
+from optdesign.line.result import Basis, Design, Section, SlackLeg
 from optdesign.outputs import wording
 
 
@@ -62,7 +62,7 @@ class LongSection:
     def point(self, along: float) -> tuple[float, float]:
         return float(np.interp(along, self.along, self.x)), float(np.interp(along, self.along, self.ground))
 
-    def pipe(self, section: Section) -> np.ndarray:
+    def pipe(self, section: Section | SlackLeg) -> np.ndarray:
         """By [x or elevation, point]."""
         start, end = section.start_along_m, section.start_along_m + section.length_m
         inside = (self.along > start + 0.002) & (self.along < end - 0.002)
@@ -81,6 +81,8 @@ class LongSection:
         high, low = np.array([e.max_pressure_pa for e in events]), np.array([e.min_pressure_pa for e in events])
         if as_heads:
             densities = {case.name: case.density_kg_m3 for case in self._profile.cases}
-            weights = GRAVITY * np.array([[densities[event.case]] for event in events])
+            weights = GRAVITY * np.array(
+                [[densities.get(event.case, self._profile.cases[0].density_kg_m3)] for event in events]
+            )
             high, low = high / weights + surge.elevation_m, low / weights + surge.elevation_m
         return np.array([surge.along_m if self._by_length else surge.chainage_m, high.max(axis=0), low.min(axis=0)])

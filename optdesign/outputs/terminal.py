@@ -7,7 +7,7 @@ from rich.console import Console, Group, RenderableType
 
 from optdesign.line.message import Message, counted
 from optdesign.line.result import Basis, Design, Record
-from optdesign.outputs import wording
+from optdesign.outputs import duty_wording, wording
 from optdesign.outputs.console import hanging, line, show, show_table, table
 from optdesign.outputs.tables import details, limits, plant, studies
 from optdesign.outputs.tables import line as line_tables
@@ -16,6 +16,7 @@ from optdesign.outputs.voice import Voice, stored
 
 SCREEN_LINES, SCREEN_WIDTH = 26, 120  # which leaves room in 30 for what was read and written
 WARNING_LINES = 10  # that tables do not take from the warnings
+MOST_REMARKS = 6  # on the duty; the report has them all
 MOST_SECTIONS = 8  # more are summed by pipe
 
 
@@ -27,6 +28,7 @@ def _headline(record: Record, design: Design, basis: Basis, voice: Voice) -> Gro
     facts = [
         (Message("Pipes"), [wording.pipes_to_lay(design)]),
         (Message("Stations"), [wording.plant(design, basis)]),
+        (Message("Duty"), list(duty_wording.of_design(design))[:MOST_REMARKS]),
         (Message("Surge"), wording.protection(design)),
         (Message("Cost"), [wording.cost(design, basis, voice)]),
         (Message("Proof"), wording.proof(design, basis)),

@@ -1,13 +1,14 @@
 """Sentences that the terminal, the report and the workbook all show."""
 
 import math
+import re
 from collections import Counter
 from collections.abc import Iterator
 
 from optdesign.line.figures import Figure
 from optdesign.line.message import Message, counted
 from optdesign.line.names import device_name, material_name, size_name
-from optdesign.line.result import Basis, Design, Record, Rejected, Station, Window
+from optdesign.line.result import Basis, Design, Pumps, Record, Rejected, Station, Window
 from optdesign.outputs.voice import Voice, stored
 
 BINDING = 0.02  # a limit this near shapes the design
@@ -23,7 +24,10 @@ def place(chainage: float) -> Figure:
 
 
 def case_name(name: str) -> str:
-    return {"design": Message("design"), "fouled": Message("fouled"), "clean": Message("clean")}.get(name, name)
+    if stage := re.fullmatch(r"years (\d+(?:\.\d+)?) to (\d+(?:\.\d+)?)", name):
+        return Message("years {start} to {end}", start=float(stage[1]), end=float(stage[2]))
+    own = (Message("design"), Message("fouled"), Message("clean"), Message("least lift"))
+    return next((each for each in own if each == name), name)
 
 
 def event_name(event: str) -> str:
@@ -102,7 +106,11 @@ def pipes_to_lay(design: Design) -> Message:
 
 
 def plant(design: Design, basis: Basis) -> Message:
-    stations = _tally([station_name(station, basis) for station in design.stations])
+    def named(station: Station) -> Message:
+        name = station_name(station, basis)
+        return Message("{name} ({note})", name=name, note=trains(station)) if trains(station) else name
+
+    stations = _tally(list(map(named, design.stations)))
     power = Figure(sum(station.power_w for station in design.stations), "power")
     if basis.fluid == "gas" and design.stations:
         vacuum = Figure(-design.stations[0].inlet_pressure_pa, "vacuum")
@@ -155,6 +163,7 @@ def cost_parts(design: Design) -> list[tuple[Message, float, bool]]:
         (Message("joints"), cost.joints, True),
         (Message("stations"), cost.stations, True),
         (Message("pumps and motors"), cost.pumps, True),
+        (Message("risers"), cost.risers, True),
         (Message("chokes"), cost.chokes, True),
         (Message("tanks"), cost.tanks, True),
         (Message("back-pressure and relief valves"), cost.valves, True),
@@ -221,21 +230,42 @@ def notes(design: Design, basis: Basis) -> Iterator[Message]:
         yield Message("Surge, vacuum and shut-in pressure are screening figures, and no transient study.")
     if design.surge:
         yield Message("The simulation leaves out check-valve slam, unsteady friction and the restart of the pumps.")
+    if design.surge and design.slack_legs:
+        yield Message(
+            "No wave passes a part-full leg. A pump trip is simulated up to the first one's top, which is held at the "
+            "air's pressure, and a closure from the last one's foot."
+        )
+    if design.surge and any(station.riser for station in design.stations):
+        yield Message("The simulation begins at the well head. An air valve there must let the riser drain.")
+
+
+def trains(station: Station) -> str:
+    """Results of earlier releases have them only for catalogue pumps."""
+    pumps = station.pumps
+    duty, standby = (pumps.parallel, pumps.standby) if pumps else (station.duty_trains, station.standby_trains)
+    if not duty:
+        return ""
+    return Message("{duty} duty + {standby} standby", duty=duty, standby=standby or 0)
+
+
+def speed_of(pumps: Pumps, ratio: float) -> Iterator[Message]:
+    """Its speed, and the impeller of one that is trimmed."""
+    if pumps.rated_rpm:
+        yield Message("{speed}", speed=Figure(pumps.rated_rpm * (1 if pumps.fixed_speed else ratio), "speed"))
+    elif not pumps.fixed_speed:
+        yield Message("{share} speed", share=Figure(ratio, "share"))
+    if pumps.fixed_speed:
+        size = Figure(ratio * pumps.impeller_m, "diameter") if pumps.impeller_m else Figure(ratio, "fine share")
+        yield Message("impeller {size}", size=size)
 
 
 def pumps_of(station: Station) -> str:
     if not (pumps := station.pumps):
-        return ""
-    ratio = station.duties[0].speed_ratio or 1
+        return trains(station)
     parts: list[str] = [pumps.model]
     if pumps.series > 1:
         parts.append(Message("{number} in series", number=pumps.series))
-    if pumps.parallel > 1:
-        parts.append(Message("{number} in parallel", number=pumps.parallel))
-    if pumps.rated_rpm:
-        parts.append(Message("{speed}", speed=Figure(ratio * pumps.rated_rpm, "speed")))
-    else:
-        parts.append(Message("{share} speed", share=Figure(ratio, "share")))
+    parts += [trains(station), *speed_of(pumps, station.duties[0].speed_ratio or 1)]
     return Message("{parts}, {motor}", parts=parts, motor=Figure(pumps.motor_w, "power"))
 
 

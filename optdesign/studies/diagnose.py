@@ -16,6 +16,7 @@ from optdesign.evaluate.rules import site_margins
 from optdesign.evaluate.service import in_service
 from optdesign.hydraulics.water import BAR
 from optdesign.line import rules
+from optdesign.line.duty import LevelRange
 from optdesign.line.gas import GasDuty
 from optdesign.line.layout import Layout
 from optdesign.line.problem import Problem, Stretch
@@ -26,9 +27,10 @@ from optdesign.optimize.choices.pumps import Sites
 from optdesign.optimize.clock import Deadline
 from optdesign.optimize.solve import NoLineOnGrid, rough_solution
 
-ONLY_WITHOUT = "no line meets all the limits together, but one exists without limits.{key}. Relax that."
+ONLY_WITHOUT = "no line meets all the limits together, but one exists without {key}. Relax that."
 CURES = {
     "velocity": "Raise limits.max_velocity, lower the flow, or add wider pipes",
+    "least bore": "Lower limits.min_bore, or raise the flow",
     "least velocity": "Lower limits.min_velocity, or add narrower pipes",
     "deposit velocity": (
         "Raise the flow or limits.max_velocity, add narrower pipes, or allow a bed with limits.max_bed_depth"
@@ -137,6 +139,7 @@ def _pressure(problem: Problem, choices: Choices, case: int, ratings: np.ndarray
         if boosters := choices.boosters[block]:
             supply += boosters.most_rise[:, case].max()
         if (options or block == 0) and need[block] > supply + 1:
+            well = problem.well_at(float(nodes[block]))
             giver = "a station there gives at most" if options else "the source gives"
             cure = (
                 "Raise stations.max_pressure_rise or allow more sites"
@@ -144,6 +147,7 @@ def _pressure(problem: Problem, choices: Choices, case: int, ratings: np.ndarray
                 else "Raise flow.inlet_pressure, or allow a pump at the start"
             )
             cure = "Add larger pumps or more in series, or allow more sites" if options and problem.pumps else cure
+            cure = f"{cure}. The riser in the well is rated for {well.riser.rating / BAR:.0f} bar" if well else cure
             summit = route.elevation_at(nodes[cause[block]])
             if problem.limits.min_pressure < (boils := float(problem.vapour_floor(np.array(summit)))):
                 when += f" above the vapour pressure ({boils / 1e3:.0f} kPa there)"
@@ -190,6 +194,12 @@ def _why_no_set(problem: Problem, along: float) -> str:
         )
     if serves_without(max_particle=None):
         return "the solids are coarser than the piston pumps pass. Grind or screen them, or add centrifugal pumps."
+    steady = replace(problem, level_range=LevelRange(), pipes=())
+    if problem.pump_rules.is_fixed_speed and Sites(steady, "pump").table(along):
+        return (
+            f"at {place}, no fixed-speed pump is sure to stay on its curve at the least lift and on new pipe. Add "
+            'pumps with a steeper or longer curve, or write pumps.speed = "variable".'
+        )
     if serves_without(casing=1e9):
         return f"at {place}, the pumps' casings do not hold the pressure that arrives. Add stronger pumps."
     return (
@@ -265,6 +275,9 @@ def _relaxations(problem: Problem) -> Iterator[tuple[str, Problem]]:
             reason,
             replace(problem, pumps=tuple(replace(p, heads=(max(p.heads), *p.heads[1:])) for p in problem.pumps)),
         )
+    if not (problem.may_throttle or problem.limits.slack_flow):
+        reason = "a full pipe would need a back-pressure valve, which sewage blocks. Write limits.slack_flow = true."
+        yield reason, problem.with_limits(slack_flow=True)
     limits, count = problem.limits, problem.limits.pump_count
     plural = "s" * (count != 1)
     lifted: dict[str, dict[str, object]] = {
@@ -272,8 +285,8 @@ def _relaxations(problem: Problem) -> Iterator[tuple[str, Problem]]:
         f"no line keeps its pressures within limits with {count} pump station{plural}.": {"pump_count": None},
     }
     for rule in (*rules.BUILDABILITY, rules.MOST_PE):
-        lifted[ONLY_WITHOUT.format(key=rule.key)] = {rule.field: rule.lifted}
-    lifted[ONLY_WITHOUT.format(key="surge")] = {"surge": "warn"}
+        lifted[ONLY_WITHOUT.format(key=rule.path)] = {rule.field: rule.lifted}
+    lifted[ONLY_WITHOUT.format(key="limits.surge")] = {"surge": "warn"}
     for reason, limit in lifted.items():
         if (relaxed := problem.with_limits(**limit)).limits != limits:
             yield reason, relaxed
@@ -298,6 +311,23 @@ def _relaxations(problem: Problem) -> Iterator[tuple[str, Problem]]:
             "or widen the rules in [pumps]."
         )
         yield reason, replace(problem, pumps=())
+
+
+def _casings(problem: Problem, deadline: Deadline) -> str | None:
+    """Where the same pumps would serve in stronger casings."""
+    casings = {pump.name: pump.casing for pump in problem.pumps if pump.casing and not pump.is_piston}
+    strong = tuple(replace(pump, casing=None) if pump.name in casings else pump for pump in problem.pumps)
+    if not (casings and (found := rough_solution(replace(problem, pumps=strong), deadline, 0.5))):
+        return None
+    pumped = [(s, casings[s.pumps.model]) for s in found.design.stations if s.pumps and s.pumps.model in casings]
+    if not pumped:
+        return None
+    station, casing = max(pumped, key=lambda pair: pair[0].outlet_pressure_pa / pair[1])
+    return (
+        f"the pumps' casing rating stands in the way: at {problem.route.place_at(station.along_m)} the line needs "
+        f"{station.outlet_pressure_pa / BAR:.1f} bar, and more at shut-off, from casings rated for {casing / BAR:.1f}. "
+        "Add stronger pumps, such as pumps-multistage-generic, or name more stations.sites."
+    )
 
 
 def _unsafe(problem: Problem, deadline: Deadline) -> str | None:
@@ -331,6 +361,8 @@ def _why_not(problem: Problem, nodes: np.ndarray, deadline: Deadline) -> str:
         and count > (most := len({*sites, *(old.along for old in problem.existing_stations)}))
     ):
         return f"{count} pump stations need as many sites, and the problem allows {most}. Add to stations.sites."
+    if reason := _casings(problem, deadline):
+        return reason
     if reason := _gas(problem, problem.gas) if problem.gas else _liquid(problem, nodes):
         if shares := problem.concentrations:
             return (

@@ -86,7 +86,7 @@ def _one_fewer(problem: Problem, design: Design, deadline: Deadline) -> Iterator
 def _cases(problem: Problem, best: Solution, deadline: Deadline) -> Iterator[str]:
     """The line is priced without a case, against the best line that need not serve it."""
     binding = {margin.case for margin in best.design.margins if margin.margin < BINDING}
-    for case in (case for case in problem.cases[1:] if case.name in binding):
+    for case in (case for case in problem.cases[1:] if case.name in binding and not case.years):
         main = replace(problem.cases[0], hours=problem.cases[0].hours + case.hours)
         without = replace(problem, cases=(main, *(other for other in problem.cases[1:] if other is not case)))
         total, found = evaluate(without, best.layout).cost.total, _quick(without, best.design, deadline)

@@ -12,7 +12,15 @@ from optdesign.evaluate.line import settled
 from optdesign.evaluate.relief import relief_rise
 from optdesign.line.problem import Problem
 from optdesign.optimize.clock import Deadline, Progress
-from optdesign.optimize.solve import Objective, Solution, WithheldError, objective_value, solve
+from optdesign.optimize.solve import (
+    NoLineOnGrid,
+    Objective,
+    OffCurveError,
+    Solution,
+    WithheldError,
+    objective_value,
+    solve,
+)
 from optdesign.studies import preferences
 from optdesign.studies.diagnose import explained
 
@@ -48,7 +56,17 @@ def _steady(
     """Where relief valves may be bought, a line that needs none may yet be the cheaper."""
 
     def solved(posed: Problem, until: Deadline, work: float) -> Solution:
-        return solve(posed.steady, until, objective, progress, work, persists=posed.limits.surge != "simulated")
+        """Pumps that run off their curve on the line that was found are barred, and it is searched for again."""
+        persists = posed.limits.surge != "simulated"
+        try:
+            return solve(posed.steady, until, objective, progress, work, persists=persists)
+        except OffCurveError as error:
+            if error.sets <= posed.barred_pumps:
+                raise
+            try:
+                return solved(replace(posed, barred_pumps=posed.barred_pumps | error.sets), until, work)
+            except NoLineOnGrid:
+                raise error from None
 
     if problem.shut_off != "relieved":
         return problem, solved(problem, deadline, most_work)

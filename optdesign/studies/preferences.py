@@ -14,6 +14,8 @@ def _steps(problem: Problem, rule: rules.Rule) -> list[Any]:
     value = getattr(problem.limits, rule.field)
     if rule == rules.KINDS:
         return [value + 1, value + 2]
+    if rule == rules.DUTY_PUMPS:
+        return [value - 1]
     if rule == rules.RUN_LENGTH:
         return [value / 2, value / 4, value / 8]
     return sorted({pipe.rating for pipe in problem.pipes if pipe.rating < value}, reverse=True)[:3]

@@ -30,7 +30,11 @@ class Machines:
 
     @property
     def is_dry_horizontal(self) -> bool:
-        return not self.station.pumps or self.station.pumps.pump.is_dry_horizontal
+        if self.problem.well_at(self.station.along):
+            return False
+        if self.station.pumps:
+            return self.station.pumps.pump.is_dry_horizontal
+        return self.problem.basis.fluid != "sewage"
 
     @property
     def startable_inertia(self) -> float:
@@ -47,7 +51,7 @@ class Machines:
     def rpm(self, case: int) -> float:
         pumps = self.station.pumps
         rated = pumps.pump.rpm if pumps and pumps.pump.rpm and not self.is_piston else USUAL_RPM
-        return rated * self.runs[case].speed
+        return rated if pumps and self.problem.is_trimmed(pumps.pump) else rated * self.runs[case].speed
 
     @property
     def top_rpm(self) -> float:

@@ -1,18 +1,21 @@
 """A line between two free surfaces. They keep their pressures, so no wave passes them, and each is simulated alone."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
 import numpy as np
 
-from optdesign.evaluate import at_rest, pressures, relief
+from optdesign.errors import InfeasibleError
+from optdesign.evaluate import at_rest, pressures, relief, runout
 from optdesign.evaluate.pressures import Grade, Piece
 from optdesign.evaluate.surge import devices
 from optdesign.evaluate.surge.pumps import Machines
 from optdesign.hydraulics.transient import parts, valve_curves
 from optdesign.hydraulics.transient.simulate import Outcome, Use, simulate
 from optdesign.hydraulics.water import BAR, GRAVITY, air_pressure, bore_area
+from optdesign.line.duty import Case, LevelRange, least_lift_case
 from optdesign.line.layout import Layout
 from optdesign.line.problem import Problem
 from optdesign.line.route import Route
@@ -23,6 +26,8 @@ OPEN_VALVE = 1.0  # velocity heads that a control valve at the outlet loses, at 
 CLOSING_LAW = 2.0  # its opening goes as (1 − t/T)²
 ROUGHEST = 60  # steps; with fewer, an air valve hides the dips beside it
 AIR_VALVE_STEPS = 4  # times the usual, as the spike when one shuts is short
+SHORTEST = 5.0  # m; a shorter full part has no surge worth simulating
+WORTH_A_CASE = 1.01  # of the design flow
 CHECKED_POINTS = 400  # spread over a reach, besides those of the survey
 
 
@@ -89,7 +94,8 @@ class Reach:
         self.rating = np.repeat([service.rating(count) for service, count in walls], self.counts)
         self.casings = np.full(len(self.along), np.inf)
         for along, machines in self.machines.items():
-            if rules.casing_factor and machines.station.pumps and machines.station.pumps.pump.casing:
+            is_in_line = machines.station.pumps and not self.problem.well_at(along)
+            if rules.casing_factor and is_in_line and machines.station.pumps and machines.station.pumps.pump.casing:
                 self.casings[self.point_at(along)] = rules.casing_factor * machines.station.pumps.pump.casing
         self.occasional_ceiling, self.recurring_ceiling = (
             np.repeat([service.transient_allowed(n, recurring=recurring) for service, n in walls], self.counts).clip(
@@ -119,7 +125,7 @@ class Reach:
             if piece.station and piece.station.is_pump:
                 links.append(self.machines[piece.station.along].link(case, False, 0.0))
             elif piece.station and piece.station.kind == "choke":
-                before = grade.levels[index - 1] if index else problem.cases[case].inlet_pressure
+                before = grade.levels[index - 1] if index else problem.inlet_pressure(case)
                 links.append(parts.Orifice(piece.station.along, max(0.0, before - grade.levels[index])))
         source = grade.levels[self._span.start] - float(grade.loss[self.pieces[0].points.start])
         if links and links[0].along == self.ends[0]:
@@ -134,7 +140,7 @@ class Reach:
             ends=self.ends,
             areas=np.array([bore_area(piece.stretch.pipe.bore.diameter) for piece in self.pieces]),
             wave_speeds=np.array([piece.service.wave_speed(case) for piece in self.pieces]),
-            gradients=np.array([piece.service.gradients[case] for piece in self.pieces]),
+            gradients=np.array([piece.gradients[case] for piece in self.pieces]),
             ground=(self._route.along[points], self._route.elevation[points]),
             density=mixture.density,
             vapour_pressure=mixture.water.vapour_pressure,
@@ -143,6 +149,17 @@ class Reach:
             links=tuple(links),
             sides=(*draws, *([self.relief] if self.relief else [])),
         )
+
+    def _full_span(self, case: int, *, at_outlet: bool) -> tuple[float, float]:
+        """The part at one end that runs full. No wave passes a part-full leg, which keeps the pressure of the air."""
+        start, end = float(self.ends[0]), float(self.ends[-1])
+        legs = [leg for leg in self._grades[case].slack_legs if start <= leg.start < end]
+        if not legs:
+            return start, end
+        return (legs[-1].end, end) if at_outlet else (start, legs[0].start)
+
+    def _runs_full(self, case: int, *, at_outlet: bool) -> bool:
+        return bool(np.ptp(self._full_span(case, at_outlet=at_outlet)) > SHORTEST) or not self._grades[case].slack_legs
 
     def holds(self, along: float) -> bool:
         return bool(self.ends[0] <= along and (along < self.ends[-1] or self.is_last))
@@ -158,13 +175,14 @@ class Reach:
     def trips(self) -> list[Event]:
         """With one station in the reach, its own trip is that of all."""
         alone = list(self.machines) if len(self.machines) > 1 else []
-        cases = range(len(self._lines)) if self.machines else ()
+        cases = [case for case in range(len(self._lines)) if self.machines and self._runs_full(case, at_outlet=False)]
         events = [Event("pump_trip", case) for case in cases]
         return events + [Event("station_trip", case, station) for case in cases for station in alone]
 
     def closures(self, time: float) -> list[Event]:
         closes = self.is_last and self.problem.surge.outlet_closes
-        return [Event("valve_closure", case, closing_time=time) for case in range(len(self._lines)) if closes]
+        cases = [case for case in range(len(self._lines)) if closes and self._runs_full(case, at_outlet=True)]
+        return [Event("valve_closure", case, closing_time=time) for case in cases]
 
     def _closure(self, event: Event) -> parts.Closure:
         case, last = self.problem.cases[event.case], self.pieces[-1]
@@ -198,7 +216,9 @@ class Reach:
         self, event: Event, protection: Sequence[Device], *, rough: bool = False, cavities: bool = True, watch: int = 0
     ) -> Swing:
         """`watch` is the point whose history is kept."""
-        steady, beside = self._lines[event.case], [device for device in protection if device.kind != "flywheel"]
+        start, end = self._full_span(event.case, at_outlet=event.is_recurring)
+        steady = self._lines[event.case].between(start, end)
+        beside = [device for device in protection if device.kind != "flywheel" and start <= device.along <= end]
         line = replace(
             steady,
             links=tuple(self._link(link, event, protection) for link in steady.links),
@@ -208,6 +228,7 @@ class Reach:
         steps = self._steps(event, protection, rough)
         outcome = simulate(line, closure, steps, cavities=cavities, watch=float(self._probes[watch]))
         high, low = (levels - line.density * GRAVITY * self.elevation for levels in outcome.envelope(self._probes))
+        high, low = np.where((self.along >= start) & (self.along <= end), (high, low), self.steady[event.case])
         high, low = np.maximum(high, self.steady[event.case]), np.minimum(low, self.steady[event.case])
         return Swing(
             event,
@@ -234,7 +255,26 @@ class Reach:
         return (volume, max((use.flow for use in uses), default=0.0)), pressure
 
 
+def _runout_cases(problem: Problem, layout: Layout) -> dict[float, Case]:
+    """By the start of a reach with fixed-speed pumps. There are none if they all keep near the design flow."""
+    found = {}
+    for start, end in runout.fixed_speed_reaches(problem, layout):
+        with suppress(InfeasibleError):  # the steady check says why
+            found[start] = runout.runout_case(problem, runout.reach_alone(layout, start, end))
+    is_faster = any(case.flow > WORTH_A_CASE * problem.cases[0].flow for case in found.values())
+    return found if is_faster or (found and problem.level_range.source) else {}
+
+
 def reaches(problem: Problem, layout: Layout) -> Iterator[Reach]:
-    route, pieces = pressures.cut(problem, layout)
-    grades = [pressures.grade(problem, case, route, pieces) for case in range(len(problem.cases))]
-    return (Reach(problem, route, pieces, grades, span) for span in at_rest.reaches(pieces))
+    """Where fixed-speed pumps run out, every reach has one more case, at its own greatest flow."""
+    layout = pressures.with_trims(problem, layout)
+    route, pieces, grades = pressures.graded(problem, layout)
+    runouts = _runout_cases(problem, layout)
+    for span in pressures.reaches(pieces):
+        if not runouts:
+            yield Reach(problem, route, pieces, grades, span)
+            continue
+        start, end = route.along[[pieces[span.start].points.start, pieces[span[-1]].points.stop - 1]]
+        case = runouts.get(start, least_lift_case(problem.cases[0], LevelRange()))
+        posed = replace(problem, cases=(*problem.cases, case))
+        yield Reach(posed, *pressures.graded(posed, runout.reach_alone(layout, start, end)), span)

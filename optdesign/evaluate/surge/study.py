@@ -57,7 +57,7 @@ def _studied(problem: Problem, layout: Layout) -> tuple[list[Studied], float | N
     found, closing = [], None
     for reach in reaches(problem, layout):
         protection = [device for device in layout.protection if reach.holds(device.along)]
-        if reach.is_last and problem.surge.outlet_closes:
+        if reach.closures(0.0):
             closing = problem.surge.closing_time
             closing = (layout.closing_time or least_closing_time(reach, protection)) if closing is None else closing
         events = reach.trips() + reach.closures(closing or 0.0)
@@ -134,7 +134,7 @@ def _transient(problem: Problem, parts: list[Studied], event: Event, chainages: 
 
     return Transient(
         event=event.name,
-        case=problem.cases[event.case].name,
+        case=parts[0].reach.problem.cases[event.case].name,
         station_m=None if event.station is None else problem.route.chainage_at(event.station),
         chainage_m=chainages,
         max_pressure_pa=envelope("high"),

@@ -1,7 +1,7 @@
 """What a simulated pipeline is made of. A place is a distance along the pipe, and a pressure is gauge."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -100,6 +100,22 @@ class Pipeline:
     source_pressure: float
     links: tuple[Link, ...] = ()  # in order; a side at a link's place stands downstream of it
     sides: tuple[Side, ...] = ()
+
+    def between(self, start: float, end: float) -> "Pipeline":
+        """A part of it. One that begins on the way is fed by a free surface."""
+        if start <= self.ends[0] and end >= self.ends[-1]:
+            return self
+        kept = np.flatnonzero((self.ends[1:] > start) & (self.ends[:-1] < end))
+        return replace(
+            self,
+            ends=np.append(self.ends[kept], end).clip(start),
+            areas=self.areas[kept],
+            wave_speeds=self.wave_speeds[kept],
+            gradients=self.gradients[kept],
+            source_pressure=self.source_pressure if start <= self.ends[0] else 0.0,
+            links=tuple(link for link in self.links if start <= link.along < end),
+            sides=tuple(side for side in self.sides if start <= side.along <= end),
+        )
 
     @property
     def arrivals(self) -> np.ndarray:

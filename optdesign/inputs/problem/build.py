@@ -11,20 +11,23 @@ import numpy as np
 from optdesign.errors import InputError
 from optdesign.files import languages, named_inputs, printable
 from optdesign.hydraulics.mixture import Mixture
+from optdesign.hydraulics.water import GRAVITY
 from optdesign.inputs import units
-from optdesign.inputs.problem import catalogs, existing, formats, limits, liquid, schema, surge
+from optdesign.inputs.problem import catalogs, existing, formats, levels, limits, liquid, schema, surge
+from optdesign.inputs.problem.cases import read_cases, read_offtakes
 from optdesign.inputs.problem.gas import LIQUID_KEYS, read_gas
 from optdesign.inputs.problem.limits import EFFICIENCY, MAX_VELOCITY, Fluid
+from optdesign.inputs.problem.pumps import read_pumps
 from optdesign.inputs.problem.reading import Reading
 from optdesign.inputs.problem.toml_file import read_toml, settings, validated
 from optdesign.inputs.tables.material_names import canonical_material
 from optdesign.inputs.tables.numerals import is_same_currency
 from optdesign.inputs.tables.route import build_route, read_route
 from optdesign.line import problem as line
+from optdesign.line.duty import HOURS_IN_YEAR, LevelRange, least_lift_case
 from optdesign.line.figures import Figure
 from optdesign.line.message import Message, term
 from optdesign.line.pipe import Pipe
-from optdesign.line.pump import Pump
 from optdesign.line.result import Basis, Procurement, Setting, Track
 from optdesign.line.route import Route
 
@@ -76,29 +79,6 @@ def _zones(
     return tuple(zones)
 
 
-def _suited_pumps(reading: Reading, file: schema.ProblemFile, slurry: bool) -> tuple[Pump, ...]:
-    pumps = catalogs.read_pump_catalogs(reading, file.catalogs.pumps)
-    suited = tuple(
-        pump
-        for pump in pumps
-        if not slurry or (pump.service != "water" and (pump.is_piston or (pump.impeller and pump.rpm)))
-    )
-    if pumps and not suited:
-        raise reading.fault(
-            "catalogs.pumps",
-            "a slurry pump needs its impeller and speed, and must not be marked for water. Add them, "
-            "or use pumps-slurry-generic",
-        )
-    if len(suited) < len(pumps):
-        reading.warnings.append(
-            Message(
-                "Pumps that are for water, or lack an impeller or a speed, were left out: {number}.",
-                number=len(pumps) - len(suited),
-            )
-        )
-    return suited
-
-
 def _wear(reading: Reading, given: schema.Wear | None, pipes: Sequence[Pipe]) -> line.Wear | None:
     if given is None:
         return None
@@ -134,6 +114,15 @@ def _settings(reading: Reading, file: schema.ProblemFile, data: dict[str, Any], 
             ("stations.pricing", "stations.remote_cost", "limits.shut_off", "economics.energy_price"), may_pump
         ),
         "pumps.": bool(file.catalogs.pumps),
+        "pumps.min_trim": file.pumps.speed == "fixed",
+        "pumps.drive_cost_per_kw": file.pumps.speed != "fixed",
+        "pumps.starts_per_hour": fluid == "sewage",
+        "economics.make_up_price": any(case.make_up for case in file.cases),
+        "economics.hours_per_year": not (file.flow.mean_inflow or any(stage.mean_inflow for stage in file.stages)),
+        "flow.fluid": not slurry,
+        "flow.inlet_pressure": file.flow.source_level is None,
+        "flow.outlet_pressure": file.flow.delivery_level is None,
+        **dict.fromkeys(("stations.choke_", "stations.throttle_cost"), fluid != "sewage"),
         **dict.fromkeys(
             ("hydraulics.slurry", "hydraulics.deposit_floor", "hydraulics.carrier_floor", "limits.deposit_margin"),
             slurry,
@@ -153,7 +142,7 @@ def _settings(reading: Reading, file: schema.ProblemFile, data: dict[str, Any], 
     return sorted(found, key=lambda setting: sections.index(setting.key.partition(".")[0]))
 
 
-def _dollar_catalogs(file: schema.ProblemFile) -> tuple[str, ...] | None:
+def _dollar_catalogs(file: schema.ProblemFile, *, has_built_in_riser: bool) -> tuple[str, ...] | None:
     if is_same_currency(file.economics.currency, "USD"):
         return None
     names = [
@@ -161,7 +150,7 @@ def _dollar_catalogs(file: schema.ProblemFile) -> tuple[str, ...] | None:
         for entry in file.catalogs.pipes
         if entry.price_factor == 1
     ]
-    names += [entry.file for entry in file.catalogs.pumps]
+    names += [entry.file for entry in file.catalogs.pumps] + [levels.RISERS] * has_built_in_riser
     return tuple(name for name in names if name.casefold() in catalogs.PIPE_CATALOGS + catalogs.PUMP_CATALOGS)
 
 
@@ -175,31 +164,42 @@ def problem_from(data: dict[str, Any], path: Path) -> line.Problem:
     reading = Reading(path, [path], stated=formats.stated_keys(data))
     route = _route(reading, file.route)
     # Stations and yearly amounts can only be read once the survey and the hours are known.
-    conventions = units.Conventions.of(route, file.economics.hours_per_year)
+    has_inflow = file.flow.mean_inflow or any(stage.mean_inflow for stage in file.stages)
+    conventions = units.Conventions.of(route, HOURS_IN_YEAR if has_inflow else file.economics.hours_per_year)
     file = validated(schema.ProblemFile, data, path, conventions)
     reading.understood += dict.fromkeys(conventions.notes)
     gas = read_gas(reading, file, file.gas, data, route) if file.gas else None
-    if not gas and (file.route.bends or schema.NORMAL_VOLUME.search(str(data["flow"].get("rate")))):
+    if not gas and (file.route.bends or schema.NORMAL_VOLUME.search(str(data.get("flow", {}).get("rate")))):
         raise reading.fault(
             "route.bends" if file.route.bends else "flow.rate",
             "bends and Nm3 are for gas lines. Add [gas], or remove it",
         )
     mixture, concentrations = liquid.read_mixture(reading, file)
-    if not gas:
-        file = liquid.with_water_levels(reading, file, route, mixture)
-    cases = liquid.read_cases(reading, file, mixture, units.is_yearly(data["flow"].get("solids_rate")))
-    fluid: Fluid = "gas" if gas else "slurry" if any(case.mixture.is_slurry for case in cases) else "water"
-    if file.format == 2:
-        reading.defaults = formats.format_2_defaults(file, reading.stated, fluid, route.length, cases[0].flow)
-        file = validated(schema.ProblemFile, formats.with_defaults(data, reading.defaults), path, conventions)
-    else:
+    pressures, level_range = ({}, LevelRange()) if gas else levels.end_pressures(reading, file, route, mixture)
+    cases = read_cases(reading, file.model_copy(update={"flow": file.flow.model_copy(update=pressures)}), mixture, data)
+    fluid: Fluid = "gas" if gas else "slurry" if any(case.mixture.is_slurry for case in cases) else file.flow.fluid
+    source_height = pressures.get("inlet_pressure", 0.0) / (mixture.density * GRAVITY)
+    source_height = 0.0 if file.flow.source_level is None else source_height
+    in_borehole = levels.well_kind(reading, file, route) == "borehole"
+    duty = formats.Duty(fluid, route.length, cases[0].flow, in_borehole)
+    reading.defaults = formats.defaults_for(file, reading.stated, duty)
+    file = validated(schema.ProblemFile, formats.with_defaults(data, reading.defaults), path, conventions)
+    if file.format == 1:
         reading.understood.append(formats.FORMAT_1_NOTE)
     method, fit = liquid.read_method(reading, file.hydraulics, mixture)
     pipes = catalogs.read_pipe_catalogs(
         reading, file.catalogs.pipes, file.economics.currency, file.economics.laying_factor
     )
-    pumps = _suited_pumps(reading, file, fluid == "slurry")
-    old_pipes = existing.read_pipes(reading, file.existing, route)
+    pipes = liquid.in_service(reading, file.hydraulics, pipes)
+    well = levels.read_well(reading, file, route, cases[0], pipes)
+    pumps = read_pumps(reading, file, fluid, well)
+    if level_range != LevelRange() and not (pumps and file.pumps.speed == "fixed"):
+        cases, level_range = (*cases, least_lift_case(cases[0], level_range)), LevelRange()
+    if fluid == "sewage" and not has_inflow:
+        reading.warnings.append(
+            Message("The mean inflow is taken from economics.hours_per_year. Give flow.mean_inflow instead.")
+        )
+    old_pipes = existing.read_pipes(reading, file, route)
     wear, used, economics = _wear(reading, file.wear, pipes), _settings(reading, file, data, fluid), file.economics
     for family, hottest in sorted({(pipe.kind.family, pipe.kind.hottest) for pipe in pipes}):
         if file.flow.temperature > hottest:
@@ -247,13 +247,16 @@ def problem_from(data: dict[str, Any], path: Path) -> line.Problem:
         pipes=pipes,
         pumps=pumps,
         cases=cases,
-        offtakes=liquid.read_offtakes(reading, file, route, cases[0]),
+        offtakes=read_offtakes(reading, file, route, cases[0]),
+        losses=levels.read_losses(reading, file.route.losses, route),
+        well=well,
+        level_range=level_range,
         concentrations=concentrations,
         method=method,
         local_loss_factor=file.hydraulics.local_loss_factor,
         limits=limits.read_limits(reading, file, fluid),
         stations=limits.read_stations(reading, file, route, fluid),
-        pump_rules=limits.read_pump_rules(reading, file.pumps),
+        pump_rules=limits.read_pump_rules(reading, file.pumps, source_height),
         economics=line.Economics(**economics.model_dump(exclude={"hours_per_year", "laying_factor"})),
         has_open_ends=file.flow.outlet == "open",
         wear=wear,
@@ -261,8 +264,8 @@ def problem_from(data: dict[str, Any], path: Path) -> line.Problem:
         existing_stations=existing.read_stations(reading, file, route, pumps),
         gas=gas,
         search=line.Search(**dict(file.search)),
-        surge=surge.read_rules(reading, file, fluid == "slurry", [*pipes, *(old.pipe for old in old_pipes)]),
-        dollar_catalogs=_dollar_catalogs(file),
+        surge=surge.read_rules(reading, file, fluid, [*pipes, *(old.pipe for old in old_pipes)]),
+        dollar_catalogs=_dollar_catalogs(file, has_built_in_riser=bool(well and well.riser.indicative)),
         released_method=partial(_with_first_method, data, path) if may_fall_back else None,
     )
 

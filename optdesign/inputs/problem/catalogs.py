@@ -20,8 +20,13 @@ from optdesign.line.message import Message
 from optdesign.line.pipe import Pipe
 from optdesign.line.pump import Pump, PumpSet
 
-PIPE_CATALOGS = ("pe100", "steel-gost10704", "steel-asme-b36.10", "steel-api5l", "pe4710-ips", "pvc", "ductile-iron")
-PUMP_CATALOGS = ("pumps-water-generic", "pumps-slurry-generic", "pumps-piston-generic")
+PIPE_CATALOGS = (
+    *("pe100", "steel-gost10704", "steel-asme-b36.10", "steel-api5l", "steel-lined"),
+    *("pe4710-ips", "pvc", "ductile-iron"),
+)
+PUMP_CATALOGS = tuple(
+    f"pumps-{kind}-generic" for kind in ("water", "multistage", "borehole", "sewage", "slurry", "piston")
+)
 Item = TypeVar("Item", Pipe, Pump)
 
 
@@ -87,12 +92,12 @@ def read_pipe_catalogs(
 
 
 def read_pump_catalogs(
-    reading: Reading, files: Sequence[schema.PumpFile], *, need_prices: bool = True
+    reading: Reading, files: Sequence[schema.PumpFile], *, need_prices: bool = True, is_fixed_speed: bool = False
 ) -> tuple[Pump, ...]:
     found: list[Pump] = []
     for number, file in enumerate(files, 1):
         source = _source(reading, f"catalogs.pumps[{number}]", file, PUMP_CATALOGS)
-        models, understood, warnings = pumps.read_pumps(source, dict(file))
+        models, understood, warnings = pumps.read_pumps(source, dict(file), is_fixed_speed=is_fixed_speed)
         if need_prices:
             models, unpriced = pumps.priced_pumps(models, source)
             warnings += unpriced

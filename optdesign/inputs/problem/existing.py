@@ -1,9 +1,10 @@
 """[existing] of a problem file: the pipes and stations that are there already."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
 
-from optdesign.inputs.problem import catalogs, schema
+from optdesign.inputs.problem import catalogs, liquid, schema
 from optdesign.inputs.problem.limits import EFFICIENCY
 from optdesign.inputs.problem.reading import Reading
 from optdesign.inputs.tables.material_names import material_in
@@ -16,9 +17,10 @@ from optdesign.line.pump import Pump
 from optdesign.line.route import Route
 
 
-def read_pipes(reading: Reading, given: schema.Existing, route: Route) -> tuple[line.Stretch, ...]:
+def read_pipes(reading: Reading, file: schema.ProblemFile, route: Route) -> tuple[line.Stretch, ...]:
+    """One with no roughness of its own has that of [hydraulics], if there is one."""
     stretches: list[line.Stretch] = []
-    for number, old in enumerate(given.pipes, 1):
+    for number, old in enumerate(file.existing.pipes, 1):
         key, named = f"existing.pipes[{number}]", material_in(old.material)
         material = named.material if named else old.material.casefold()
         if named and named.liner and not old.lining:
@@ -41,6 +43,8 @@ def read_pipes(reading: Reading, given: schema.Existing, route: Route) -> tuple[
             lining=old.lining,
             liner=named.liner if named else "",
         )
+        if not old.model_fields_set & {"roughness", "hazen_williams_c"}:
+            pipe = replace(liquid.in_service(reading, file.hydraulics, [pipe])[0], as_laid=None)
         if any(other.pipe.name == name and other.pipe != pipe for other in stretches):
             raise reading.fault(key, f'another existing pipe is also called "{name}". Give this one a name of its own')
         stretches.append(line.Stretch(*reading.span(route, key, old.start, old.end), pipe, existing=True))

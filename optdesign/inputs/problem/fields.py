@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo, WithJsonSchema
 
 from optdesign.inputs import units
 from optdesign.line.gas import Depth
@@ -61,10 +61,20 @@ def _slope(value: object) -> object:
     return units.share(value)
 
 
+def _level(value: object, info: ValidationInfo) -> float:
+    """A plain number is in metres, unless the survey is in feet."""
+    is_in_metres = info.context is None or info.context.stationing.unit == 1
+    if is_in_metres and isinstance(value, int | float) and not isinstance(value, bool):
+        return float(value)
+    return units.quantity(value, "length")
+
+
 # fmt: off
 Chainage = Annotated[float, *_metres(units.chainage, -1e8, "a possible chainage")]
 Distance = Annotated[float, *_metres(units.distance, 0, "0 or more")]
 Height = Annotated[float, *_measured("length", -20, 200, "between −20 and 200 m")]
+Level = Annotated[float, BeforeValidator(_level), WithJsonSchema({"type": ["string", "number"], "description": 'An elevation, such as "275 m"'})]  # noqa: E501
+Head = Annotated[float, *_measured("length", 0, 1000, "between 0 and 1,000 m")]
 Diameter = Annotated[float, *_measured("length", 0.01, 5, "between 10 and 5,000 mm")]
 Thickness = Annotated[float, *_measured("length", 0, 0.3, "between 0 and 300 mm")]
 Radius = Annotated[float, *_measured("length", 0.01, 1e4, "between 10 mm and 10 km")]

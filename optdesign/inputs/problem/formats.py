@@ -1,17 +1,27 @@
-"""The defaults in which format 2 of the problem file differs from format 1, whose own are those of the schema.
+"""The defaults that are not those of the schema: format 2's, and those of sewage and of fixed speed.
 
 Nothing else knows a file's format. docs/problem-file.md gives the reasons and the sources.
 """
 
 import math
 from collections.abc import Collection
-from typing import Any
+from typing import Any, NamedTuple
 
+from optdesign.hydraulics.friction import ROUGHNESS_LAWS
 from optdesign.inputs.problem import schema
 from optdesign.inputs.problem.gas import LIQUID_KEYS
 
 FORMAT_1_NOTE = "This file has format 1's defaults. Write format = 2 at its top for a design that is fit to build"
 VALVE_VELOCITY = 2.0  # m/s, by which a throttling valve is sized for its price
+
+
+class Duty(NamedTuple):
+    """What the defaults depend on."""
+
+    fluid: str
+    length: float  # m
+    flow: float  # m³/s
+    in_borehole: bool
 
 
 def _throttle_cost(flow: float, is_slurry: bool) -> float:
@@ -20,31 +30,42 @@ def _throttle_cost(flow: float, is_slurry: bool) -> float:
     return float(f"{(3 if is_slurry else 1) * 8000 * (bore / 0.2) ** 1.4:.2g}")
 
 
-def format_2_defaults(
-    file: schema.ProblemFile, stated: Collection[str], fluid: str, length: float, flow: float
-) -> dict[str, Any]:
-    """By key, as a user would write them, for the keys that are not `stated`. `length` is the route's, in m."""
-    is_slurry, has_own_price = fluid == "slurry", "stations.fixed_cost" in stated
-    outlet = file.flow.outlet if "flow.outlet" in stated else "open" if is_slurry else "valve"
+def _duty_pumps(flow: float) -> int | None:
+    """Two above 150 L/s, and three above 500."""
+    return 3 if flow > 0.5 else 2 if flow > 0.15 else None
+
+
+def _format_2(file: schema.ProblemFile, stated: Collection[str], duty: Duty) -> dict[str, Any]:
+    fluid, length, flow = duty.fluid, duty.length, duty.flow
+    is_slurry, has_solids = fluid == "slurry", fluid in ("slurry", "sewage")
+    has_own_price = "stations.fixed_cost" in stated
+    outlet = file.flow.outlet if "flow.outlet" in stated else "open" if has_solids else "valve"
+    trains = None if is_slurry or duty.in_borehole else _duty_pumps(flow)
+    trains = trains and min(trains, file.pumps.max_parallel)
     pricing = "linear" if has_own_price or "stations.cost_per_kw" in stated else "curve"
-    defaults: dict[str, Any] = {
+    return {
         "flow.outlet": "valve" if "surge.outlet_closes" in stated and file.surge.outlet_closes else outlet,
         "limits.standstill": True,
         "limits.shut_off": "rated",
         "limits.restart": True,
         "limits.max_pipe_kinds": 3,
-        "limits.min_rating": {"water": "10 bar", "slurry": "6 bar", "gas": "0 bar"}[fluid],
+        "limits.min_rating": {"slurry": "6 bar", "gas": "0 bar"}.get(fluid, "10 bar"),
         "limits.min_section_length": f"{min(2000, math.ceil(length / 10))} m",
         "limits.surge_factor": 1 if file.limits.surge == "simulated" else 1.25,
         "stations.in_shafts": False,
-        "stations.max_pressure_rise": "40 bar" if is_slurry else "100 bar",
+        "stations.max_pressure_rise": {"slurry": "40 bar", "sewage": "10 bar"}.get(fluid, "100 bar"),
         "stations.pricing": pricing,
         "stations.tank_cost": 50_000 if pricing == "curve" else None,  # or an idle pump station would be the cheaper
         "stations.remote_cost": 0 if has_own_price else 1_000_000 if is_slurry else 200_000,
         "stations.throttle_cost": _throttle_cost(flow, is_slurry),
         "pumps.max_pressure_rise": None if "stations.max_pressure_rise" in stated else "1000 bar",
+        "pumps.min_duty": trains,
+        "pumps.max_parallel": 4 if trains == 3 else None,
+        "pumps.prefer_fewest": not is_slurry,
+        "pumps.motor_sizing": "curve",
+        "pumps.drive_cost_per_kw": 100,  # it is assumed
         "economics.laying_factor": 4,
-        "surge.valve": "gate" if is_slurry else "butterfly",
+        "surge.valve": "gate" if has_solids else "butterfly",
         "surge.min_closing_time": "10 s",
         "surge.flywheel_max_length": "2 km",
         "surge.flywheel_inertia": "startable",
@@ -53,7 +74,29 @@ def format_2_defaults(
         "surge.vessel_cost": 80_000 if is_slurry else None,  # with its flush-water supply; it is assumed
         "search.gap": 0.005,
     } | ({"wear.mixed_replacements": False} if file.wear else {})
-    idle = LIQUID_KEYS if fluid == "gas" else ()
+
+
+def _sewage(file: schema.ProblemFile) -> dict[str, Any]:
+    return {
+        "hydraulics.roughness": "0.3 mm" if file.hydraulics.friction in ROUGHNESS_LAWS else None,
+        "hydraulics.hazen_williams_c": 120 if file.hydraulics.friction == "hazen-williams" else None,
+        "limits.min_velocity": "0.75 m/s",
+        "limits.max_velocity": "2 m/s",
+        "limits.min_bore": "100 mm",
+        "limits.slack_flow": True,
+        "pumps.speed": "fixed",
+    }
+
+
+def defaults_for(file: schema.ProblemFile, stated: Collection[str], duty: Duty) -> dict[str, Any]:
+    """By key, as a user would write them, for the keys that are not `stated`."""
+    defaults = _format_2(file, stated, duty) if file.format == 2 else {}
+    defaults |= _sewage(file) if duty.fluid == "sewage" else {}
+    if (file.pumps.speed if "pumps.speed" in stated else defaults.get("pumps.speed")) == "fixed":
+        defaults |= {"pumps.drive_efficiency": 0.95, "pumps.motor_sizing": "curve", "pumps.drive_cost_per_kw": None}
+    if "economics.water_price" in stated:
+        defaults["economics.make_up_price"] = file.economics.water_price
+    idle = LIQUID_KEYS if duty.fluid == "gas" else ()
     return {
         key: value
         for key, value in defaults.items()

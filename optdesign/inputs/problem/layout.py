@@ -32,6 +32,7 @@ class TypedStation(schema.PumpChoice):
     kind: Literal["pump", "booster", "tank", "choke"] = "pump"
     outlet_pressure: f.Pressure | None = None
     speed: str | None = None
+    impeller: f.Diameter | None = None
     standby: Annotated[int, Field(ge=0, le=10)] | None = None
     existing: bool | None = None
 
@@ -71,13 +72,21 @@ def _speed(reading: Reading, key: str, text: str | None, pumps: PumpSet | None) 
     return number / rated
 
 
+def _trim(reading: Reading, problem: Problem, key: str, impeller: float, pumps: PumpSet | None) -> float:
+    if not (pumps and pumps.pump.impeller and problem.is_trimmed(pumps.pump)):
+        raise reading.fault(key, 'it needs pumps.speed = "fixed", and a catalogue pump that gives its own impeller')
+    if not 0.5 <= impeller / pumps.pump.impeller <= 1.001:
+        raise reading.fault(key, f"it is no trim of the catalogue's {pumps.pump.impeller * 1e3:.0f} mm. Correct it")
+    return min(1.0, impeller / pumps.pump.impeller)
+
+
 def _typed_station(reading: Reading, problem: Problem, key: str, given: TypedStation) -> Placement:
     along = reading.along(problem.route, f"{key}.chainage", given.chainage, before_end=True)
-    reading.one_of(key, given, "outlet_pressure", "speed", optional=True)
+    reading.one_of(key, given, "outlet_pressure", "speed", "impeller", optional=True)
     if not along and given.kind in ("booster", "tank"):
         raise reading.fault(key, f'a {given.kind} cannot stand at the inlet. Move it, or make its kind "pump"')
     if given.kind in ("choke", "tank"):
-        if given.pump or given.speed or (given.kind == "tank" and given.outlet_pressure is not None):
+        if given.pump or given.speed or given.impeller or (given.kind == "tank" and given.outlet_pressure is not None):
             raise reading.fault(key, f"a {given.kind} has no pump and no speed, and a tank no pressure. Remove them")
         return Placement(along, given.kind, outlet_pressure=given.outlet_pressure)
     # Where the problem makes every later station a booster, that is what "pump" means.
@@ -101,7 +110,9 @@ def _typed_station(reading: Reading, problem: Problem, key: str, given: TypedSta
         pumps,
         old,
         given.outlet_pressure,
-        _speed(reading, f"{key}.speed", given.speed, pumps),
+        _trim(reading, problem, f"{key}.impeller", given.impeller, pumps)
+        if given.impeller
+        else _speed(reading, f"{key}.speed", given.speed, pumps),
     )
 
 
@@ -216,7 +227,8 @@ def _saved_station(reading: Reading, problem: Problem, key: str, station: Statio
         )
     pump = catalogs.by_name(reading, f"{key}.pumps", saved.model, problem.pumps)
     pumps = PumpSet(pump, saved.series, saved.parallel, saved.motor_w, saved.standby)
-    return Placement(along, station.kind, pumps, old, speed=station.duties[0].speed_ratio if hold_speed else None)
+    is_held = hold_speed or (saved.fixed_speed and problem.is_trimmed(pump))
+    return Placement(along, station.kind, pumps, old, speed=station.duties[0].speed_ratio if is_held else None)
 
 
 def saved_layout(path: Path, design: Design, problem: Problem, hold_speed: bool) -> tuple[Layout, str, list[str]]:

@@ -12,11 +12,24 @@ from optdesign.line import rules
 from optdesign.line.gas import Depth
 from optdesign.line.route import Route
 
-Fluid = Literal["water", "slurry", "gas"]
+Fluid = Literal["water", "sewage", "slurry", "gas"]
 MAX_VELOCITY = {"water": 3.0, "slurry": 5.0, "gas": 20.0}
-EFFICIENCY = {"water": 0.7, "slurry": 0.7, "gas": 0.4}
+EFFICIENCY = {"water": 0.7, "sewage": 0.6, "slurry": 0.7, "gas": 0.4}
 DEEPEST_TANK = 0.5e5  # Pa
 USUAL_PISTONS = 10  # in parallel
+
+
+def _check_slack_flow(reading: Reading, file: schema.ProblemFile) -> None:
+    """Air is let in over a descent that runs part full, and the pressure there is 0."""
+    rivals = {
+        "[solids], which would settle": file.solids,
+        "a limits.min_pressure other than 0": file.limits.min_pressure,
+        "boosters (stations.suction), which need a full pipe": file.stations.suction != "sump",
+        "flow.offtakes, which need a full pipe": file.flow.offtakes,
+        'limits.shut_off = "relieved"': file.limits.shut_off == "relieved",
+    }
+    if rival := next((name for name, is_there in rivals.items() if is_there), None):
+        raise reading.fault("limits.slack_flow", f"it cannot go with {rival}. Remove that, or write slack_flow = false")
 
 
 def read_limits(reading: Reading, file: schema.ProblemFile, fluid: Fluid) -> line.Limits:
@@ -47,14 +60,19 @@ def read_limits(reading: Reading, file: schema.ProblemFile, fluid: Fluid) -> lin
         pump_count=file.stations.count,
         max_slope=given.max_slope,
         slope_length=file.hydraulics.slope_length,
+        min_bore=given.min_bore or 0.0,
+        min_duty=file.pumps.min_duty,
+        slack_flow=given.slack_flow,
     )
+    if limits.slack_flow:
+        _check_slack_flow(reading, file)
     if limits.min_pe > limits.max_pe:
         raise reading.fault("limits.min_pe_length", "it is above max_pe_length. Correct one of them")
     if limits.min_velocity >= limits.max_velocity:
         raise reading.fault("limits.min_velocity", "it is not below max_velocity. Correct one of them")
     if bed.share > DEEPEST_VALID_BED:
         raise reading.fault("limits.max_bed_depth", "the method reaches to 37.5 % of the bore. Lower it")
-    soft = [rule for rule in rules.PREFERENCES if f"limits.{rule.key}" in reading.defaults]
+    soft = [rule for rule in rules.PREFERENCES if rule.path in reading.defaults]
     return replace(limits, preferred=tuple((rule, getattr(limits, rule.field)) for rule in soft))
 
 
@@ -71,6 +89,8 @@ def read_stations(reading: Reading, file: schema.ProblemFile, route: Route, flui
 
     if given.pricing == "curve" and (own := sorted(reading.stated & {"stations.fixed_cost", "stations.cost_per_kw"})):
         raise reading.fault("stations.pricing", f'"curve" has no use for {own[0]}. Remove one of them')
+    if fluid == "sewage" and "stations.choke_sites" in reading.stated and given.choke_sites:
+        raise reading.fault("stations.choke_sites", 'with flow.fluid = "sewage" a choke would block. Remove it')
     is_capped = "stations.max_pressure_rise" in reading.stated
     return line.Stations(
         sites=sites("sites"),
@@ -94,10 +114,30 @@ def read_stations(reading: Reading, file: schema.ProblemFile, route: Route, flui
     )
 
 
-def read_pump_rules(reading: Reading, given: schema.Pumps) -> line.PumpRules:
+def read_pump_rules(reading: Reading, given: schema.Pumps, source_height: float) -> line.PumpRules:
+    """`source_height` is that of a stated source level above the ground, which is then part of the sump's level."""
     low, high = given.efficiency_window
     if low >= high:
         raise reading.fault("pumps.efficiency_window", "it is written [low, high]. Correct it")
-    same = given.model_dump(exclude={"efficiency_window", "motor_cost_per_kw", "max_pressure_rise"})
-    pistons = given.max_parallel if "max_parallel" in given.model_fields_set else USUAL_PISTONS
-    return line.PumpRules(**same, max_pistons=pistons, window=(low, high), motor_price=given.motor_cost_per_kw / 1e3)
+    is_capped = "pumps.max_parallel" in reading.stated
+    if is_capped and given.min_duty > given.max_parallel:
+        raise reading.fault("pumps.min_duty", "it is above pumps.max_parallel. Correct one of them")
+    return line.PumpRules(
+        max_series=given.max_series,
+        max_parallel=max(given.max_parallel, given.min_duty),
+        max_pistons=given.max_parallel if is_capped else USUAL_PISTONS,
+        standby=given.standby,
+        window=(low, high),
+        max_tip_speed=given.max_tip_speed,
+        npsh_margin=given.npsh_margin,
+        sump_level=given.sump_level,
+        inlet_sump_level=given.sump_level - min(max(source_height, 0.0), max(given.sump_level, 0.0)),
+        drive_efficiency=given.drive_efficiency,
+        motor_margin=given.motor_margin,
+        motor_price=given.motor_cost_per_kw / 1e3,
+        drive_price=given.drive_cost_per_kw / 1e3,
+        is_fixed_speed=given.speed == "fixed",
+        non_overloading=given.motor_sizing == "curve",
+        prefers_fewest=given.prefer_fewest,
+        starts_per_hour=given.starts_per_hour,
+    )

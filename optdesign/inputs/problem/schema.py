@@ -77,6 +77,12 @@ class Bend(Section):
     dust_length: f.Radius | None = None
 
 
+class Loss(Section):
+    chainage: f.Chainage
+    k: Annotated[float, Field(ge=0, le=1e4)] | None = None
+    head: f.Head | None = None
+
+
 class Route(Section):
     profile: File | None = None
     points: list[Annotated[list[f.Chainage], Field(min_length=2, max_length=2)]] | None = None
@@ -85,6 +91,7 @@ class Route(Section):
     chainage: Literal["horizontal", "along"] = "horizontal"
     zones: list[Zone] = []
     bends: list[Bend] = []
+    losses: Annotated[list[Loss], Field(max_length=500)] = []
 
 
 class Offtake(Section):
@@ -97,14 +104,31 @@ def _without_normal(value: object) -> object:
     return NORMAL_VOLUME.sub("", value) if isinstance(value, str) else value
 
 
+Levels = f.Level | Annotated[list[f.Level], Field(min_length=2, max_length=2)]
+
+
 class Flow(Section):
+    fluid: Literal["water", "sewage"] = "water"
     rate: Annotated[f.Rate, BeforeValidator(_without_normal)] | None = None
     solids_rate: f.Tonnage | None = None
     temperature: f.Temperature = _written("20 degC")
     inlet_pressure: f.Pressure = _written("0 bar")
     outlet_pressure: f.Pressure = _written("0 bar")
+    source_level: Levels | None = None
+    delivery_level: Levels | None = None
+    well: Literal["borehole", "wet well"] | None = None
+    riser: str | None = None
+    mean_inflow: f.Rate | None = None
     outlet: Literal["valve", "open"] = "valve"
     offtakes: list[Offtake] = []
+
+
+class Stage(Section):
+    from_year: Annotated[float, Field(ge=0, le=200)]
+    rate: f.Rate | None = None
+    solids_rate: f.Tonnage | None = None
+    hours_per_year: Annotated[f.Hours, Field(ge=1)] | None = None
+    mean_inflow: f.Rate | None = None
 
 
 class Fraction(Section):
@@ -142,6 +166,7 @@ class Case(Section):
     yield_stress: f.Stress | None = None
     inlet_pressure: f.Pressure | None = None
     outlet_pressure: f.Pressure | None = None
+    make_up: bool = False
 
 
 class MethodConstants(Section):
@@ -168,6 +193,9 @@ class Bed(Section):
     layer: Annotated[float, Field(ge=0.001, le=1)] | None = None
 
 
+HazenWilliamsC = Annotated[float, Field(ge=40, le=170)]
+
+
 class Hydraulics(Section):
     friction: Literal[
         "colebrook", "semenenko", "iso-tr-10501", "snip", "sp-40-102", "hazen-williams", "power", "logarithmic"
@@ -176,6 +204,8 @@ class Hydraulics(Section):
     slope: bool | None = None
     slope_length: Annotated[f.Distance, Field(ge=1)] = _written("100 m")
     local_loss_factor: Annotated[float, Field(ge=1, le=5)] = 1.05
+    roughness: f.Thickness | dict[str, f.Thickness] | None = None
+    hazen_williams_c: HazenWilliamsC | dict[str, HazenWilliamsC] | None = None
     used_steel: bool = Friction.used_steel
     power_m: Annotated[float, Field(ge=0.001, le=100)] = Friction.power_m
     power_n: Annotated[float, Field(ge=0, le=1)] = Friction.power_n
@@ -191,7 +221,9 @@ class Hydraulics(Section):
 class Limits(Section):
     max_velocity: Annotated[f.Speed, Field(gt=0)] | None = None
     min_velocity: f.Speed = _written("0 m/s")
+    min_bore: f.Diameter | None = None
     min_pressure: f.Pressure = _written("0 bar")
+    slack_flow: bool = False
     deposit_margin: Annotated[float, Field(ge=1, le=3)] = 1.1
     safety_factor: Annotated[float, Field(ge=0.05, le=1)] = 1.0
     surge_factor: Annotated[float, Field(ge=1, le=10)] = 1.25
@@ -262,6 +294,10 @@ class Stations(Section):
 
 
 class Pumps(Section):
+    speed: Literal["variable", "fixed"] = "variable"
+    min_trim: Annotated[f.Share, Field(ge=0.7)] = 0.85
+    min_duty: Annotated[int, Field(ge=1, le=16)] = 1
+    prefer_fewest: bool = False
     max_series: Annotated[int, Field(ge=1, le=12)] = 6
     max_parallel: Annotated[int, Field(ge=1, le=16)] = 3
     standby: Annotated[int, Field(ge=0, le=4)] = 1
@@ -275,7 +311,10 @@ class Pumps(Section):
     sump_level: f.Height = _written("2 m")
     drive_efficiency: f.Efficiency = 0.93
     motor_margin: Annotated[float, Field(ge=1, le=2)] = 1.1
+    motor_sizing: Literal["duty", "curve"] = "duty"
     motor_cost_per_kw: f.Money = 120
+    drive_cost_per_kw: f.Money = 0
+    starts_per_hour: Annotated[float, Field(ge=1, le=60)] = 10
 
 
 class Economics(Section):
@@ -288,6 +327,7 @@ class Economics(Section):
     laying_factor: Annotated[float, Field(ge=0, le=1e3)] = 1
     upkeep: f.Share = 0
     water_price: Annotated[float, Field(ge=0, le=1e6)] = 0
+    make_up_price: Annotated[float, Field(ge=0, le=1e6)] = 0.5
 
 
 class Wear(Section):
@@ -309,7 +349,7 @@ class ExistingPipe(Section):
     lining: f.Thickness = _written("0 mm")
     pressure_rating: f.Rise
     roughness: f.Thickness | None = None
-    hazen_williams_c: Annotated[float, Field(ge=40, le=170)] = 100
+    hazen_williams_c: HazenWilliamsC = 100
 
 
 class PumpChoice(Section):
@@ -377,9 +417,10 @@ class ProblemFile(Section):
     format: Literal[1, 2] = 1
     name: str | None = None
     route: Route
-    flow: Flow
+    flow: Flow = _written({})
     solids: Solids | None = None
     gas: Gas | None = None
+    stages: Annotated[list[Stage], Field(max_length=6)] = []
     cases: Annotated[list[Case], Field(max_length=12)] = []
     hydraulics: Hydraulics = _written({})
     limits: Limits = _written({})

@@ -15,7 +15,18 @@ from optdesign.line.materials import MATERIALS
 from optdesign.line.pipe import Pipe
 from optdesign.line.result import Protection
 from optdesign.line.route import Route
-from optdesign.line.surge import FOR_SLURRY, FOR_WATER, PRICE_KEYS, RELIEFS, TANKS, Device, Kind, Price, SurgeRules
+from optdesign.line.surge import (
+    FOR_SEWAGE,
+    FOR_SLURRY,
+    FOR_WATER,
+    PRICE_KEYS,
+    RELIEFS,
+    TANKS,
+    Device,
+    Kind,
+    Price,
+    SurgeRules,
+)
 
 # For each kind, the keys that it needs and those that it may have.
 KEYS: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
@@ -41,15 +52,17 @@ class TypedDevice(f.Section):
     inertia: f.Inertia | None = None
 
 
-def read_rules(reading: Reading, file: schema.ProblemFile, slurry: bool, pipes: Sequence[Pipe]) -> SurgeRules:
-    given, is_open = file.surge, file.flow.outlet == "open"
+def read_rules(reading: Reading, file: schema.ProblemFile, fluid: str, pipes: Sequence[Pipe]) -> SurgeRules:
+    given, is_open, slurry = file.surge, file.flow.outlet == "open", fluid == "slurry"
+    if fluid == "sewage" and given.valve == "butterfly":
+        raise reading.fault("surge.valve", 'with flow.fluid = "sewage" its disc would catch rags. Write "gate"')
     if (
         is_open
         and (closes := sorted(reading.stated & {"surge.outlet_closes", "surge.closing_time"}))
         and given.outlet_closes
     ):
         raise reading.fault(closes[0], 'an open outlet does not close. Remove it, or write flow.outlet = "valve"')
-    suited: tuple[Kind, ...] = FOR_SLURRY if slurry else FOR_WATER
+    suited: tuple[Kind, ...] = {"slurry": FOR_SLURRY, "sewage": FOR_SEWAGE}.get(fluid, FOR_WATER)
     suited += ("air_vessel",) if slurry and given.flushed_vessels else ()
     if unsuited := [kind for kind in given.devices or () if kind not in suited]:
         raise reading.fault(

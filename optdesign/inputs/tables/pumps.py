@@ -16,7 +16,7 @@ from optdesign.inputs.tables.pipes import YES
 from optdesign.inputs.tables.table import Form, Source, Table
 from optdesign.line.figures import Figure
 from optdesign.line.message import Message, some_of
-from optdesign.line.pump import Pump
+from optdesign.line.pump import Mounting, Pump
 
 SLOWEST = 0.7  # of the rated speed, where the catalogue gives no range
 _PER_MINUTE = "rpm r rev 1 min min1 u tr об мин хв rated nominal pump"
@@ -83,25 +83,33 @@ FORM = Form(
         Column("service", "service", "text"),
         Column("generic", "generic", "text"),
     ),
-    lambda roles: (
-        "flow" in roles
-        and ("head" in roles or {"type", "casing_rating"} <= roles)
-        and bool(roles & {"efficiency", "power"})
-    ),
-    "columns for flow, head, and efficiency or shaft power",
+    lambda roles: "flow" in roles and ("head" in roles or {"type", "casing_rating", "efficiency"} <= roles),
+    "columns for flow and head",
     MAX_ROWS,
-    usual=(("flow",), ("head",), ("efficiency", "power")),
+    usual=(("flow",), ("head",)),
 )
 _WATER = word_set("water вода agua água eau wasser")
 _PISTON = re.compile(r"piston|plunger|diaphragm|displacement|поршн|плунж|мембран|pist[oa]|embolo|kolben")
-_WET_OR_VERTICAL = re.compile(
-    r"submers|borehole|vertical|turbine|sumerg|pozo|погруж|скважин|вертикал|занур|свердлов|tauch"
-)
+# The first that a pump's type fits is its mounting.
+_MOUNTINGS: dict[Mounting, re.Pattern[str]] = {
+    "borehole": re.compile(r"borehole|deep well|pozo|poco|скважин|свердлов|brunnen|forage"),
+    "submersible": re.compile(r"submers|turbine|sumerg|погруж|занур|tauch|immerg"),
+    "vertical": re.compile(r"vertical|вертикал"),
+    "dry": re.compile(r"horizontal|end suction|split case|ring section|\bdry\b|горизонтал|консольн"),
+}
 SLOWEST_PISTON = 0.1
 _OF_THE_MODEL = ("price", "speed", "min_speed", "max_speed", "impeller", "casing_rating", "max_particle")
 
 
+def _mounting(kind: str) -> Mounting:
+    text = " ".join(words(kind))
+    return next((mounting for mounting, pattern in _MOUNTINGS.items() if pattern.search(text)), "")
+
+
 def _efficiencies(table: Table, flow: np.ndarray, head: np.ndarray) -> np.ndarray:
+    """Where the table has none, these stand in until the problem gives the station's."""
+    if "efficiency" not in table and "power" not in table:
+        return np.full(len(flow), 0.7)
     if "efficiency" in table:
         efficiency = table.plain("efficiency", required=True)
         efficiency = efficiency / (100 if (efficiency > 1).any() else 1)
@@ -114,7 +122,9 @@ def _efficiencies(table: Table, flow: np.ndarray, head: np.ndarray) -> np.ndarra
     return efficiency
 
 
-def read_pumps(source: Source, given: Mapping[str, float | None]) -> tuple[list[Pump], str, list[str]]:
+def read_pumps(
+    source: Source, given: Mapping[str, float | None], *, is_fixed_speed: bool = False
+) -> tuple[list[Pump], str, list[str]]:
     """The pumps, what was understood, and warnings. `given` fills in what a vendor's curve leaves out."""
     table = read_table(source, FORM)
     with table.collecting_faults():
@@ -179,14 +189,15 @@ def read_pumps(source: Source, given: Mapping[str, float | None]) -> tuple[list[
             casing=fact("casing_rating"),
             service="water" if _WATER & set(words(services[rows[0]])) else "",
             is_piston=is_piston,
-            is_dry_horizontal=not _WET_OR_VERTICAL.search(" ".join(words(types[rows[0]]))),
+            mounting=_mounting(types[rows[0]]),
+            has_efficiencies="efficiency" in table or "power" in table,
             max_particle=fact("max_particle"),
             generic=bool(YES & set(words(generic[rows[0]]))),
         )
 
     pumps = [pump(name, rows) for name, rows in rows_of.items()]
     warnings: list[str] = []
-    if not given.get("min_speed") and np.isnan(facts["min_speed"]).all() and not pistons.all():
+    if not is_fixed_speed and not given.get("min_speed") and np.isnan(facts["min_speed"]).all() and not pistons.all():
         warnings.append(
             Message(
                 "{file} gives no speed range: a drive that slows to {share} is assumed.",
@@ -196,10 +207,11 @@ def read_pumps(source: Source, given: Mapping[str, float | None]) -> tuple[list[
         )
     best = sorted(pump.best_flow * 3600 for pump in pumps)
     span = " to ".join(dict.fromkeys(f"{value:,.0f}" for value in (best[0], best[-1])))
+    span = f", best at {span} m³/h" if pumps[0].has_efficiencies else " with no efficiency"
     origin = table.origin("flow", "head", "efficiency" if "efficiency" in table else "power", "npsh")
     return (
         pumps,
-        f"{source.path.name}: {len(pumps)} pump{'s' * (len(pumps) > 1)}, best at {span} m³/h, {origin}",
+        f"{source.path.name}: {len(pumps)} pump{'s' * (len(pumps) > 1)}{span}, {origin}",
         warnings,
     )
 

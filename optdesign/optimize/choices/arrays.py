@@ -121,6 +121,7 @@ class Throttling:
     over_vapour: np.ndarray  # by node, with the outlet as the last
     delivered: np.ndarray  # by flowing case: the level that the outlet must have
     most_arriving: np.ndarray  # [node, flowing case]: no plan at its least levels has more
+    is_barred: bool = False  # then no valve may have a stage
 
     def choke_stages(self, node: int, arriving: np.ndarray, leaving: np.ndarray) -> int:
         cases = len(self.delivered)
@@ -132,6 +133,8 @@ class Throttling:
     def end_limits(self, node: int, delivered: np.ndarray | float) -> np.ndarray:
         """By [stages, flowing case]: the greatest level that may arrive. The last row has no limit."""
         delivered = np.broadcast_to(delivered, self.delivered.shape)
+        if self.is_barred:
+            return throttling.greatest_arrival(delivered, 0, self.over_vapour[node])[None]
         most = self.end_stages(node, self.most_arriving[node], delivered).max()
         limits = [throttling.greatest_arrival(delivered, stages, self.over_vapour[node]) for stages in range(most)]
         return np.array([*limits, np.full(len(delivered), np.inf)])
@@ -327,7 +330,7 @@ def _throttling_capital(choices: Choices, stations: np.ndarray, arriving: np.nda
         elif station == TANK or (node and 0 <= station < len(choices.pumps[node] or ())):
             surface = choices.tank_level if station == TANK else 0.0
             stages += int(valves.end_stages(node, arriving[node, choices.flowing], surface).max())
-    return stages * valves.stage_capital
+    return math.inf if stages and valves.is_barred else stages * valves.stage_capital
 
 
 def priced(choices: Choices, pipes: np.ndarray, stations: np.ndarray) -> Plan | None:
@@ -353,6 +356,8 @@ def priced(choices: Choices, pipes: np.ndarray, stations: np.ndarray) -> Plan | 
     fittings = choices.joint_capital * np.count_nonzero(np.diff(pipes))
     fittings += choices.choke_capital * (stations == CHOKE).sum() + choices.tank_capital * (stations == TANK).sum()
     fittings += _throttling_capital(choices, stations, arriving, levels)
+    if math.isinf(fittings):
+        return None
     fittings -= choices.first_station_credit if (stations >= 0).any() else 0.0
     return Plan(pipes, stations, float(cost + choices.capital_weight * fittings), float(capital + fittings))
 

@@ -83,7 +83,7 @@ def prices(problem: Problem, nodes: np.ndarray, columns: Sequence[Column], weigh
     capital = np.outer(np.diff(nodes), [column.pipe.laid_price if column.pipe else 0.0 for column in columns])
     renewals = np.array([renewal_factor(economics, column.replacements) for column in columns])
     states, in_zone = case_states(problem), np.zeros(len(nodes) - 1, bool)
-    hours = [case.hours for case in problem.cases] + [0.0] * (len(states) - len(problem.cases))
+    hours = [economics.levelised_hours(case) for case in problem.cases] + [0.0] * (len(states) - len(problem.cases))
     for zone in problem.forcing_zones:
         in_zone |= (nodes[:-1] >= zone.start - NEAR) & (nodes[1:] <= zone.end + NEAR)
     numbers = {pipe: number for number, pipe in enumerate(dict.fromkeys(column.pipe for column in columns))}
@@ -98,7 +98,7 @@ def prices(problem: Problem, nodes: np.ndarray, columns: Sequence[Column], weigh
         "cost": capital * (capital_weight + weights.other * renewals),
         "watt_cost": np.array(hours) / 1e3 * economics.energy_price * economics.annuity * weights.energy,
         "joint_capital": economics.joint_cost,
-        "choke_capital": problem.stations.choke_cost,
+        "choke_capital": 0.0 if problem.limits.slack_flow else problem.stations.choke_cost,
         "tank_capital": problem.stations.tank_cost,
         "tank_level": problem.stations.tank_pressure,
         "capital_weight": capital_weight,

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from optdesign.line.duty import LOSS_LENGTH
 from optdesign.line.problem import Problem
 
 USUAL_BLOCKS = 200
@@ -19,6 +20,7 @@ def fixed_places(problem: Problem) -> list[float]:
     places = [0.0, problem.route.length, *(problem.stations.sites or ()), *(problem.stations.choke_sites or ())]
     places += problem.stations.tank_sites or ()
     places += [offtake.along for offtake in problem.offtakes] + [station.along for station in problem.existing_stations]
+    places += [loss.along for loss in problem.losses if loss.along < problem.route.length - 2 * LOSS_LENGTH]
     if not problem.stations.in_shafts:  # their ends are then the places for stations
         is_vertical = np.diff(problem.route.chainage) == 0
         places += problem.route.along[np.diff(is_vertical, prepend=False, append=False)][:MOST_BLOCKS].tolist()

@@ -12,9 +12,10 @@ from optdesign.evaluate.rules import site_margins
 from optdesign.evaluate.service import Service, in_service
 from optdesign.hydraulics.slurry.homogeneous import restart_gradient
 from optdesign.hydraulics.water import BAR, GRAVITY
+from optdesign.line.duty import LOSS_LENGTH
 from optdesign.line.layout import Layout, Placement
 from optdesign.line.pipe import Pipe
-from optdesign.line.problem import Problem
+from optdesign.line.problem import NEAR, Problem
 from optdesign.line.route import Route
 from optdesign.line.terrain import greatest_between
 from optdesign.optimize.choices import candidates
@@ -141,6 +142,7 @@ class LiquidLine:
                             working, service.transient_allowed(count, recurring=True) - recurring[blocks]
                         )
                         usable[blocks, index] &= service.collapse(count) >= vacuum[blocks]
+                    working = working - problem.level_range.source
                     if problem.shut_off == "relieved" and problem.may_pump:
                         working = np.minimum(working, service.rating(count) - relieved[blocks])
                     allowed[:flowing, blocks, index] = working
@@ -160,6 +162,19 @@ class LiquidLine:
                 floors[:, block] = np.maximum(floors[:, block], offtake.min_pressure)
         return floors
 
+    def _local_losses(self, nodes: np.ndarray, columns: Sequence[Column], cases: int) -> tuple[np.ndarray, np.ndarray]:
+        """By [case, block, pipe]: the local losses at each block's start, and those at the outlet."""
+        problem, old = self.problem, candidates.existing_by_block(self.problem, nodes)
+        at_start, at_outlet = np.zeros((2, cases, len(nodes) - 1, len(columns)))
+        for loss in problem.losses:
+            block = int(np.searchsorted(nodes, loss.along + NEAR)) - 1
+            drops = at_start if loss.along < nodes[-1] - 2 * LOSS_LENGTH else at_outlet
+            for index, column in enumerate(columns):
+                if service := self._service(column.pipe or old[block], problem.flows_after(nodes[block])):
+                    for case, (duty, flow) in enumerate(zip(problem.cases, service.flows, strict=True)):
+                        drops[case, block, index] += loss.drop(duty.mixture.density, flow.velocity)
+        return at_start, at_outlet
+
     def _placement(self, along: float, number: int) -> Placement:
         if number in (CHOKE, TANK):
             return Placement(along, "choke" if number == CHOKE else "tank")
@@ -172,21 +187,23 @@ class LiquidLine:
         problem, limits = self.problem, self.problem.limits
         usable, gradient, allowed = self.pipe_limits(nodes, columns)
         states, flowing = candidates.case_states(problem), len(problem.cases)
-        densities, inlets = np.array([(case.mixture.density, case.inlet_pressure) for case in problem.cases]).T
         # The line starts in its design case, and stands full of its heaviest fluid.
-        densities, inlets = (
-            np.append(values, np.where(states[flowing:] == State.STARTING, values[0], values.max()))
-            for values in (densities, inlets)
-        )
+        is_starting, densities = states[flowing:] == State.STARTING, [case.mixture.density for case in problem.cases]
+        densities += np.where(is_starting, densities[0], max(densities)).tolist()
+        at_rest = np.where(is_starting, problem.cases[0].inlet_pressure, problem.highest_inlet)
+        inlets = np.append([problem.inlet_pressure(case) for case in range(flowing)], at_rest)
+        at_start, at_outlet = self._local_losses(nodes, columns, len(states))
         run, lift, starts = _outline(problem.route, nodes)
         heights = lift + np.repeat(np.interp(nodes[:-1], problem.route.along, problem.route.elevation), np.diff(starts))
         drop, lowest, highest = np.empty((3, *gradient.shape))
         for case, density in enumerate(densities):
             loss = np.repeat(gradient[case], np.diff(starts), axis=0) * run[:, None] + density * GRAVITY * lift[:, None]
             floor = problem.least_pressure(heights, at_rest=case >= flowing)
-            drop[case] = loss[starts[1:] - 1]
+            loss += np.repeat(at_start[case], np.diff(starts), axis=0)
+            drop[case] = loss[starts[1:] - 1] + at_outlet[case]
             lowest[case] = np.maximum.reduceat(loss + floor[:, None], starts[:-1])
-            highest[case] = allowed[case] + np.minimum.reduceat(loss, starts[:-1])
+            lowest[case, -1] = np.maximum(lowest[case, -1], drop[case, -1] + floor[-1])
+            highest[case] = allowed[case] + np.minimum.reduceat(loss, starts[:-1]).clip(max=0.0)
         lowest[:flowing] = np.maximum(lowest[:flowing], drop[:flowing] + self._end_floors(nodes)[:, :, None])
         if problem.starts_matter:
             lowest[flowing, -1] = np.maximum(lowest[flowing, -1], drop[flowing, -1] + problem.cases[0].outlet_pressure)
@@ -194,9 +211,12 @@ class LiquidLine:
         chokes, tanks = (
             np.array([problem.permits_station(along, kind) for along in places]) for kind in ("choke", "tank")
         )
+        # A descent that runs part full drops any pressure at no cost, as a free choke would.
+        chokes |= limits.slack_flow
         # While the line flows, a choke does all that a tank does.
         prices = problem.stations
-        if states.max() <= State.STARTING and not prices.throttle_cost and prices.choke_cost <= prices.tank_cost:
+        is_choke_cheaper = limits.slack_flow or (not prices.throttle_cost and prices.choke_cost <= prices.tank_cost)
+        if states.max() <= State.STARTING and is_choke_cheaper:
             tanks &= ~chokes
         is_sound = all(margin.margin >= 0 for margin in site_margins(problem))
         choices = Choices(
@@ -213,17 +233,19 @@ class LiquidLine:
             first_station_credit=0.0 if problem.existing_stations else prices.remote_cost,
             **candidates.prices(problem, nodes, columns, self._weights),
         )
-        if prices.throttle_cost:
+        if (prices.throttle_cost or not problem.may_throttle) and not limits.slack_flow:
             over_vapour = np.array([throttling.over_vapour(problem, along) for along in nodes])
             delivered = np.array([case.outlet_pressure for case in problem.cases])
-            valves = Throttling(prices.throttle_cost, over_vapour, delivered, _most_arriving(choices))
+            valves = Throttling(
+                prices.throttle_cost, over_vapour, delivered, _most_arriving(choices), not problem.may_throttle
+            )
             choices = replace(choices, throttling=valves)
 
         def layout(plan: Plan) -> Layout:
             stations = tuple(
                 self._placement(along, option)
                 for along, option in zip(places, plan.stations.tolist(), strict=True)
-                if option != NO_STATION
+                if option != NO_STATION and not (option == CHOKE and limits.slack_flow)
             )
             return Layout(
                 candidates.stretches(problem, nodes, [columns[k] for k in plan.pipes]), stations, self._concentration

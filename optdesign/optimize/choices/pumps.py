@@ -5,11 +5,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from itertools import chain, product
+from typing import NamedTuple
 
 import numpy as np
 
 from optdesign.evaluate import cost, stations
-from optdesign.evaluate.pumps import SAMPLES, Running, rise_with_motor
+from optdesign.evaluate.pumps import Curve, Running
 from optdesign.evaluate.stations import ANY_RISE
 from optdesign.hydraulics.pumping import MOTORS_KW
 from optdesign.line.layout import Placement
@@ -21,6 +22,8 @@ from optdesign.optimize.choices.station_prices import PriceLine, chord, price_li
 
 LINES = 6  # straight lines under a catalogue pump's power
 BETWEEN_SAMPLES = 2e-4  # of a shut-off rise, for the corners of a curve that its samples miss
+GAP_BETWEEN_PUMPS = 1.1  # a set that gives this many times a rise at the least still counts as giving it
+TRIM_STEP = 0.01  # of the impeller, where several cases must share one
 NEVER = -1e12  # Pa; the start of a shut-off line for a case that has no say
 
 
@@ -48,20 +51,21 @@ def _site_capital(problem: Problem, along: float, kind: str, old: ExistingStatio
 def _ideal(problem: Problem, along: float, kind: str, old: ExistingStation | None) -> Iterator[Option]:
     """One for each straight piece of the station's price."""
     slopes = np.array(problem.flows_after(along))[:, None] / (old or problem.stations).efficiency
-    most, zeros = np.full(len(slopes), (old or problem.stations).max_rise), np.zeros(len(slopes))
+    in_well = stations.well_rating(problem, along, None) / stations.IDEAL_SHUT_OFF
+    most, zeros = np.full(len(slopes), min((old or problem.stations).max_rise, in_well)), np.zeros(len(slopes))
     shut_off = np.column_stack((zeros, stations.IDEAL_SHUT_OFF * np.array(stations.density_ratios(problem, None))))
     placement, site = Placement(0.0, kind, existing=old), _site_capital(problem, along, kind, old)
+    site += 0.0 if old else cost.riser_price(problem, along, problem.limits.min_duty + problem.pump_rules.standby)
     for price in [PriceLine(0.0, 0.0, 0.0)] if old else price_lines(problem, float(most[0] * slopes.max())):
         yield Option(placement, zeros, most, 0 * slopes, slopes, site + price.capital, *price[1:], shut_off)
 
 
-def _shut_off_line(each: Running, rise: np.ndarray) -> tuple[float, float]:
-    """Of one pump, over these of its rises: the chord of its shut-off rise, raised until it is nowhere under that."""
+def _shut_off_line(each: Running, curve: Curve) -> tuple[float, float]:
+    """Of one pump, over this curve: the chord of its shut-off rise, raised until it is nowhere under that."""
     if each.pump.is_piston:
         return 0.0, stations.PISTON_RELIEF
-    slowest, fastest = each.permitted_speeds() or (0.0, 0.0)
-    speeds = np.linspace(slowest, fastest, SAMPLES)[: len(rise)]
-    shut_off = stations.shut_off_rise(PumpSet(each.pump, 1, 1, 0.0, 0), each.mixture, 0.0, 1.0) * speeds**2
+    rise = curve.rise
+    shut_off = stations.shut_off_rise(PumpSet(each.pump, 1, 1, 0.0, 0), each.mixture, 0.0, 1.0) * curve.speed**2
     slope = (shut_off[-1] - shut_off[0]) / max(rise[-1] - rise[0], 1e-9)
     return float((shut_off - slope * rise).max() + BETWEEN_SAMPLES * shut_off[-1]), float(slope)
 
@@ -77,54 +81,114 @@ def _most_above(rise: np.ndarray, power: np.ndarray, at_zero: np.ndarray, slopes
     return float((power - (at_zero[:, None] + slopes[:, None] * rise).max(axis=0)).max())
 
 
-def _sets(
-    problem: Problem, along: float, kind: str, pump: Pump, parallel: int, old: ExistingStation | None
-) -> Iterator[Option]:
-    rules = problem.pump_rules
-    suction = [stations.suction_pressure(problem, case, along, kind) for case in range(len(problem.cases))]
-    runs = [stations.running(problem, case, along, pump, parallel, inlet) for case, inlet in enumerate(suction)]
+def _curves(problem: Problem, runs: list[Running], suction: list[float]) -> Iterator[tuple[list[Curve], float | None]]:
+    """By case, over the speeds that each may choose; or else at each trim that all can share, with that trim."""
     curves = list(filter(None, map(stations.pump_curve, runs, suction)))
     if len(curves) < len(runs):
         return
+    if len(runs) == 1 or not problem.is_trimmed(runs[0].pump):
+        yield curves, None
+        return
+    least, most = max(curve.speed[0] for curve in curves), min(curve.speed[-1] for curve in curves)
+    for trim in np.linspace(least, most, 1 + math.ceil((most - least) / TRIM_STEP)).tolist() if least <= most else ():
+        yield [each.at(np.full(2, trim)) for each in runs], trim
+
+
+class _Driven(NamedTuple):
+    """One pump of each working train, as far as a motor drives it. Arrays are by case, as those of `Option` are."""
+
+    motor: float
+    most_rise: np.ndarray
+    power_at_zero: np.ndarray
+    power_slope: np.ndarray
+    understated: float
+    shut_off: np.ndarray
+    powers: tuple[float, float]  # installed, between which this motor is the least that serves
+
+
+def _driven(runs: list[Running], curves: list[Curve], drawn: np.ndarray, motors: list[float]) -> Iterator[_Driven]:
+    """For each motor up to the first that covers the whole of the curves. `drawn` is by case, for a W at each shaft."""
+    low = least = max(each * curve.power[0] for each, curve in zip(drawn, curves, strict=True))
+    for motor in (motor for motor in motors if motor * (1 - 2e-5) >= max(curve.motor[0] for curve in curves)):
+        most = np.array([curve.rise_with_motor(motor) for curve in curves])
+        reached = [curve.up_to(np.searchsorted(curve.rise, top) + 1) for curve, top in zip(curves, most, strict=True)]
+        lines = [_lines_under(curve.rise, curve.power, LINES) for curve in reached]
+        errors = [_most_above(curve.rise, curve.power, *under) for curve, under in zip(reached, lines, strict=True)]
+        at_zero, slopes = (np.array(values) * drawn[:, None] for values in zip(*lines, strict=True))
+        tops = drawn * [np.interp(top, curve.rise, curve.power) for curve, top in zip(curves, most, strict=True)]
+        shut_off = np.array(list(map(_shut_off_line, runs, reached)))
+        yield _Driven(motor, most, at_zero, slopes, max(drawn * errors), shut_off, (low, tops.max()))
+        limited = [top for top, curve in zip(tops, curves, strict=True) if curve.motor.max() > motor * (1 - 2e-5)]
+        if not limited:
+            return
+        low = max(least, min(limited))
+
+
+def _machines_price(problem: Problem, along: float, pumps: PumpSet, motor: float) -> float:
+    units = pumps.units - pumps.series * cost.deferred_trains(problem, pumps.parallel)
+    risers = cost.riser_price(problem, along, pumps.parallel + pumps.standby)
+    return units * cost.unit_price(problem, pumps.pump, motor) + risers
+
+
+def _within_the_well(shut_off: np.ndarray, rating: float) -> np.ndarray:
+    """By case: the greatest rise whose shut-off rise keeps to this rating."""
+    room, slopes = rating - shut_off[:, 0], shut_off[:, 1]
+    return np.where(slopes > 1e-9, room / np.maximum(slopes, 1e-9), np.where(room >= 0, np.inf, -np.inf))
+
+
+def _sets(
+    problem: Problem, along: float, kind: str, pump: Pump, parallel: int, old: ExistingStation | None
+) -> Iterator[Option]:
+    rules, cases, kept = problem.pump_rules, range(len(problem.cases)), old.pumps if old else None
+    suction = [stations.suction_pressure(problem, case, along, kind) for case in cases]
+    runs = [stations.running(problem, case, along, pump, parallel, suction[case], is_new=not old) for case in cases]
     ceiling = np.minimum(stations.rise_limit(problem, pump, old), (pump.casing or np.inf) - np.array(suction))
-    kept = old.pumps if old else None
-    least = np.array([rise[0] for rise, _ in curves])
-    least_power, most_power = max(power[0] for _, power in curves), max(power.max() for _, power in curves)
-    site, smaller = _site_capital(problem, along, kind, old), 0.0
+    drawn = np.array([problem.working_trains(case, parallel) for case in cases]) / rules.drive_efficiency
     ratios = np.array(stations.density_ratios(problem, PumpSet(pump, 1, 1, 0.0, 0)))[:, None]
-    for motor in [kept.motor] if kept else [size * 1e3 for size in MOTORS_KW]:
-        shaft = motor / rules.motor_margin * (1 - 2e-5)
-        if shaft < least_power or (not kept and motor < stations.least_motor(pump)):
-            continue
-        most = np.array([rise_with_motor(curve, motor, rules) for curve in curves])
-        ends = [np.searchsorted(rise, top) + 1 for (rise, _), top in zip(curves, most, strict=True)]
-        reached = [(rise[:end], power[:end]) for (rise, power), end in zip(curves, ends, strict=True)]
-        lines, drawn = [_lines_under(*curve, LINES) for curve in reached], parallel / rules.drive_efficiency
-        at_zero, slopes = (np.array(values) * drawn for values in zip(*lines, strict=True))
-        error = drawn * max(_most_above(*curve, *under) for curve, under in zip(reached, lines, strict=True))
-        shut_off = ratios * [_shut_off_line(each, rise) for each, (rise, _) in zip(runs, reached, strict=True)]
-        for series in [kept.series] if kept else range(1, 2 if pump.is_piston else rules.max_series + 1):
-            if (series * least <= ceiling).all():
-                # A booster's motor decides how much is left to the station before it. Others are sized afterwards.
-                pumps = kept or PumpSet(pump, series, parallel, motor if kind == "booster" else 0.0, rules.standby)
-                # The house is priced over the powers for which this motor is the least that serves.
-                powers = (series * drawn * each for each in (max(smaller, least_power), min(shaft, most_power)))
-                house = PriceLine(0.0, 0.0, 0.0) if kept else chord(problem, *powers, has_catalogue_pumps=True)
-                machines = 0.0 if kept else pumps.units * (pump.price + motor * rules.motor_price)
-                yield Option(
-                    Placement(0.0, kind, pumps, old),
-                    series * least,
-                    np.minimum(series * most, ceiling),
-                    series * at_zero,
-                    slopes,
-                    site + house.capital + machines,
-                    house.per_watt,
-                    series * error + house.understated,
-                    shut_off * (series, 1),
-                )
-        smaller = shaft
-        if shaft >= most_power:
-            break
+    motors = [kept.motor] if kept else [kw * 1e3 for kw in MOTORS_KW if kw * 1e3 >= stations.least_motor(pump)]
+    strings = range(1, 2 if pump.is_piston else rules.max_series + 1)
+    sets = [PumpSet(pump, series, parallel, 0.0, rules.standby) for series in strings]
+    sets = [kept] if kept else [pumps for pumps in sets if problem.permits_pumps(along, pumps)]
+    site, in_well = _site_capital(problem, along, kind, old), stations.well_rating(problem, along, pump)
+    for curves, trim in _curves(problem, runs, suction) if sets else ():
+        least = np.array([curve.rise[0] for curve in curves])
+        for driven, pumps in product(_driven(runs, curves, drawn, motors), sets):
+            series = pumps.series
+            shut_off = ratios * driven.shut_off * (series, 1)
+            most = np.minimum(series * driven.most_rise, np.minimum(ceiling, _within_the_well(shut_off, in_well)))
+            if (series * least > most * (1 + 1e-12)).any():
+                continue
+            low, high = (series * power for power in driven.powers)
+            house = PriceLine(0.0, 0.0, 0.0) if kept else chord(problem, low, high, has_catalogue_pumps=True)
+            machines = 0.0 if kept else _machines_price(problem, along, pumps, driven.motor)
+            # A booster's motor decides how much is left to the station before it. Others are sized afterwards.
+            pumps = replace(pumps, motor=driven.motor) if kind == "booster" else pumps
+            yield Option(
+                Placement(0.0, kind, pumps, old, speed=trim),
+                series * least,
+                most,
+                series * driven.power_at_zero,
+                driven.power_slope,
+                site + house.capital + machines,
+                house.per_watt,
+                series * driven.understated + house.understated,
+                shut_off,
+            )
+
+
+def _with_fewest_pumps(problem: Problem, options: list[Option]) -> list[Option]:
+    """More pumps are offered only for rises that fewer do not give. Stages may have more in parallel, to add them."""
+    is_staged = any(case.years for case in problem.cases)
+    sets = [option.placement.pumps for option in options if option.placement.pumps]
+    ranks = np.array([100 * pumps.series + (0 if is_staged else pumps.parallel) for pumps in sets])
+    is_centrifugal = np.array([not pumps.pump.is_piston for pumps in sets], bool)
+    least, most = (np.array([getattr(option, end)[0] for option in options]) for end in ("least_rise", "most_rise"))
+
+    def is_needless(index: int) -> bool:
+        covers = (least <= GAP_BETWEEN_PUMPS * most[index]) & (most[index] <= most)
+        return bool(is_centrifugal[index] and (covers & (ranks < ranks[index]) & is_centrifugal).any())
+
+    return [option for index, option in enumerate(options) if not is_needless(index)]
 
 
 def _casing(placement: Placement) -> float:
@@ -135,11 +199,12 @@ def _casing(placement: Placement) -> float:
 
 def _most_at_no_flow(problem: Problem, along: float, placement: Placement) -> list[float]:
     """The greatest rise in each case that does not flow. At rest, a sump begins a column of any height."""
-    inlets, pumps = [0.0] if along else [case.inlet_pressure for case in problem.cases], placement.pumps
+    starting, highest = (0.0, 0.0) if along else (problem.cases[0].inlet_pressure, problem.highest_inlet)
+    pumps = placement.pumps
     casing = pumps.pump.casing if pumps and not placement.is_piston and placement.kind == "pump" else None
     most = {
-        State.STARTING: stations.starting_rise(problem, placement, inlets[0]),
-        State.SHUT_OFF: casing - max(inlets) if casing else ANY_RISE,
+        State.STARTING: stations.starting_rise(problem, placement, starting),
+        State.SHUT_OFF: casing - highest if casing else ANY_RISE,
         State.STATIC: 0.0 if placement.kind == "booster" else ANY_RISE,
     }
     return [most[state] for state in case_states(problem)[len(problem.cases) :]]
@@ -234,9 +299,16 @@ class Sites:
         """Of piston pumps, no more in parallel than carry the flow, and one."""
         rules, flow = self._problem.pump_rules, max(self._problem.flows_after(along))
         for pump in self._problem.pumps:
-            fewest = math.ceil(flow / (pump.best_flow * pump.max_speed) - 1e-9) if pump.is_piston else 1
+            fewest = (
+                math.ceil(flow / (pump.best_flow * pump.max_speed) - 1e-9)
+                if pump.is_piston
+                else self._problem.limits.min_duty
+            )
             most = min(fewest + 1, rules.max_pistons) if pump.is_piston else rules.max_parallel
-            yield from ((pump, count) for count in range(fewest, most + 1))
+            # No trim or speed puts a flow beyond these on its curve.
+            slowest, fastest = pump.flows[0] * pump.min_speed, pump.flows[-1] * pump.max_speed
+            counts = range(fewest, most + 1)
+            yield from ((pump, n) for n in counts if pump.is_piston or slowest <= flow / n * 1.001 <= 1.002 * fastest)
 
     def _at(self, along: float) -> Offer:
         problem, old = self._problem, self._old(along)
@@ -272,7 +344,9 @@ class Sites:
         problem, kind, options = self._problem, self._kind, []
         if permitted and problem.pumps:
             sets = (_sets(problem, along, kind, *arrangement, None) for arrangement in self._arrangements(along))
-            options = _undominated(problem, along, list(chain.from_iterable(sets)))
+            options = list(chain.from_iterable(sets))
+            options = _with_fewest_pumps(problem, options) if problem.pump_rules.prefers_fewest else options
+            options = _undominated(problem, along, options)
         elif permitted:
             options = list(_ideal(problem, along, kind, None))
         if old and old.pumps:
@@ -298,5 +372,10 @@ def _sites_in(setting: _Setting) -> tuple[Sites, Sites]:
 def sumps_and_boosters(problem: Problem) -> tuple[Sites, Sites]:
     """A job searches one problem many times, with other pipes, rules or grids, and its pumps are slow to work out."""
     line = problem.route, problem.zones, problem.cases, problem.offtakes, problem.limits.min_pressure
+    ends = problem.well, problem.level_range, problem.method.friction, problem.limits.safety_factor
+    trims = problem.pump_rules.is_fixed_speed and (problem.new_pipe_friction, problem.barred_pumps)
+    stages = problem.limits.min_duty, any(case.years for case in problem.cases) and problem.economics.discount_rate
     plant = problem.pumps, problem.pump_rules, problem.stations, problem.existing_stations, cost.relief_price(problem)
-    return _sites_in(_Setting((line, plant, tuple(case_states(problem)), problem.restart_gel), problem))
+    return _sites_in(
+        _Setting((line, ends, trims, stages, plant, tuple(case_states(problem)), problem.restart_gel), problem)
+    )

@@ -21,7 +21,8 @@ class PriceLine(NamedTuple):
 def chord(problem: Problem, low: float, high: float, *, has_catalogue_pumps: bool = False) -> PriceLine:
     """Between two powers in W."""
     if not problem.stations.has_cost_curve:
-        return PriceLine(problem.stations.fixed_cost, problem.stations.cost_per_watt, 0.0)
+        fixed, with_a_gigawatt = (station_price(problem, w, has_catalogue_pumps=has_catalogue_pumps) for w in (0, 1e9))
+        return PriceLine(fixed, (with_a_gigawatt - fixed) / 1e9, 0.0)
     powers = np.linspace(low, max(high, 1.001 * low + 1), 9)
     prices = np.array([station_price(problem, power, has_catalogue_pumps=has_catalogue_pumps) for power in powers])
     slope = float((prices[-1] - prices[0]) / (powers[-1] - powers[0]))

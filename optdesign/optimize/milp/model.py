@@ -127,7 +127,8 @@ def add_variables(model: ConcreteModel, index: Index) -> None:
     model.tank = Var(index.tanks, domain=Binary)
     model.backfill = Var([0, *index.tanks], domain=NonNegativeReals)  # shut in, what a higher column adds
     model.release = Var(range(index.choices.blocks), domain=NonNegativeReals)  # in starting, what is not passed on
-    model.stage = Var(index.stages, domain=Binary)
+    is_barred = index.choices.throttling is not None and index.choices.throttling.is_barred
+    model.stage = Var(index.stages, domain=Binary, bounds=(0, 0 if is_barred else 1))
     model.is_pumped = Var(domain=UnitInterval)
     model.level = Var(cases, range(index.choices.blocks))
     model.rise = Var([(case, *pump) for case in cases for pump in index.pumps], domain=NonNegativeReals)

@@ -1,15 +1,17 @@
 """A water line's design case as an EPANET model, in L/s and metres.
 
 No flow is imposed. Each reach runs from a reservoir to another at the back-pressure that the design holds, so
-EPANET finds the flow from the pumps and the pipes by itself.
+EPANET finds the flow from the pumps and the pipes by itself. It has no part-full flow, so a reservoir stands at
+each end of such a leg.
 """
 
+import math
 from collections import defaultdict
 from itertools import pairwise
 
 from optdesign.hydraulics.friction import hazen_williams_gradient
 from optdesign.hydraulics.water import GRAVITY
-from optdesign.line.result import Basis, Design, Pumps, Section, Station
+from optdesign.line.result import Basis, Design, Pumps, Riser, Section, SlackLeg, Station
 from optdesign.outputs.result_file import spec_of
 from optdesign.outputs.voice import plain
 
@@ -63,14 +65,26 @@ class _Model:
     def reservoir(self, pressure: float, note: str) -> str:
         return self.add("RESERVOIRS", "R", self.place[1] + pressure / self.weight, note=note)
 
-    def pipe(self, start: str, end: str, length: float, section: Section) -> None:
+    def pipe(self, start: str, end: str, length: float, section: Section, k: float = 0.0) -> None:
         """EPANET has Colebrook's law and Hazen-Williams. Any other becomes the C that gives the same loss."""
         spec = spec_of(self.design, section)
         gradient = section.gradient_pa_m / self.weight / self.basis.local_loss_factor
         roughness = (hazen_williams_gradient(section.flow_m3_s, section.bore_m, 1.0) / gradient) ** (1 / 1.852)
         roughness = max(spec.roughness_m * 1e3, 1e-6) if self.basis.friction == "colebrook" else roughness
-        minor = (self.basis.local_loss_factor - 1) * gradient * length * 2 * GRAVITY / section.velocity_m_s**2
+        minor = k + (self.basis.local_loss_factor - 1) * gradient * length * 2 * GRAVITY / section.velocity_m_s**2
         self.add("PIPES", "P", start, end, length, section.bore_m * 1e3, roughness, minor, "Open", note=section.pipe)
+
+    def riser(self, node: str, riser: Riser, flow: float) -> str:
+        """From the pumps up to the ground. Risers side by side become one pipe with their velocity and their loss."""
+        self.place = self.place[0], self.place[1] + riser.length_m
+        bore, length = math.sqrt(4 * flow / (math.pi * riser.velocity_m_s)), riser.length_m
+        own = riser.pipe.outer_diameter_m - 2 * (riser.pipe.wall_m + riser.pipe.lining_m)
+        roughness = (hazen_williams_gradient(flow, bore, 1.0) * length / riser.loss_m) ** (1 / 1.852)
+        if self.basis.friction == "colebrook":
+            roughness, length = max(riser.pipe.roughness_m * 1e3 * bore / own, 1e-6), length * bore / own
+        head = self.junction()
+        self.add("PIPES", "P", node, head, length, bore * 1e3, roughness, 0, "Open", note=f"riser, {riser.pipe.name}")
+        return head
 
     def hold(self, node: str, pressure: float, section: Section, note: str) -> None:
         self.pipe(node, self.reservoir(pressure, note), 0.001, section)
@@ -112,41 +126,75 @@ class _Model:
         return node
 
 
-def epanet_model(design: Design, basis: Basis) -> bytes:
+def _source(model: _Model, station: Station | None, pressure: float) -> str:
+    """With a well's pumps and riser, as far as the ground."""
+    if station is None or station.riser is None:
+        return model.reservoir(station.inlet_pressure_pa if station else pressure, "source")
+    source = model.reservoir(station.inlet_pressure_pa + station.riser.loss_m * model.weight, "source, at its lowest")
+    model.place = model.place[0], model.place[1] - station.riser.length_m
+    return model.riser(model.pumps(source, station), station.riser, station.duties[0].flow_m3_s)
+
+
+def _through(model: _Model, node: str | None, station: Station, arriving: Section, leaving: Section) -> str:
+    """There is no `node` where the line arrives part full."""
+    if station.kind in ("pump", "tank") and station.along_m > 0:
+        if node:
+            model.hold(node, station.inlet_pressure_pa, arriving, "back-pressure held before the free surface")
+        if station.kind == "tank":
+            return model.reservoir(station.outlet_pressure_pa, "tank")
+        node = model.reservoir(0.0, "open sump")
+    node = node or model.reservoir(0.0, "free surface")
+    return model.choke(node, station, leaving) if station.kind == "choke" else model.pumps(node, station)
+
+
+def _points(design: Design, legs: list[SlackLeg]) -> list[tuple[float, float, float]]:
+    """The distance along the pipe, the chainage and the elevation: of the profile, and of part-full legs' ends."""
     assert design.profile is not None
-    profile, case = design.profile, design.profile.cases[0]
-    model = _Model(design, basis, case.density_kg_m3)
-    waiting = list(design.stations)
+    points = list(zip(design.profile.along_m, design.profile.chainage_m, design.profile.elevation_m, strict=True))
+    for leg in legs:
+        points.append((round(leg.start_along_m, 3), leg.start_m, leg.start_elevation_m))
+        points.append((round(leg.start_along_m + leg.length_m, 3), leg.end_m, leg.start_elevation_m - leg.fall_m))
+    return sorted(points)
+
+
+def _lay(model: _Model) -> None:
+    design = model.design
+    assert design.profile is not None
+    case, waiting, losses = design.profile.cases[0], list(design.stations), list(design.losses)
+    legs = [leg for leg in design.slack_legs if leg.case == case.name]
     offtakes = [fitting for fitting in design.fittings if fitting.kind == "offtake"]
-    model.place = profile.chainage_m[0], profile.elevation_m[0]
-    node = model.reservoir(
-        waiting[0].inlet_pressure_pa if waiting and waiting[0].along_m == 0 else case.pressure_pa[0], "source"
-    )
-    section = design.sections[0]
-    for index, (start, end) in enumerate(pairwise(profile.along_m), 1):
+    points, section = _points(design, legs), design.sections[0]
+    model.place, first = points[0][1:], waiting[0] if waiting and waiting[0].along_m == 0 else None
+    node: str | None = _source(model, first, case.pressure_pa[0])
+    waiting = waiting[1:] if first and first.riser else waiting
+    for (start, *_), (end, *place) in pairwise(points):
         if end <= start:
             continue
-        arriving, section = section, design.section_at((start + end) / 2)
+        middle, (chainage, elevation) = (start + end) / 2, place
+        arriving, section = section, design.section_at(middle)
         while waiting and waiting[0].along_m < start + SAME_PLACE:
-            station = waiting.pop(0)
-            if station.kind in ("pump", "tank") and station.along_m > 0:
-                model.hold(node, station.inlet_pressure_pa, arriving, "back-pressure held before the free surface")
-                is_tank = station.kind == "tank"
-                node = (
-                    model.reservoir(station.outlet_pressure_pa, "tank")
-                    if is_tank
-                    else model.reservoir(0.0, "open sump")
-                )
-            if station.kind == "choke":
-                node = model.choke(node, station, section)
-            elif station.kind != "tank":
-                node = model.pumps(node, station)
-        model.place = profile.chainage_m[index], profile.elevation_m[index]
+            node = _through(model, node, waiting.pop(0), arriving, section)
+        k = sum(loss.k for loss in losses if loss.along_m < start + SAME_PLACE)
+        losses = [loss for loss in losses if loss.along_m >= start + SAME_PLACE]
+        if any(0 < middle - leg.start_along_m < leg.length_m for leg in legs):
+            if node:
+                model.hold(node, 0.0, arriving, "top of a leg that runs part full")
+            node, model.place = None, (chainage, elevation)
+            continue
+        before, model.place = node or model.reservoir(0.0, "foot of a leg that runs part full"), (chainage, elevation)
         demand = sum(offtake.flow_m3_s for offtake in offtakes if offtake.along_m < end + SAME_PLACE)
         offtakes = [offtake for offtake in offtakes if offtake.along_m >= end + SAME_PLACE]
-        before, node = node, model.junction(demand)
-        model.pipe(before, node, end - start, section)
-    model.hold(node, case.outlet_pressure_pa, section, "outlet")
+        node = model.junction(demand)
+        model.pipe(before, node, end - start, section, k)
+    if node:
+        model.hold(node, case.outlet_pressure_pa, section, "outlet")
+
+
+def epanet_model(design: Design, basis: Basis) -> bytes:
+    assert design.profile is not None
+    case = design.profile.cases[0]
+    model = _Model(design, basis, case.density_kg_m3)
+    _lay(model)
     model.parts["TITLE"] = [
         f"Line: {_comment(basis.name)}",
         f"Design {_comment(design.id + ', ' + design.label)}",

@@ -134,6 +134,8 @@ def _station(station: Station, design: Design, basis: Basis) -> Iterator[Item]:
             pumps.motor_price,
             True,
         )
+        if pumps.drive_price:
+            yield Item(Message("Variable-speed drive"), pumps.units, pumps.drive_price, True)
         if pumps.piston and not any(valve.kind == "relief" for valve in design.valves):  # an earlier release's result
             yield Item(wording.valve_name("relief"), pumps.units, None, False, Message("design again for its setting"))
     elif basis.fluid == "gas":

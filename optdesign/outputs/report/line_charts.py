@@ -67,6 +67,8 @@ def long_section(design: Design, basis: Basis, voice: Voice, *, whole: bool) -> 
     if whole and (surge := section.surge(as_heads=True)) is not None:
         plot.line(HIGHEST, surge[0], surge[1], RED, 1.3)
         plot.line(LOWEST, surge[0], surge[2], AMBER, 1.3)
+    if legs := [np.column_stack((section.pipe(leg), [np.nan] * 2)) for leg in design.slack_legs]:
+        plot.line(Message("part full"), *np.hstack(legs), "#f6d365", 14)  # type: ignore[call-arg]
     _add_pipes(plot, design, section)
     groups: dict[str, list[Mark]] = {}
     for mark in marks(design, basis):
@@ -146,6 +148,8 @@ def pump_curve(station: Station, voice: Voice) -> Chart:
     plot.line(Message("pumps"), pumps.curve_flow_m3_s, pumps.curve_head_m, BLUE)
     plot.line(Message("line"), pumps.system_flow_m3_s, pumps.system_head_m, AMBER)
     plot.marks(Message("duty point"), [duty.flow_m3_s], [duty.head_m], INK)
+    if runout := station.runout:
+        plot.marks(Message("least lift, new pipe"), [runout.flow_m3_s], [runout.head_m], RED)
     title = Message(
         "Station at {place}: {pumps}", place=wording.place(station.chainage_m), pumps=wording.pumps_of(station)
     )

@@ -9,7 +9,7 @@ from jinja2 import Environment
 from optdesign.line.figures import Figure
 from optdesign.line.message import Message, counted
 from optdesign.line.result import Basis, Design, Record
-from optdesign.outputs import wording
+from optdesign.outputs import duty_wording, wording
 from optdesign.outputs.report import basis as design_basis
 from optdesign.outputs.report import line_charts
 from optdesign.outputs.report.cost_charts import cost_charts
@@ -22,6 +22,7 @@ FIRST_PAGE_ROWS, FIRST_PAGE_WARNINGS = 7, 6
 HEADINGS = {
     "pipes": Message("Pipes"),
     "stations": Message("Stations"),
+    "duty": Message("Duty"),
     "surge": Message("Surge"),
     "interlocks": Message("Interlocks"),
     "proof": Message("Proof"),
@@ -87,6 +88,7 @@ def _design_view(design: Design, basis: Basis, voice: Voice, is_first: bool) -> 
         "facts": {
             "pipes": voice(wording.pipes_to_lay(design)),
             "stations": voice(wording.plant(design, basis)),
+            "duty": _joined(duty_wording.of_design(design), voice),
             "surge": _joined(wording.protection(design), voice),
             "proof": _joined(wording.proof(design, basis), voice),
         },

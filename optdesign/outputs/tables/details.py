@@ -10,7 +10,8 @@ def of_line(design: Design, basis: Basis) -> list[Grid]:
 
 
 def of_hydraulics(design: Design, basis: Basis) -> list[Grid]:
-    grids = [line.cases(design, basis), plant.transients(design), line.screening(design), line.deposits(design, basis)]
+    grids = [line.cases(design, basis), plant.pump_duties(design, basis), line.losses(design), line.slack_legs(design)]
+    grids += [plant.transients(design), line.screening(design), line.deposits(design, basis)]
     return [*grids, line.governing(design), line.opinions(design), line.methods(design)]
 
 

@@ -42,7 +42,10 @@ def _set_by(sections: Sequence[Section]) -> str:
         rules.SHUT_OFF.name: section.shut_off_pressure_pa,
         rules.RESTART.name: section.restart_pressure_pa,
     }
-    if load := loads.get(section.class_set_by):
+    if (load := loads.get(section.class_set_by)) and load > section.allowed_pressure_pa and section.rating_pa:
+        pressures = {"pressure": Figure(load, "pressure"), "rating": Figure(section.rating_pa, "pressure")}
+        return Message("{limit}, {pressure} of {rating}", limit=stored(section.class_set_by), **pressures)
+    if load:
         return Message("{limit}, {pressure}", limit=stored(section.class_set_by), pressure=Figure(load, "pressure"))
     return section.class_set_by and stored(section.class_set_by)
 
@@ -191,6 +194,27 @@ def deposits(design: Design, basis: Basis) -> Grid:
     return Grid.of(Message("Deposits, by their loss"), columns, rows)
 
 
+def losses(design: Design) -> Grid:
+    columns = [AT, Column(Message("loss"), "fine head"), Column("K", "number")]
+    return Grid.of(Message("Local losses"), columns, ([each.chainage_m, each.head_m, each.k] for each in design.losses))
+
+
+def slack_legs(design: Design) -> Grid:
+    columns = [
+        CASE,
+        FROM,
+        TO,
+        LENGTH,
+        Column(Message("fall"), "head"),
+        Column(Message("greatest velocity"), "velocity"),
+    ]
+    rows: list[list[Value]] = [
+        [wording.case_name(leg.case), leg.start_m, leg.end_m, leg.length_m, leg.fall_m, leg.velocity_m_s]
+        for leg in design.slack_legs
+    ]
+    return Grid.of(Message("Legs that run part full"), columns, rows)
+
+
 def cases(design: Design, basis: Basis) -> Grid:
     found, energy = design.profile.cases if design.profile else [], Column(Message("energy a year"), "energy")
     rows: list[list[Value]]
@@ -201,6 +225,7 @@ def cases(design: Design, basis: Basis) -> Grid:
         CASE,
         Column(Message("hours a year"), "count"),
         Column(Message("flow"), "flow"),
+        Column(Message("make-up water"), "flow"),
         Column(Message("solids by volume"), "fine share"),
         Column(Message("density"), "density"),
         Column(Message("least velocity"), "velocity"),
@@ -213,6 +238,7 @@ def cases(design: Design, basis: Basis) -> Grid:
             wording.case_name(c.name),
             c.hours,
             c.flow_m3_s,
+            c.make_up_m3_s or None,
             c.volume_fraction or None,
             c.density_kg_m3,
             min(c.velocity_m_s, default=None),

@@ -3,7 +3,7 @@
 from optdesign.line.figures import Figure
 from optdesign.line.message import Message
 from optdesign.line.names import device_name
-from optdesign.line.result import Basis, Design, Protection, Station
+from optdesign.line.result import Basis, Design, Duty, Protection, Station
 from optdesign.line.surge import RELIEFS, TANKS
 from optdesign.outputs import wording
 from optdesign.outputs.tables.grid import Column, Grid, Value
@@ -19,12 +19,37 @@ def stations(design: Design, basis: Basis) -> Grid:
         start: list[Value] = [s.chainage_m, wording.station_name(s, basis), s.duties[0].flow_m3_s]
         if basis.fluid == "gas":
             return [*start, -s.inlet_pressure_pa, s.power_w]
-        return [*start, s.inlet_pressure_pa, s.outlet_pressure_pa, s.power_w or None, wording.pumps_of(s)]
+        return [
+            *start,
+            None if s.riser else s.inlet_pressure_pa,
+            s.outlet_pressure_pa,
+            s.power_w or None,
+            wording.pumps_of(s),
+        ]
 
     columns = [AT, KIND, FLOW, INLET, OUTLET, POWER, Column(Message("pumps"))]
     if basis.fluid == "gas":
         columns = [AT, KIND, FLOW._replace(kind="gas flow"), Column(Message("vacuum"), "vacuum"), POWER]
     return Grid.of(Message("Stations"), columns, map(row, design.stations))
+
+
+def pump_duties(design: Design, basis: Basis) -> Grid:
+    def row(station: Station, duty: Duty) -> list[Value]:
+        pumps = station.pumps
+        case = Message("least lift, new pipe") if duty is station.runout else wording.case_name(duty.case)
+        ratios = (None, duty.speed_ratio) if pumps and pumps.fixed_speed else (duty.speed_ratio, None)
+        figures = duty.flow_m3_s, duty.head_m, duty.power_w, duty.working_trains, *ratios, duty.efficiency
+        return [station.chainage_m, case, *figures, duty.best_flow_ratio, duty.npsh_required_m, duty.npsh_available_m]
+
+    columns = [
+        *(AT, CASE, FLOW, Column(Message("head"), "head"), POWER, Column(Message("trains running"), "count")),
+        *(Column(Message("speed"), "share"), Column(Message("trim"), "share"), Column(Message("efficiency"), "share")),
+        Column(Message("of best flow"), "share"),
+        *(Column(Message("NPSH required"), "head"), Column(Message("NPSH available"), "head")),
+    ]
+    pumped = [] if basis.fluid == "gas" else design.pump_stations
+    rows = (row(station, duty) for station in pumped for duty in (*station.duties, station.runout) if duty)
+    return Grid.of(Message("Pump duties"), columns, rows)
 
 
 def valves(design: Design) -> Grid:

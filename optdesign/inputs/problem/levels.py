@@ -1,0 +1,143 @@
+"""The water levels at a line's two ends, the well of a source below the ground, and local losses."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from optdesign.hydraulics.mixture import Mixture
+from optdesign.hydraulics.water import BAR, GRAVITY, bore_area
+from optdesign.inputs.problem import catalogs, liquid, schema
+from optdesign.inputs.problem.reading import Reading
+from optdesign.line.duty import LOSS_LENGTH, Case, LevelRange, Loss, Well
+from optdesign.line.pipe import Pipe
+from optdesign.line.route import Route
+
+PRESSURE_KEYS = {"source_level": "inlet_pressure", "delivery_level": "outlet_pressure"}
+FARTHEST = 1500.0  # m between a level and the ground; more is a slip of the datum or the unit
+DEEPEST_WET_WELL = 10.0  # m to the water; a deeper source is a borehole, unless the file says otherwise
+RISERS = "steel-asme-b36.10"
+RISER_VELOCITY = 2.0  # m/s; it is assumed
+RISER_RESERVE, RISER_ALLOWANCE = 1.5, 10 * BAR  # its rating is this times the lift, plus this for friction
+ONE_STATION = 25 * BAR  # of lift above the ground; more is likely to be shared with another station
+
+
+def _span(reading: Reading, file: schema.ProblemFile, key: str, ground: float) -> tuple[float, float] | None:
+    """The lowest and the highest level, above the ground there."""
+    given, rival = getattr(file.flow, key), PRESSURE_KEYS[key]
+    if given is None:
+        return None
+    if f"flow.{rival}" in reading.stated:
+        raise reading.fault("flow", f"{key} and {rival} are both given. Keep one")
+    low, high = given if isinstance(given, list) else (given, given)
+    if low > high:
+        raise reading.fault(f"flow.{key}", "a range is written [lowest, highest]. Correct it")
+    if max(high - ground, ground - low) > FARTHEST:
+        raise reading.fault(
+            f"flow.{key}", f"it is over {FARTHEST:,.0f} m from the ground there, at {ground:,.1f} m. Give an elevation"
+        )
+    return low - ground, high - ground
+
+
+def _surveyed(reading: Reading, file: schema.ProblemFile, route: Route, weight: float) -> dict[str, float]:
+    """The pressures that the survey's own water levels give at its ends.
+
+    A stated inlet pressure stands. The outlet must have both its stated pressure and its level.
+    """
+    pressures = {}
+    for (rival, key), level, ground in zip(
+        PRESSURE_KEYS.items(), route.water_levels, route.elevation[[0, -1]], strict=True
+    ):
+        if level is None or level <= ground:
+            continue
+        pressure, stated = float(level - ground) * weight, getattr(file.flow, key)
+        if f"flow.{rival}" in reading.stated:
+            reading.understood.append(f"flow.{rival} stands in place of the water level of {level:,.2f} m")
+        elif f"flow.{key}" in reading.stated and (key == "inlet_pressure" or stated >= pressure):
+            reading.understood.append(f"flow.{key} stands in place of the water level of {level:,.2f} m")
+        else:
+            pressures[key] = pressure
+            reading.understood.append(f"The water level of {level:,.2f} m sets flow.{key}: {pressure / BAR:.2f} bar")
+    return pressures
+
+
+def end_pressures(
+    reading: Reading, file: schema.ProblemFile, route: Route, mixture: Mixture
+) -> tuple[dict[str, float], LevelRange]:
+    """The keys of [flow] that water levels set, for the greatest lift; and how far the lift may be less."""
+    weight = mixture.density * GRAVITY
+    pressures, levels = _surveyed(reading, file, route, weight), LevelRange()
+    if source := _span(reading, file, "source_level", float(route.elevation[0])):
+        pressures["inlet_pressure"] = weight * source[0]
+        levels = replace(levels, source=weight * (source[1] - source[0]))
+    if delivery := _span(reading, file, "delivery_level", float(route.elevation[-1])):
+        low, high = (weight * max(0.0, each) for each in delivery)
+        pressures["outlet_pressure"], levels = high, replace(levels, delivery=high - low)
+        if delivery[0] < 0:
+            reading.understood.append("flow.delivery_level is below the route's end, so the line discharges freely")
+    return pressures, levels
+
+
+def well_kind(reading: Reading, file: schema.ProblemFile, route: Route) -> str | None:
+    """ "borehole" or "wet well", where the source's lowest level is below the ground."""
+    source = _span(reading, file, "source_level", float(route.elevation[0]))
+    if source is None or source[0] > -0.01:
+        if stated := sorted(reading.stated & {"flow.well", "flow.riser"}):
+            raise reading.fault(stated[0], "it needs a flow.source_level below the ground. Add that, or remove it")
+        return None
+    if file.solids:
+        raise reading.fault("flow.source_level", "with [solids] it cannot be below the ground. Start the route there")
+    is_deep = -source[0] > DEEPEST_WET_WELL and file.flow.fluid != "sewage"
+    return file.flow.well or ("borehole" if is_deep else "wet well")
+
+
+def _riser(reading: Reading, file: schema.ProblemFile, pipes: Sequence[Pipe], flow: float, lift: float) -> Pipe:
+    """The one that is named; or else the lightest standard steel pipe for this flow and this lift in Pa."""
+    steel = liquid.in_service(
+        reading, file.hydraulics, catalogs.read_pipe_catalogs(reading, [schema.PipeFile(file=RISERS)])
+    )
+    if file.flow.riser:
+        return catalogs.by_name(reading, "flow.riser", file.flow.riser, [*pipes, *steel])
+    suited = [
+        pipe
+        for pipe in steel
+        if flow <= RISER_VELOCITY * bore_area(pipe.bore.diameter)
+        and pipe.bore.diameter >= (file.limits.min_bore or 0)
+        and pipe.rating >= RISER_RESERVE * lift + RISER_ALLOWANCE
+        and ("STD" in pipe.name or "XS" in pipe.name)
+    ]
+    if not suited:
+        raise reading.fault("flow.riser", "missing. No built-in riser suits this flow and lift, so name a pipe")
+    return min(suited, key=lambda pipe: pipe.laid_price)
+
+
+def read_well(
+    reading: Reading, file: schema.ProblemFile, route: Route, design: Case, pipes: Sequence[Pipe]
+) -> Well | None:
+    if (kind := well_kind(reading, file, route)) is None:
+        return None
+    sites, old = file.stations.sites, [station.chainage for station in file.existing.stations]
+    if sites != "anywhere" and not any(abs(site - route.chainage[0]) <= 0.5 for site in (*sites, *old)):
+        raise reading.fault("stations.sites", "flow.source_level is below the ground, and needs a pump. Add the start")
+    if kind == "borehole" and file.pumps.min_duty > 1:
+        raise reading.fault("pumps.min_duty", 'a borehole holds one pump. Remove it, or write flow.well = "wet well"')
+    weight, duty = design.mixture.density * GRAVITY, file.pumps.min_duty
+    depth = -design.inlet_pressure / weight
+    lift = weight * (depth + route.elevation.max() - route.elevation[0]) + design.outlet_pressure
+    riser = _riser(reading, file, pipes, design.flow / duty, min(lift, weight * depth + ONE_STATION))
+    length = depth + max(file.pumps.sump_level, 0.0)
+    reading.understood.append(
+        f"The source is a {kind} whose lowest level is {depth:,.1f} m below the ground, with {length:,.1f} m of riser"
+    )
+    return Well(kind == "borehole", riser, length, duty)
+
+
+def read_losses(reading: Reading, given: Sequence[schema.Loss], route: Route) -> tuple[Loss, ...]:
+    """Those at one place are added up. One at the route's end lies just before it."""
+    by_place: dict[float, Loss] = {}
+    for number, loss in enumerate(given, 1):
+        key = f"route.losses[{number}]"
+        reading.one_of(key, loss, "k", "head")
+        along = min(reading.along(route, f"{key}.chainage", loss.chainage), route.length - LOSS_LENGTH)
+        along = next((place for place in by_place if abs(place - along) < 2 * LOSS_LENGTH), along)
+        before = by_place.get(along, Loss(along, 0.0, 0.0))
+        by_place[along] = Loss(along, before.k + (loss.k or 0.0), before.head + (loss.head or 0.0))
+    return tuple(by_place[along] for along in sorted(by_place))
