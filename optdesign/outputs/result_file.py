@@ -8,6 +8,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from optdesign.errors import InputError
 from optdesign.inputs.files.text import decode, read_bytes
+from optdesign.line.duty import LEAST_LIFT
 from optdesign.line.message import with_messages
 from optdesign.line.result import FORMAT, Design, PipeSpec, Record, Section
 
@@ -50,7 +51,8 @@ def _flaw(design: Design, problems: int) -> str | None:
         columns += filter(None, [surge.recurring_allowed_pa])
         if not surge.along_m or any(len(column) != len(surge.along_m) for column in columns):
             return "the lists of its surge differ in length"
-    if any(not surge or event.case not in (case.name for case in profile.cases) for event in design.transients):
+    cases = {LEAST_LIFT, *(case.name for case in profile.cases)}
+    if any(not surge or event.case not in cases for event in design.transients):
         return "a transient in it belongs to no case"
     sizes = [
         value for s in design.sections for value in (s.length_m, s.bore_m, s.velocity_m_s, s.flow_m3_s, s.gradient_pa_m)
