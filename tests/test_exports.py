@@ -180,10 +180,14 @@ def test_the_bill_counts_what_the_design_holds(awkward, tmp_path):
     pipes = [row for row in rows if row["unit"] == "m"]
     assert sum(float(row["net_quantity"]) for row in pipes) == approx(sum(s.length_m for s in sections), abs=0.05)
     assert all(int(row["pieces"]) == math.ceil(float(row["net_quantity"]) * 1.03 / 12) for row in pipes)
-    assert counts["Steel-to-PE transition, steel 273 to PE100 315"] == 2
-    assert sum(count for item, count in counts.items() if item.startswith(("Change", "Steel-to"))) == len(sections) - 1
-    assert sum(count for item, count in counts.items() if item.startswith("Flange adaptor on PE100 315")) == 2
-    assert (counts["Air valve on PE100 315"], counts["Drain on PE100 315"]) == (1, 1)
+    assert list(rows[0])[-4:] == ["note", "kind", "nominal_size", "pressure_class"]
+
+    def count_of(*starts):
+        return sum(count for item, count in counts.items() if item.startswith(starts))
+
+    assert count_of("Steel-to-PE transition") == count_of("Weld-neck flange") == 2
+    assert count_of("Change", "Steel-to") == len(sections) - 1
+    assert count_of("Washout") == 1 and count_of("Combination air valve") == count_of("Tee") - 1 >= 4
 
 
 def assert_epanet_agrees(result, folder):

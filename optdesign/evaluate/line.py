@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from optdesign.evaluate import windows
 from optdesign.evaluate.class_reasons import with_class_reasons
+from optdesign.evaluate.fittings import fittings
 from optdesign.evaluate.gas import evaluate_gas
 from optdesign.evaluate.interlocks import interlocks
 from optdesign.evaluate.liquid import evaluate_liquid
@@ -18,8 +19,9 @@ from optdesign.hydraulics.water import GRAVITY
 from optdesign.line.layout import Layout
 from optdesign.line.pipe import Pipe
 from optdesign.line.problem import Problem
-from optdesign.line.result import Design, Fitting, Station, Window
-from optdesign.line.terrain import PROMINENCE, turning_points
+from optdesign.line.result import Design, Station, Window
+
+LEAST_VOLUME = 1.0  # m³ of a sump or a tank
 
 
 def settled(problem: Problem, layout: Layout) -> Problem:
@@ -42,21 +44,13 @@ def evaluate(problem: Problem, layout: Layout) -> Design:
     return with_surge(problem, layout, steady)
 
 
-def _fittings(problem: Problem, layout: Layout) -> Iterator[Fitting]:
-    chainage = problem.route.chainage_at
-    if problem.gas:
-        for pocket in problem.gas.pockets:
-            yield Fitting(kind="water trap", chainage_m=chainage(pocket.along), along_m=pocket.along)
-        for bend in problem.gas.bends:
-            yield Fitting(kind="bend", chainage_m=chainage(bend.along), along_m=bend.along, angle_deg=bend.angle)
-        return
-    summits, lows = turning_points(problem.route, PROMINENCE)
-    for device in layout.protection:
-        summits = [along for along in summits if device.kind != "air_valve" or abs(along - device.along) > 2]
-    yield from (Fitting(kind="air valve", chainage_m=chainage(along), along_m=along) for along in summits)
-    yield from (Fitting(kind="drain", chainage_m=chainage(along), along_m=along) for along in lows)
-    for offtake in problem.offtakes:
-        yield Fitting(kind="offtake", chainage_m=chainage(offtake.along), along_m=offtake.along, flow_m3_s=offtake.rate)
+def _with_volume(problem: Problem, station: Station) -> Station:
+    """A wet well has its own already."""
+    sizing = problem.appurtenances
+    time = {"pump": sizing.sump_time, "tank": sizing.tank_time}.get(station.kind)
+    if problem.gas or station.existing or station.volume_m3 or not (time and station.along_m):
+        return station
+    return replace(station, volume_m3=max(LEAST_VOLUME, time * max(duty.flow_m3_s for duty in station.duties)))
 
 
 def _windows(problem: Problem, pipes: list[Pipe], design: Design) -> Iterator[Window]:
@@ -95,8 +89,8 @@ def complete(problem: Problem, layout: Layout, design: Design) -> Design:
     design = replace(
         design,
         pipes=[pipe_spec(pipe, existing=existing) for pipe, existing in used.items()],
-        stations=list(_with_system_curves(problem, layout, design.stations)),
-        fittings=sorted(_fittings(problem, layout), key=lambda fitting: fitting.along_m),
+        stations=[_with_volume(problem, each) for each in _with_system_curves(problem, layout, design.stations)],
+        fittings=fittings(problem, layout, design),
         methods=checks,
         opinions=list(opinions(problem, layout, checks)),
         valves=valves(problem, design),

@@ -60,21 +60,25 @@ def _relaxing(problem: Problem, along: float) -> Relaxing:
     return Relaxing(levels.source + levels.delivery, problem.new_pipe_friction, fall + max(problem.highest_inlet, 0.0))
 
 
+def npsh_available(problem: Problem, case: int, along: float, suction: float) -> float:
+    """A submersible has the sump's level above it, however deep that is."""
+    mixture, rules, altitude = problem.cases[case].mixture, problem.pump_rules, problem.route.elevation_at(along)
+    if problem.well_at(along):
+        return pumping.npsh_available(mixture, altitude, 0.0, rules.sump_level)
+    return pumping.npsh_available(mixture, altitude, suction, rules.sump_level if along else rules.inlet_sump_level)
+
+
 def running(
     problem: Problem, case: int, along: float, pump: Pump, parallel: int, suction: float, *, is_new: bool = True
 ) -> Running:
     """One of the pumps that work in this case, of `parallel` duty trains."""
-    mixture, rules, altitude = problem.cases[case].mixture, problem.pump_rules, problem.route.elevation_at(along)
-    if problem.well_at(along):
-        npsh = pumping.npsh_available(mixture, altitude, 0.0, rules.sump_level)
-    else:
-        npsh = pumping.npsh_available(mixture, altitude, suction, rules.sump_level if along else rules.inlet_sump_level)
+    mixture, rules = problem.cases[case].mixture, problem.pump_rules
     return Running(
         pump,
         rules,
         mixture,
         problem.flows_after(along)[case] / problem.working_trains(case, parallel),
-        npsh,
+        npsh_available(problem, case, along, suction),
         max(each.mixture.density for each in problem.cases) if rules.non_overloading and is_new else 0.0,
         _relaxing(problem, along) if problem.is_trimmed(pump) and case == 0 else None,
     )
@@ -246,7 +250,8 @@ def pump(problem: Problem, case: int, placement: Placement, needed: float, sucti
         result = _catalogue_pumping(problem, case, placement, placement.pumps, wanted, suction)
     else:
         efficiency = old.efficiency if old else problem.stations.efficiency
-        result = Pumping(wanted, wanted * problem.flows_after(along)[case] / efficiency, [])
+        details = {"npsh_available_m": npsh_available(problem, case, along, suction)}
+        result = Pumping(wanted, wanted * problem.flows_after(along)[case] / efficiency, [], details=details)
     chainage, name = problem.route.chainage_at(along), problem.cases[case].name
     result.margins.append(
         at_most(

@@ -101,12 +101,24 @@ def _at_station(problem: Problem, design: Design, station: Station) -> Iterator[
         yield _valve(problem, "isolating", along, before, arriving)
     if station.pumps and station.pumps.piston:
         yield _piston_relief(problem, station, after)
-    for kind in ("isolating",) if station.kind == "tank" else ("isolating", "check"):
-        valve = _valve(problem, kind, along, after, leaving)
-        # Whatever the far end does, the pumps can be run against these.
-        shut_off = duty.outlet_pressure_pa - duty.rise_pa + (station.shut_off_rise_pa or 0.0)
-        shut_off += 0.0 if along else problem.highest_inlet - problem.inlet_pressure(0)
-        yield replace(valve, design_pressure_pa=max(valve.design_pressure_pa, shut_off))
+    # Whatever the far end does, the pumps can be run against these.
+    shut_off = duty.outlet_pressure_pa - duty.rise_pa + (station.shut_off_rise_pa or 0.0)
+    shut_off += 0.0 if along else problem.highest_inlet - problem.inlet_pressure(0)
+    valve = _valve(problem, "isolating", along, after, leaving)
+    yield (valve := replace(valve, design_pressure_pa=max(valve.design_pressure_pa, shut_off)))
+    if station.kind != "tank":
+        yield from _on_each_train(station, valve)
+
+
+def _on_each_train(station: Station, main: Valve) -> Iterator[Valve]:
+    """A check valve, and where there are several trains, a valve after each and one before a dry one."""
+    duty = station.duty_trains or 1
+    trains = station.riser.count if station.riser else duty + (station.standby_trains or 0)
+    branch = replace(main, bore_m=main.bore_m / math.sqrt(duty), flow_m3_s=main.flow_m3_s / duty)
+    yield replace(branch, kind="check", count=trains)
+    if trains > 1:
+        is_submerged = station.riser or station.starts_per_hour
+        yield replace(branch, kind="pump isolating", count=trains if is_submerged else 2 * trains)
 
 
 def _rated_for_surge(valve: Valve, design: Design) -> Valve:

@@ -6,6 +6,11 @@ from typing import Literal, NamedTuple
 
 Units = Literal["si", "us"]
 FOOT, POUND, PSI, GALLON = 0.3048, 0.45359237, 6894.757, 3.785411784e-3
+HORSEPOWER = 745.69987
+NEMA_HP = (
+    *(1, 1.5, 2, 3, 5, 7.5, 10, 15, 20, 25, 30, 40, 50, 60, 75, 100, 125),
+    *(*range(150, 500, 50), *range(500, 1000, 100), *range(1000, 2500, 250), *range(2500, 10_001, 500)),
+)
 
 
 class Unit(NamedTuple):
@@ -33,13 +38,16 @@ KINDS: dict[str, tuple[Unit, Unit]] = {
     "distance": (Unit("km", 1e3, 2), Unit("mi", 5280 * FOOT, 2)),
     "chainage": (Unit("km", 1e3, 3), Unit("ft", FOOT, 0)),
     "diameter": (Unit("mm", 1e-3, 1, 4), Unit("in", 0.0254, 3, 5)),
-    "size": (Unit("", 1e-3, 1, 5), Unit("in", 0.0254, 3, 5)),  # a pipe is called by its millimetres alone
+    "size": _both(Unit("", 1e-3, 1, 5)),  # a metric pipe is called by its millimetres alone, in any country
+    "impeller": (Unit("mm", 1e-3, 0), Unit("in", 0.0254, 2)),
     "wear": (Unit("mm/y", 1e-3, 2), Unit("in/y", 0.0254, 3)),
     "velocity": (Unit("m/s", 1, 2), Unit("ft/s", FOOT, 1)),
     "flow": (Unit("m³/h", 1 / 3600, 1, 4), Unit("gpm", GALLON / 60, 1, 4)),
     "gas flow": (Unit("m³/h", 1 / 3600, 1, 4), Unit("cfm", FOOT**3 / 60, 1, 4)),
     "volume": (Unit("m³", 1, 2, 2), Unit("gal", GALLON, 0, 2)),
-    "power": (Unit("kW", 1e3, 2, 3), Unit("hp", 745.69987, 2, 3)),
+    "power": (Unit("kW", 1e3, 2, 3), Unit("hp", HORSEPOWER, 2, 3)),
+    "motor": (Unit("kW", 1e3, 2, 4), Unit("hp", HORSEPOWER, 2, 4)),  # in hp it is the NEMA size that matches
+    "force": (Unit("kN", 1e3, 1, 3), Unit("kip", 4448.222, 1, 3)),
     "temperature": (Unit("°C", 1, 1, 3), Unit("°F", 5 / 9, 0, zero=32)),
     "density": (Unit("kg/m³", 1, 0), Unit("lb/ft³", POUND / FOOT**3, 1)),
     "mass": (Unit("kg", 1, 0), Unit("lb", POUND, 0)),
@@ -53,6 +61,8 @@ KINDS: dict[str, tuple[Unit, Unit]] = {
     "fine share": _both(Unit("%", 0.01, 1)),
     "gap": _both(Unit("%", 0.01, 2)),
     "number": _both(Unit("", 1, 6, 3)),
+    "exact": _both(Unit("", 1, 3)),
+    "level": (Unit("m", 1, 1), Unit("ft", FOOT, 1)),
     "count": _both(Unit("", 1, 0)),
     "money": _both(Unit("", 1, 0, 3)),
     "price": _both(Unit("", 1, 2)),
@@ -61,9 +71,11 @@ _WITHOUT_ZEROS = (
     "diameter",
     "size",
     "number",
+    "exact",
     "time",
     "temperature",
     "power",
+    "motor",
     "volume",
     "inertia",
     "flow",
@@ -103,6 +115,8 @@ class Figure:
         """The number alone, with a decimal point and commas between thousands."""
         unit = unit_of(self.kind, units)
         value = self.value / unit.size + unit.zero
+        if (self.kind, units) == ("motor", "us"):  # 45 kW is sold as 60 hp, which is 0.6 % less
+            value = next((size for size in NEMA_HP if size >= 0.99 * value), value)
         if not math.isfinite(value):
             return "∞"
         decimals = min(unit.decimals, unit.digits - 1 - math.floor(math.log10(abs(value)))) if value else unit.decimals

@@ -10,7 +10,7 @@ from typing import Any
 
 from optdesign.files import printable
 from optdesign.line.figures import Figure, Units, unit_of
-from optdesign.line.stationing import IN_METRES, Stationing
+from optdesign.line.stationing import IN_FEET, IN_METRES, Stationing
 
 _VERBATIM = ("name", "pipe", "material", "case", "kind", "model", "settings")  # keys, and users' own names
 SHORT_DISTANCE = 995.0  # m; less is said in metres or feet
@@ -35,8 +35,8 @@ class Speaker:
     stationing: Stationing = IN_METRES
 
     def is_station(self, kind: str) -> bool:
-        """Whether figures of this kind are written as the survey's stations."""
-        return kind == "chainage" and bool(self.stationing.equations)
+        """Whether figures of this kind are written as stations: the survey's, or in US units those of 100 ft."""
+        return kind == "chainage" and (bool(self.stationing.equations) or self.units == "us")
 
     def symbol(self, kind: str) -> str:
         symbol = unit_of(kind, self.units).symbol
@@ -44,11 +44,11 @@ class Speaker:
 
     def figure(self, figure: Figure) -> str:
         if self.is_station(figure.kind):
-            return self.stationing.name(figure.value)
+            return self.stationing.name(figure.value) if self.stationing.equations else IN_FEET.written(figure.value)
         if figure.kind == "distance" and abs(figure.value) < SHORT_DISTANCE:
             figure = Figure(figure.value and max(figure.value, 1.0), "length")
         number = self.localised(figure.digits(self.units, trimmed=figure.kind == "chainage"))
-        if figure.kind == "chainage" and self.units == "si":
+        if figure.kind == "chainage":
             return f"{self.symbol('chainage')} {number}"
         symbol = self.symbol(figure.kind)
         return f"{number}{symbol}" if symbol in ("", "%") else f"{number} {symbol}"

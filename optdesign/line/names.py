@@ -1,12 +1,21 @@
 """The names of things, as messages give them."""
 
+from collections.abc import Sequence
+
+from optdesign.line import trade
 from optdesign.line.figures import Figure
 from optdesign.line.message import Message
+from optdesign.line.result import PipeSpec
 
 
-def size_name(material: str, outer: float) -> Message:
-    """ "PE100 315"."""
-    return Message("{material} {size}", material=material_name(material), size=Figure(outer, "size"))
+def size_name(material: str, outer: float, pipes: Sequence[PipeSpec]) -> Message:
+    """ "PE100 315", or "ductile iron 14 in". `pipes` tell whether this material is sized in inches."""
+    alike = (pipe for pipe in pipes if pipe.material == material)
+    nearest = min(alike, key=lambda pipe: abs(pipe.outer_diameter_m - outer), default=None)
+    in_inches = nearest.in_inches if nearest else trade.is_inch_pipe(material, outer, "")
+    is_nominal = in_inches or material == "ductile iron"
+    size = str(trade.pipe_size(material, outer, in_inches=in_inches)) if is_nominal else Figure(outer, "size")
+    return Message("{material} {size}", material=material_name(material), size=size)
 
 
 def material_name(material: str) -> str:

@@ -162,6 +162,15 @@ class Wear:
 
 
 @dataclass(frozen=True)
+class Appurtenances:
+    air_valve_spacing: float | None  # None for summits alone
+    line_valve_spacing: float | None
+    washout_depth: float  # of a dip that gets one
+    sump_time: float  # s of the flow that it holds
+    tank_time: float
+
+
+@dataclass(frozen=True)
 class Stretch:
     start: float
     end: float
@@ -208,6 +217,7 @@ class Problem:
     stations: Stations
     pump_rules: PumpRules
     economics: Economics
+    appurtenances: Appurtenances
     wear: Wear | None
     existing_pipes: tuple[Stretch, ...]
     existing_stations: tuple[ExistingStation, ...]

@@ -10,6 +10,7 @@ from optdesign.line.figures import Units
 from optdesign.line.message import Message, Phrase
 from optdesign.line.stationing import Stationing
 from optdesign.line.surge import Kind, ValveType
+from optdesign.line.trade import is_inch_pipe
 
 FORMAT = 1
 
@@ -160,7 +161,7 @@ class Station:
     deferred: float = 0.0  # what buying catalogue pumps later takes off their present value
     riser: Riser | None = None
     runout: Duty | None = None  # of fixed-speed pumps: at the least lift, on new pipe
-    volume_m3: float | None = None  # of a wet well, between the levels that start and stop a pump
+    volume_m3: float | None = None  # of a sump or a tank; of a wet well, between the levels that start and stop a pump
     starts_per_hour: float | None = None  # at the most
 
 
@@ -168,7 +169,7 @@ class Station:
 class Valve:
     """A throttling valve's duty is that of its hardest case."""
 
-    kind: Literal["choke", "back-pressure", "isolating", "check", "bypass", "relief", "end relief"]
+    kind: Literal["choke", "back-pressure", "isolating", "check", "bypass", "relief", "end relief", "pump isolating"]
     chainage_m: float
     along_m: float
     bore_m: float
@@ -335,7 +336,7 @@ class Profile:
 
 @dataclass(frozen=True, kw_only=True)
 class Fitting:
-    kind: Literal["air valve", "drain", "water trap", "offtake", "bend"]
+    kind: Literal["air valve", "drain", "water trap", "offtake", "bend", "line valve"]
     chainage_m: float
     along_m: float
     flow_m3_s: float = 0.0
@@ -409,6 +410,11 @@ class PipeSpec:
     lining_m: float = 0.0
     liner: str = ""
     flange_rating_pa: float = 0.0
+
+    @property
+    def in_inches(self) -> bool:
+        """Whether its standard sizes it in inches."""
+        return is_inch_pipe(self.material, self.outer_diameter_m, f"{self.standard} {self.name}")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -502,6 +508,17 @@ class LoopFit:
 
 
 @dataclass(frozen=True, kw_only=True)
+class FittingPrice:
+    """A row of the user's price list."""
+
+    item: str
+    size: str  # "DN200" or "8 in"
+    rating_pa: float | None = None  # None for any class
+    angle_deg: float | None = None  # of a bend; None for any
+    price: float
+
+
+@dataclass(frozen=True, kw_only=True)
 class Procurement:
     spare: float
     joint_cost: float
@@ -510,6 +527,7 @@ class Procurement:
     trap_price: float | None
     weld_price: float | None
     valve_price: float | None = None
+    prices: list[FittingPrice] = field(default_factory=list)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -547,6 +565,7 @@ class Basis:
     stationing: Stationing | None = None  # where the survey has station equations
     units: Units = "si"  # in which people are shown it; the result itself is SI and English
     language: str = "en"
+    temperature_c: float = 20.0  # of the fluid
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -18,6 +18,7 @@ class Route:
     stationing: Stationing = IN_METRES
     degrees: np.ndarray | None = None  # longitude and latitude of each point, where the survey has them
     water_levels: tuple[float | None, float | None] = (None, None)  # at the inlet and the outlet, likewise
+    plan: np.ndarray | None = None  # east and north of each point, likewise
 
     @property
     def length(self) -> float:

@@ -58,4 +58,4 @@ class Stationing:
         return f"km {chainage / 1000:.3f}".rstrip("0").rstrip(".")
 
 
-IN_METRES = Stationing()
+IN_METRES, IN_FEET = Stationing(), Stationing(100, 0.3048)

@@ -23,7 +23,8 @@ class Mark(NamedTuple):
 def fitting_name(kind: str) -> Message:
     return {
         "air valve": Message("air valve"),
-        "drain": Message("drain"),
+        "drain": Message("washout"),
+        "line valve": Message("line valve"),
         "water trap": Message("water trap"),
         "offtake": Message("offtake tee"),
         "bend": Message("bend"),
@@ -57,7 +58,8 @@ class LongSection:
         self.stationing = basis.stationing
         if self.stationing and not self._by_length:
             self.x_title = Message("unbroken chainage")
-        self.x_axis = self.x_title, "length" if self.stationing else "chainage"
+        self.x_axis = self.x_title, "length" if self.stationing or self._by_length else "chainage"
+        self.is_chainage = self.x_axis[1] == "chainage"
 
     def point(self, along: float) -> tuple[float, float]:
         return float(np.interp(along, self.along, self.x)), float(np.interp(along, self.along, self.ground))

@@ -13,6 +13,19 @@ from optdesign.outputs.voice import Voice, stored
 
 BINDING = 0.02  # a limit this near shapes the design
 WIDEST_PROOF = 0.5  # a wider gap says nothing of use
+# By the field of `Cost`.
+CAPITAL_PARTS = {
+    "pipe": Message("pipe"),
+    "laying": Message("laying"),
+    "joints": Message("joints"),
+    "stations": Message("stations"),
+    "pumps": Message("pumps and motors"),
+    "risers": Message("risers"),
+    "chokes": Message("chokes"),
+    "tanks": Message("tanks"),
+    "valves": Message("back-pressure and relief valves"),
+    "protection": Message("surge protection"),
+}
 
 
 def money(value: float, currency: str) -> Message:
@@ -63,6 +76,7 @@ def valve_name(kind: str) -> Message:
         "back-pressure": Message("back-pressure valve"),
         "isolating": Message("isolating valve"),
         "check": Message("check valve"),
+        "pump isolating": Message("isolating a pump"),
         "bypass": Message("pump bypass with check valve"),
         "relief": Message("full-flow relief valve"),
         "end relief": Message("relief valve for a shut end"),
@@ -90,7 +104,7 @@ def pipes_to_lay(design: Design) -> Message:
         lengths[size] = lengths.get(size, 0.0) + section.length_m
     pipes = []
     for (material, outer, existing), length in sorted(lengths.items(), key=lambda item: -item[1]):
-        named = {"length": Figure(length, "distance"), "size": size_name(material, outer)}
+        named = {"length": Figure(length, "distance"), "size": size_name(material, outer, design.pipes)}
         pipes.append(
             Message("{length} of existing {size}", **named) if existing else Message("{length} of {size}", **named)
         )
@@ -158,16 +172,7 @@ def cost_parts(design: Design) -> list[tuple[Message, float, bool]]:
     """Each with whether it is capital."""
     cost = design.cost
     parts = [
-        (Message("pipe"), cost.pipe, True),
-        (Message("laying"), cost.laying, True),
-        (Message("joints"), cost.joints, True),
-        (Message("stations"), cost.stations, True),
-        (Message("pumps and motors"), cost.pumps, True),
-        (Message("risers"), cost.risers, True),
-        (Message("chokes"), cost.chokes, True),
-        (Message("tanks"), cost.tanks, True),
-        (Message("back-pressure and relief valves"), cost.valves, True),
-        (Message("surge protection"), cost.protection, True),
+        *((name, getattr(cost, part), True) for part, name in CAPITAL_PARTS.items()),
         (Message("energy"), cost.energy, False),
         (Message("upkeep"), cost.upkeep, False),
         (Message("pipe replacement"), cost.replacement, False),
@@ -255,7 +260,7 @@ def speed_of(pumps: Pumps, ratio: float) -> Iterator[Message]:
     elif not pumps.fixed_speed:
         yield Message("{share} speed", share=Figure(ratio, "share"))
     if pumps.fixed_speed:
-        size = Figure(ratio * pumps.impeller_m, "diameter") if pumps.impeller_m else Figure(ratio, "fine share")
+        size = Figure(ratio * pumps.impeller_m, "impeller") if pumps.impeller_m else Figure(ratio, "fine share")
         yield Message("impeller {size}", size=size)
 
 
@@ -266,7 +271,12 @@ def pumps_of(station: Station) -> str:
     if pumps.series > 1:
         parts.append(Message("{number} in series", number=pumps.series))
     parts += [trains(station), *speed_of(pumps, station.duties[0].speed_ratio or 1)]
-    return Message("{parts}, {motor}", parts=parts, motor=Figure(pumps.motor_w, "power"))
+    return Message("{parts}, {motor}", parts=parts, motor=motor_of(station))
+
+
+def motor_of(station: Station) -> Figure:
+    """One that is there already is what it is, and no standard size."""
+    return Figure(station.pumps.motor_w if station.pumps else 0.0, "power" if station.existing else "motor")
 
 
 def rejection(rejected: Rejected, voice: Voice) -> Message:
@@ -306,7 +316,7 @@ def _against_its_neighbours(record: Record) -> Iterator[Message]:
     if rival.total > own.total:
         yield Message(
             "The next best size, {size}, costs about {share} more.",
-            size=size_name(rival.material, rival.outer_diameter_m),
+            size=size_name(rival.material, rival.outer_diameter_m, design.pipes),
             share=Figure(max(0.001, rival.total / own.total - 1), "fine share"),
         )
 

@@ -106,7 +106,7 @@ def _label_against(best: Design, design: Design) -> str:
     if more < 0:
         parts.append(counted("{count} station fewer", "{count} stations fewer", -more))
     if design.main_size != best.main_size:
-        parts.append(size_name(material, size / 1e3))
+        parts.append(size_name(material, size / 1e3, design.pipes))
     return Message("{parts}", parts=parts) if parts else Message("Another layout")
 
 

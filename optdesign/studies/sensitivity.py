@@ -73,7 +73,7 @@ def _parameters(problem: Problem, design: Design) -> list[Parameter]:
 def choice(design: Design) -> str:
     """What counts as the same choice: the main pipe size and the number of pump stations."""
     (material, size), count = design.main_size, len(design.pump_stations)
-    name = size_name(material, size / 1e3)
+    name = size_name(material, size / 1e3, design.pipes)
     if all(section.existing for section in design.sections):
         name = Message("{name} (existing)", name=name)
     return counted("{size}, {count} station", "{size}, {count} stations", count, size=name)

@@ -17,6 +17,7 @@ from optdesign.inputs.problem import catalogs, existing, formats, levels, limits
 from optdesign.inputs.problem.cases import read_cases, read_offtakes
 from optdesign.inputs.problem.gas import LIQUID_KEYS, read_gas
 from optdesign.inputs.problem.limits import EFFICIENCY, MAX_VELOCITY, Fluid
+from optdesign.inputs.problem.procurement import read_appurtenances, read_procurement
 from optdesign.inputs.problem.pumps import read_pumps
 from optdesign.inputs.problem.reading import Reading
 from optdesign.inputs.problem.toml_file import read_toml, settings, validated
@@ -28,7 +29,7 @@ from optdesign.line.duty import HOURS_IN_YEAR, LevelRange, least_lift_case
 from optdesign.line.figures import Figure
 from optdesign.line.message import Message, term
 from optdesign.line.pipe import Pipe
-from optdesign.line.result import Basis, Procurement, Setting, Track
+from optdesign.line.result import Basis, Setting, Track
 from optdesign.line.route import Route
 
 TRACK_POINTS = 5000  # the most that a result keeps for maps
@@ -213,6 +214,7 @@ def problem_from(data: dict[str, Any], path: Path) -> line.Problem:
     if file.report.language not in languages():
         raise reading.fault("report.language", f"it is not known. Choose from {', '.join(languages())}")
     may_fall_back = file.format == 1 and fluid == "slurry" and "slurry" not in file.hydraulics.model_fields_set
+    procurement = read_procurement(reading, file)
     inputs = named_inputs(reading.files, path.parent)
     basis = Basis(
         name=file.name or printable(path.stem),
@@ -229,7 +231,8 @@ def problem_from(data: dict[str, Any], path: Path) -> line.Problem:
         constants=_constants(mixture) | (asdict(method.constants) if fluid == "slurry" else {}) if not gas else {},
         understood=list(map(printable, reading.understood)),
         warnings=reading.warnings,
-        procurement=Procurement(joint_cost=economics.joint_cost, **dict(file.procurement)),
+        procurement=procurement,
+        temperature_c=file.flow.temperature,
         fit=fit,
         inputs=list(inputs),
         sha256=list(inputs.values()),
@@ -258,6 +261,7 @@ def problem_from(data: dict[str, Any], path: Path) -> line.Problem:
         stations=limits.read_stations(reading, file, route, fluid),
         pump_rules=limits.read_pump_rules(reading, file.pumps, source_height),
         economics=line.Economics(**economics.model_dump(exclude={"hours_per_year", "laying_factor"})),
+        appurtenances=read_appurtenances(reading, file, fluid),
         has_open_ends=file.flow.outlet == "open",
         wear=wear,
         existing_pipes=old_pipes,

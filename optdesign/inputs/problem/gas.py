@@ -28,7 +28,8 @@ LIQUID_KEYS = (
     *("hydraulics.slope", "hydraulics.slope_length", "flow.outlet", "limits.shut_off", "limits.restart"),
     *("stations.remote_cost", "stations.throttle_cost", "stations.in_shafts", "stages", "route.losses", "flow.fluid"),
     *("flow.source_level", "flow.delivery_level", "flow.well", "flow.riser", "flow.mean_inflow", "limits.slack_flow"),
-    *("limits.min_bore", "economics.make_up_price", "hydraulics.hazen_williams_c"),
+    *("limits.min_bore", "economics.make_up_price", "hydraulics.hazen_williams_c", "procurement.washout_depth"),
+    *("procurement.air_valve_spacing", "procurement.sump_retention", "procurement.tank_retention"),
 )
 
 

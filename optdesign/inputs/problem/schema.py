@@ -393,6 +393,12 @@ class Gas(Section):
 
 class Procurement(Section):
     spare: f.Share = 0.03
+    air_valve_spacing: Annotated[f.Distance, Field(ge=50)] | Literal["none"] | None = None
+    line_valve_spacing: Annotated[f.Distance, Field(ge=100)] | Literal["none"] | None = None
+    washout_depth: Annotated[f.Head, Field(ge=0.5)] = _written("5 m")
+    sump_retention: f.Seconds | None = None
+    tank_retention: f.Seconds | None = None
+    prices: File | None = None
     air_valve_price: f.Money | None = None
     drain_price: f.Money | None = None
     trap_price: f.Money | None = None

@@ -21,7 +21,12 @@ LONGEST = 5e6  # m
 
 
 def build_route(
-    chainage: np.ndarray, elevation: np.ndarray, measured_along: bool, fault: Fault, degrees: np.ndarray | None = None
+    chainage: np.ndarray,
+    elevation: np.ndarray,
+    measured_along: bool,
+    fault: Fault,
+    degrees: np.ndarray | None = None,
+    plan: np.ndarray | None = None,
 ) -> Route:
     """Check the points, drop repeats, and measure the pipe."""
 
@@ -56,7 +61,10 @@ def build_route(
     if not 1 <= along[-1] <= LONGEST:
         cure = "Give at least two points, and check the unit"
         raise fault(len(chainage) - 1, f"the route is {along[-1]:,.3g} m long, not between 1 m and 5,000 km. {cure}")
-    return Route(chainage[keep], elevation[keep], along, degrees=None if degrees is None else degrees[keep])
+    if plan is not None and not 0.8 * run.sum() < np.hypot(*np.diff(plan, axis=0).T).sum() < 1.1 * run.sum():
+        plan = None  # they are not this route's coordinates in metres
+    degrees, plan = (None if each is None else each[keep] for each in (degrees, plan))
+    return Route(chainage[keep], elevation[keep], along, degrees=degrees, plan=plan)
 
 
 def _survey(source: Source) -> Survey:
@@ -82,7 +90,7 @@ def read_route(source: Source, measured_along: bool = False) -> tuple[Route, str
     survey = _survey(source)
     if survey.measured_along is not None:
         measured_along = survey.measured_along
-    route = build_route(survey.chainage, survey.elevation, measured_along, survey.fault, survey.degrees)
+    route = build_route(survey.chainage, survey.elevation, measured_along, survey.fault, survey.degrees, survey.plan)
     route = replace(route, stationing=survey.stationing, water_levels=survey.water_levels)
     return route, f"{source.path.name}: {describe(route)}, {survey.origin}"
 

@@ -1,5 +1,7 @@
 """A survey as a table: by chainage or stations, by plan coordinates, or by degrees."""
 
+from contextlib import suppress
+
 import numpy as np
 
 from optdesign.errors import InputError
@@ -169,6 +171,16 @@ def _refuse_by_elimination(table: Table, role: str, meaning: str, wanted: str) -
     )
 
 
+def _plan(table: Table, height: str) -> np.ndarray | None:
+    """Coordinates beside a chainage only place the bends, and so are passed over if they cannot be read."""
+    if height == "y" or not ("x" in table and "y" in table):
+        return None
+    with suppress(InputError):
+        plan = np.column_stack([table.numbers(role, required=True) for role in ("x", "y")])
+        return plan if np.isfinite(plan).all() else None
+    return None
+
+
 def read_route_table(source: Source) -> Survey:
     table = read_table(source, FORM)
     fault: Fault = lambda index, message: InputError(f"{table.place}, row {table.rows[index]}: {message}.")  # noqa: E731
@@ -180,7 +192,7 @@ def read_route_table(source: Source) -> Survey:
         _refuse_by_elimination(table, "y", "height", "elevation")
     elif roles == ("x",):
         _refuse_by_elimination(table, "x", "chainage", "y")
-    degrees = _degrees(table)
+    degrees, plan = _degrees(table), _plan(table, height)
     for role in [role for role in table.cells if role not in (*roles, height)]:
         table.leave_unused(role)
     with table.collecting_faults():
@@ -203,4 +215,4 @@ def read_route_table(source: Source) -> Survey:
             else survey.geodetic_chainage(second, first, fault)
         )
     _refuse_steep(table, roles[0], chainage, elevation)
-    return Survey(chainage, elevation, fault, table.origin(*roles, height), stationing, degrees)
+    return Survey(chainage, elevation, fault, table.origin(*roles, height), stationing, degrees, plan=plan)

@@ -28,6 +28,7 @@ class Survey:
     degrees: np.ndarray | None = None  # longitude and latitude of each point
     measured_along: bool | None = None  # None where the problem must say
     water_levels: tuple[float | None, float | None] = (None, None)  # elevations, at the inlet and the outlet
+    plan: np.ndarray | None = None  # east and north of each point
 
 
 def by_point(path: Path) -> Fault:

@@ -177,10 +177,10 @@ def _sets(
 
 
 def _with_fewest_pumps(problem: Problem, options: list[Option]) -> list[Option]:
-    """More pumps are offered only for rises that fewer do not give. Stages may have more in parallel, to add them."""
-    is_staged = any(case.years for case in problem.cases)
+    """More pumps are offered only for rises that fewer do not give. Each stage may have a train to add."""
+    stages = sum(case.years is not None for case in problem.cases)
     sets = [option.placement.pumps for option in options if option.placement.pumps]
-    ranks = np.array([100 * pumps.series + (0 if is_staged else pumps.parallel) for pumps in sets])
+    ranks = np.array([100 * pumps.series + max(stages, pumps.parallel) for pumps in sets])
     is_centrifugal = np.array([not pumps.pump.is_piston for pumps in sets], bool)
     least, most = (np.array([getattr(option, end)[0] for option in options]) for end in ("least_rise", "most_rise"))
 

@@ -8,8 +8,10 @@ import numpy as np
 from ezdxf import zoom
 from ezdxf.enums import TextEntityAlignment as Align
 
+from optdesign.line.figures import Figure
 from optdesign.line.message import Message
 from optdesign.line.result import Basis, Design
+from optdesign.line.stationing import IN_FEET
 from optdesign.outputs.long_section import LongSection, Mark, marks
 from optdesign.outputs.voice import Said, Voice, stored
 
@@ -71,14 +73,20 @@ class _Drawing:
         style = {"layer": layer, "style": "TEXT", "rotation": turn, "height": size * self.letter}
         self.space.add_text(text, dxfattribs=style).set_placement((x, height * self.stretch), align=align)
 
-    def frame(self, x_title: Said) -> None:
+    def frame(self, x_title: Said, *, in_stations: bool) -> None:
         run, voice = _round_step((self.right - self.left) / 20), self.voice
         for height in np.arange(self.bottom, self.top + self.rise / 2, self.rise).tolist():
             self.line("GRID", [self.left, self.right], [height, height])
             self.text("FRAME", f"{height:.10g}", self.left - self.letter, height, Align.MIDDLE_RIGHT)
         for x in np.arange(math.ceil(self.left / run) * run, self.right + 1e-6, run).tolist():
             self.line("GRID", [x, x], [self.bottom, self.top])
-            self.text("FRAME", f"{x:.10g}", x, self.bottom - self.letters(0.7), Align.TOP_CENTER)
+            self.text(
+                "FRAME",
+                IN_FEET.written(x * IN_FEET.unit) if in_stations else f"{x:.10g}",
+                x,
+                self.bottom - self.letters(0.7),
+                Align.TOP_CENTER,
+            )
         corners = [self.left, self.right, self.right, self.left, self.left]
         self.line("FRAME", corners, [self.bottom, self.bottom, self.top, self.top, self.bottom])
         middle = (self.left + self.right) / 2, (self.bottom + self.top) / 2
@@ -111,7 +119,8 @@ def _add_marks(drawing: _Drawing, found: list[Mark], section: LongSection, scale
         radius = drawing.letter * (0.7 if mark.group == "station" else 0.35)
         drawing.space.add_circle((x, height * drawing.stretch), radius, dxfattribs={"layer": layer})
         drawing.line(layer, [x, x, at], [height, drawing.top, label])
-        place = section.stationing.name(mark.chainage) if section.stationing else str(round(mark.chainage / scale))
+        is_station = drawing.voice.speaker.is_station("chainage")
+        place = Figure(mark.chainage, "chainage") if is_station else str(round(mark.chainage / scale))
         name = Message("{name}, {chainage}", name=mark.name, chainage=place)
         drawing.text(layer, name, at, label + drawing.letters(0.4), Align.MIDDLE_LEFT, 90)
 
@@ -124,7 +133,7 @@ def long_section_dxf(design: Design, basis: Basis, voice: Voice) -> bytes:
         curves.append(("SURGE_MAX", Message("highest in surge"), surge[0], surge[1]))
         curves.append(("SURGE_MIN", Message("lowest in surge"), surge[0], surge[2]))
     drawing = _Drawing(voice, section.x / scale, np.concatenate([heights for *_, heights in curves]) / scale)
-    drawing.frame(section.x_title)
+    drawing.frame(section.x_title, in_stations=section.is_chainage and voice.units == "us")
     for index, (layer, name, x, heights) in enumerate(curves):
         drawing.line(layer, x / scale, heights / scale)
         drawing.text(

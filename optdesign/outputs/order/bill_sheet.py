@@ -1,12 +1,14 @@
 """The workbook's bill of materials, whose prices and amounts are live."""
 
 from optdesign.line.message import Message
-from optdesign.line.result import Basis, Design
-from optdesign.outputs.order.bill import Item, bill
-from optdesign.outputs.order.sheet import CENTS, PERCENT, TENTHS, Book, Cell, Entry, Sheet
+from optdesign.outputs.order.bill import Bill
+from optdesign.outputs.order.item import Item
+from optdesign.outputs.order.sheet import CENTS, PERCENT, TENTHS, WHOLE, Book, Cell, Entry, Sheet
 from optdesign.outputs.voice import Voice, stored
 
-WIDTHS = (4, 34, 14, 11, 11, 11, 7, 9, 9, 11, 8, 10, 12, 14, 34)
+WIDTHS = (4, 36, 15, 11, 11, 10, 6, 8, 8, 10, 8, 10, 12, 13, 50, 9, 11)
+SUPPLIER, CODE = 3, 4  # columns that are hidden if they are empty
+AMOUNT = '#,##0;-#,##0;"–"'
 Line = tuple[Message, Cell]
 
 
@@ -27,6 +29,8 @@ def _headers(currency: str, voice: Voice) -> list[str]:
         Message("{title}, {currency}", title=Message("unit price"), currency=currency),
         Message("{title}, {currency}", title=Message("amount"), currency=currency),
         Message("note"),
+        Message("nominal size"),
+        Message("class"),
     ]
 
 
@@ -34,11 +38,11 @@ def _quantities(sheet: Sheet, item: Item, spare: float, spare_cell: str) -> list
     row, pipe, ordered, voice = sheet.row + 1, item.pipe, item.ordered(spare), sheet.voice
     if pipe is None:
         return [
-            None,
+            item.standard,
             None,
             None,
             Cell(item.net),
-            voice(Message("each")),
+            voice(item.unit),
             None,
             None,
             Cell(ordered, formula=f"F{row}"),
@@ -60,35 +64,46 @@ def _quantities(sheet: Sheet, item: Item, spare: float, spare_cell: str) -> list
     ]
 
 
-def _bridge(sheet: Sheet, items: list[Item], spare: float, first: int, design: Design) -> list[Line]:
-    """The lines that lead from the order's total, which is the sheet's last row, to the design's capital."""
+def _add_lines(sheet: Sheet, items: list[Item], number: int, spare: float, spare_cell: str) -> tuple[int, int]:
+    """Give their first and last rows."""
+    first, voice = sheet.row + 1, sheet.voice
+    for index, item in enumerate(items, number):
+        row, price = sheet.row + 1, item.price and item.price * (voice.scale("length") if item.pipe else 1)
+        money = (
+            Cell(price, CENTS if (price or 0) % 1 else WHOLE, style="input"),
+            Cell(item.amount(spare), AMOUNT, f"J{row}*M{row}"),
+        )
+        quantities = _quantities(sheet, item, spare, spare_cell)
+        sheet.add([Cell(index), item.description, *quantities, *money, voice(item.note), item.size, item.rating])
+    if not items:
+        sheet.add([None, Message("Nothing is to be bought")])
+    return first, sheet.row
 
-    def column(letter: str) -> str:
-        return f"{sheet.reference}{letter}{first}:{letter}{sheet.row - 1}"
 
-    extras = [f"{sheet.reference}N{first + index}" for index, item in enumerate(items) if not item.in_capital]
-    extra_sum, net = "+".join(extras) or "0", f"SUMPRODUCT({column('F')},{column('M')})"
-    total = sum(item.amount(spare) for item in items)
-    designed = sum(item.net * (item.price or 0) for item in items if item.in_capital)
-    outside = sum(item.amount(spare) for item in items if not item.in_capital)
-    return [
-        (Message("Order total"), Cell(total, CENTS, f"{sheet.reference}N{sheet.row}")),
+def _bridge(sheet: Sheet, bill: Bill, priced: tuple[int, int]) -> list[Line]:
+    """The lines that lead from the order's total to the design's capital. The sheet ends with its three totals."""
+    at, parts, spare = sheet.reference, bill.reconciliation, bill.basis.procurement.spare
+    net = f"SUMPRODUCT({at}F{priced[0]}:F{priced[1]},{at}M{priced[0]}:M{priced[1]})"
+    billed = sum(part.billed for part in parts)
+    inside, outside = (
+        sum(item.amount(spare) for item in bill.lines if bool(item.part) == is_in) for is_in in (True, False)
+    )
+    lines = [
+        (Message("Order total"), Cell(inside + outside, WHOLE, f"{at}N{sheet.row}")),
+        (Message("Less what the design did not price"), Cell(-outside, WHOLE, f"-{at}N{sheet.row - 1}")),
         (
             Message("Less spare pipe and rounding to whole lengths"),
-            Cell(designed + outside - total, CENTS, f"{net}-SUM({column('N')})"),
+            Cell(billed - inside, WHOLE, f"{net}-{at}N{sheet.row - 2}"),
         ),
-        (Message("Less items with no price of their own in the design"), Cell(-outside, CENTS, f"-({extra_sum})")),
-        (
-            Message("Less changes of price since the design"),
-            Cell(0.0, CENTS, f"ROUND({designed!r}-({net}-({extra_sum})),4)"),
-        ),
-        (Message("Plus laying"), Cell(design.cost.laying, CENTS)),
-        (Message("Plus pump stations: fixed cost and cost by power"), Cell(design.cost.stations, CENTS)),
+        (Message("Less changes of price since the design"), Cell(0.0, WHOLE, f"ROUND({billed!r}-{net},4)")),
     ]
+    if deferred := sum(part.deferred for part in parts):
+        lines.append((Message("Less the discount on pumps that are bought later"), Cell(-deferred)))
+    return [*lines, (Message("Rounding of indicative prices"), Cell(sum(part.rounding for part in parts)))]
 
 
-def write_bill(book: Book, design: Design, basis: Basis) -> list[Line]:
-    spare, items, voice = basis.procurement.spare, bill(design, basis), book.voice
+def write_bill(book: Book, bill: Bill) -> list[Line]:
+    design, basis, voice, spare = bill.design, bill.basis, book.voice, bill.basis.procurement.spare
     sheet = Sheet(book, Message("Bill of materials"), basis.name, WIDTHS, landscape=True)
     sheet.text(
         Message(
@@ -97,20 +112,22 @@ def write_bill(book: Book, design: Design, basis: Basis) -> list[Line]:
             label=stored(design.label),
         )
     )
-    spare_row = sheet.add([None, Message("Spare on pipe lengths"), Cell(spare, PERCENT, style="input")])
-    spare_cell = f"$C${spare_row}"
-    first = sheet.header(_headers(basis.currency, voice), repeat=True) + 1
-    for number, item in enumerate(items, 1):
-        row, price = sheet.row + 1, item.price and item.price * (voice.scale("length") if item.pipe else 1)
-        amount = Cell(item.amount(spare), '#,##0.00;-#,##0.00;"–"', f"J{row}*M{row}")
-        quantities = _quantities(sheet, item, spare, spare_cell)
-        sheet.add(
-            [Cell(number), item.description, *quantities, Cell(price, CENTS, style="input"), amount, voice(item.note)]
-        )
-    if not items:
-        sheet.add([None, Message("Nothing is to be bought")])
-    last, total = sheet.row, sum(item.amount(spare) for item in items)
-    mass = sum(item.pipe.mass_kg_m * item.ordered(spare) for item in items if item.pipe) / voice.scale("mass")
-    totals = [Cell(mass, formula=f"SUM(L{first}:L{last})"), None, Cell(total, CENTS, f"SUM(N{first}:N{last})"), None]
-    sheet.add([None, Message("Order total"), *[None] * 9, *totals], "total")
-    return _bridge(sheet, items, spare, first, design)
+    spare_cell = f"$C${sheet.add([None, Message('Spare on pipe lengths'), Cell(spare, PERCENT, style='input')])}"
+    sheet.header(_headers(basis.currency, voice), repeat=True)
+    inside, outside = ([item for item in bill.lines if bool(item.part) == is_in] for is_in in (True, False))
+    priced = _add_lines(sheet, inside, 1, spare, spare_cell)
+    sheet.text(Message("Not priced by the design"), "heading")
+    apart = _add_lines(sheet, outside, len(inside) + 1, spare, spare_cell)
+    mass = sum(item.pipe.mass_kg_m * item.ordered(spare) for item in inside if item.pipe) / voice.scale("mass")
+    for name, items, (first, last) in (
+        (Message("Priced by the design"), inside, priced),
+        (Message("Not priced by the design"), outside, apart),
+        (Message("Order total"), bill.lines, (priced[0], apart[1])),
+    ):
+        weight = Cell(mass, formula=f"SUM(L{first}:L{last})") if items is bill.lines else None
+        total = Cell(sum(item.amount(spare) for item in items), WHOLE, f"SUM(N{first}:N{last})")
+        sheet.add([None, name, *[None] * 9, weight, None, total, None, None, None], "total")
+    for column, field in ((SUPPLIER, "supplier"), (CODE, "code")):
+        if not any(getattr(item.pipe, field) for item in inside if item.pipe):
+            sheet.page.set_column(column, column, WIDTHS[column], None, {"hidden": True})
+    return _bridge(sheet, bill, priced)

@@ -7,7 +7,8 @@ from collections.abc import Sequence
 from optdesign.line.figures import unit_of
 from optdesign.line.message import Message
 from optdesign.line.result import Basis, Design
-from optdesign.outputs.order.bill import Item, bill
+from optdesign.outputs.order.bill import Bill
+from optdesign.outputs.order.item import Item, listed
 from optdesign.outputs.voice import Voice
 
 
@@ -16,6 +17,7 @@ def _headers(voice: Voice) -> list[str]:
     return [
         *("design", "item", "standard", "supplier", "code", "net_quantity", "unit", f"stock_length_{length}", "pieces"),
         *("order_quantity", f"unit_mass_{mass}", f"mass_{mass}", "unit_price", "amount", "currency", "note"),
+        *("kind", "nominal_size", "pressure_class"),
     ]
 
 
@@ -31,7 +33,7 @@ def _row(item: Item, spare: float, voice: Voice) -> list[object]:
     pipe, ordered, scale = item.pipe, item.ordered(spare), voice.scale("length") if item.pipe else 1
     price = [None, None] if item.price is None else [item.price * scale, round(item.amount(spare), 2)]
     if pipe is None:
-        return ["", "", "", item.net, Message("each"), None, None, ordered, None, None, *price]
+        return [item.standard, "", "", item.net, item.unit, None, None, ordered, None, None, *price]
     lengths = [item.net / scale, voice.speaker.symbol("length"), pipe.stock_length_m / scale, item.pieces(spare)]
     masses = [pipe.mass_kg_m / voice.scale("mass per length"), pipe.mass_kg_m * ordered / voice.scale("mass")]
     return [pipe.standard, pipe.supplier, pipe.code, *lengths, ordered / scale, *masses, *price]
@@ -42,8 +44,13 @@ def bill_csv(designs: Sequence[tuple[Design, Basis]], voice: Voice) -> bytes:
     writer = csv.writer(stream)
     writer.writerow(_headers(voice))
     for design, basis in designs:
-        for item in bill(design, basis):
+        for item in Bill(design, basis, voice.units).lines:
+            note = listed(
+                item.note, "" if item.part or item.kind == "interlock" else Message("not in the design's cost")
+            )
             row = [design.id, voice.sentence(item.description), *_row(item, basis.procurement.spare, voice)]
-            writer.writerow(_cell(value, voice) for value in (*row, basis.currency, item.note))
+            writer.writerow(
+                _cell(value, voice) for value in (*row, basis.currency, note, item.kind, item.size, item.rating)
+            )
     # The mark at the start makes Excel read Cyrillic rightly.
     return stream.getvalue().encode("utf-8-sig")

@@ -6,8 +6,10 @@ from optdesign.line.figures import Figure
 from optdesign.line.message import Message
 from optdesign.line.result import Basis, Design, Station
 from optdesign.outputs import wording
+from optdesign.outputs.order.runs import Main
 from optdesign.outputs.order.sheet import Book, Sheet
 from optdesign.outputs.tables import plant
+from optdesign.outputs.tables.valves import valve_table
 
 DUTY_ROWS = (
     (Message("pressure arriving"), "inlet_pressure_pa", "fine pressure"),
@@ -34,7 +36,7 @@ def _remarks(station: Station, basis: Basis) -> Iterator[Message]:
             parallel=pumps.parallel,
             standby=pumps.standby,
             units=pumps.units,
-            motor=Figure(pumps.motor_w, "power"),
+            motor=wording.motor_of(station),
         )
         if pumps.rated_rpm:
             yield Message("Rated speed: {speed}.", speed=Figure(pumps.rated_rpm, "speed"))
@@ -82,6 +84,6 @@ def write_duties(book: Book, design: Design, basis: Basis) -> None:
             breaks.append(sheet.row)
             _duty(sheet, station, design, basis)
         sheet.page.set_h_pagebreaks(breaks[2::2])
-    for grid in (plant.valves(design), plant.protection(design)):
+    for grid in (valve_table(Main(design, basis)), plant.protection(design)):
         if grid.rows:
             Sheet.of_grid(book, grid, basis.name)

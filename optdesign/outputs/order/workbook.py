@@ -4,35 +4,30 @@ import io
 import re
 from collections.abc import Sequence
 
-import numpy as np
 import xlsxwriter
 
 from optdesign.line.figures import Figure
 from optdesign.line.message import Message, counted
 from optdesign.line.result import Basis, Design
-from optdesign.outputs import wording
-from optdesign.outputs.order.bill import schedule
+from optdesign.outputs import duty_wording, wording
+from optdesign.outputs.order.bill import Bill
 from optdesign.outputs.order.bill_sheet import Line, write_bill
 from optdesign.outputs.order.duty_sheets import write_duties
-from optdesign.outputs.order.sheet import CENTS, TENTHS, Book, Cell, Entry, Sheet
+from optdesign.outputs.order.pressure_tests import TEST_NOTE, pressure_test_table
+from optdesign.outputs.order.sheet import TENTHS, WHOLE, Book, Cell, Entry, Sheet
 from optdesign.outputs.voice import Voice, plain, stored
 
 
-def _schedule(book: Book, design: Design, basis: Basis) -> None:
-    assert design.profile is not None
-    sheet = Sheet(book, Message("Laying schedule"), basis.name, (12, 12, 12, 70, 12, 12, 12, 12), landscape=True)
-    is_gas, voice = basis.fluid == "gas", book.voice
+def _schedule(book: Book, bill: Bill) -> None:
+    design, basis, voice, is_gas = bill.design, bill.basis, book.voice, bill.basis.fluid == "gas"
+    sheet = Sheet(book, Message("Laying schedule"), basis.name, (12, 12, 12, 84, 11, 11, 11, 11, 9), landscape=True)
     limit, kind = (Message("vacuum"), "vacuum") if is_gas else (Message("pressure"), "fine pressure")
     in_stations = voice.speaker.is_station("chainage")
     place_kind = "chainage" if in_stations else "length"
     titles = [(Message("chainage"), place_kind), (Message("to"), place_kind), (Message("elevation"), "length")]
     titles += [(Message("work"), ""), (Message("length"), "length"), (Message("velocity"), "velocity")]
-    first = (
-        sheet.header(
-            [voice.titled(*each) for each in (*titles, (limit, kind), (Message("allowed"), kind))], repeat=True
-        )
-        + 1
-    )
+    titles += [(limit, kind), (Message("allowed"), kind), (Message("number"), "")]
+    first = sheet.header([voice.titled(*each) for each in titles], repeat=True) + 1
 
     def distance(metres: float, formula: str = "") -> Cell:
         return Cell(metres / voice.scale("length"), TENTHS, formula)
@@ -40,19 +35,39 @@ def _schedule(book: Book, design: Design, basis: Basis) -> None:
     def place(chainage: float) -> Entry:
         return sheet.measure(chainage, "chainage") if in_stations else distance(chainage)
 
-    for along, chainage, text, section in schedule(design, basis):
-        ground = distance(float(np.interp(along, design.profile.along_m, design.profile.elevation_m)))
-        cells: list[Entry] = [place(chainage), None, ground, text, None, None, None, None]
+    for along, text, count, section in bill.schedule:
+        ground = distance(bill.main.elevation_at(along))
+        cells: list[Entry] = [place(bill.main.chainage_at(along)), None, ground, text, *[None] * 4, Cell(count)]
         if section:
             pressures = section.max_pressure_pa, section.allowed_pressure_pa
             if is_gas:
                 pressures = -section.min_pressure_pa, section.collapse_pressure_pa
             cells[1] = place(section.end_m)
             cells[4:6] = distance(section.length_m), sheet.measure(section.velocity_m_s, "velocity")
-            cells[6:] = [sheet.measure(pressure, kind) for pressure in pressures]
-        sheet.add(cells)
+            cells[6:8] = [sheet.measure(pressure, kind) for pressure in pressures]
+        sheet.add(cells, "total" if section else "body")
     length = distance(sum(section.length_m for section in design.sections), f"SUM(E{first}:E{sheet.row})")
-    sheet.add([None, None, None, Message("Length along the pipe"), length, None, None, None], "total")
+    sheet.add([None, None, None, Message("Length along the pipe"), length, *[None] * 4], "total")
+
+
+def _pressure_tests(book: Book, bill: Bill) -> None:
+    if (grid := pressure_test_table(bill.main)).rows:
+        sheet = Sheet.of_grid(book, grid, bill.basis.name)
+        sheet.row += 1
+        sheet.text(TEST_NOTE)
+
+
+def _reconciliation(book: Book, bill: Bill) -> None:
+    sheet = Sheet(book, Message("Reconciliation"), bill.basis.name, (40, 18, 18, 18, 18))
+    titles = Message("bill, at net quantities"), Message("discount on later pumps"), Message("rounding")
+    first = sheet.header([bill.basis.currency, *titles, Message("design's capital")]) + 1
+    rows = [(part.billed, -part.deferred, part.rounding, part.designed) for part in bill.reconciliation]
+    for part, row in zip(bill.reconciliation, rows, strict=True):
+        sheet.add([part.name, *map(Cell, row)])
+    if rows:
+        sums = zip("BCDE", map(sum, zip(*rows, strict=True)), strict=True)
+        totals = [Cell(total, formula=f"SUM({letter}{first}:{letter}{sheet.row})") for letter, total in sums]
+        sheet.add([Message("capital"), *totals], "total")
 
 
 def _summary(sheet: Sheet, design: Design, basis: Basis, bridge: list[Line]) -> None:
@@ -67,6 +82,7 @@ def _summary(sheet: Sheet, design: Design, basis: Basis, bridge: list[Line]) -> 
     for said in (
         wording.pipes_to_lay(design),
         wording.plant(design, basis),
+        *duty_wording.of_design(design),
         *wording.protection(design),
         *wording.proof(design, basis),
     ):
@@ -75,14 +91,14 @@ def _summary(sheet: Sheet, design: Design, basis: Basis, bridge: list[Line]) -> 
     life = Message("{years} years at {rate}", years=float(basis.years), rate=Figure(basis.discount_rate, "fine share"))
     first = sheet.header([life, basis.currency]) + 1
     for name, value, _ in wording.cost_parts(design) or [(Message("pipe"), 0.0, True)]:
-        sheet.add([name, Cell(value, CENTS)])
-    sheet.add([Message("lifetime cost"), Cell(design.cost.total, CENTS, f"SUM(B{first}:B{sheet.row})")], "total")
+        sheet.add([name, Cell(value)])
+    sheet.add([Message("lifetime cost"), Cell(design.cost.total, WHOLE, f"SUM(B{first}:B{sheet.row})")], "total")
     sheet.heading(Message("From the order to the design's capital cost"))
     first = sheet.header([Message("item"), basis.currency]) + 1
     for line in bridge:
         sheet.add(line)
     capital = sum(cell.value or 0 for _, cell in bridge)
-    sheet.add([Message("Capital cost of the design"), Cell(capital, CENTS, f"SUM(B{first}:B{sheet.row})")], "total")
+    sheet.add([Message("Capital cost of the design"), Cell(capital, WHOLE, f"SUM(B{first}:B{sheet.row})")], "total")
     if design.warnings:
         sheet.heading(Message("Before ordering"))
     for warning in design.warnings:
@@ -99,7 +115,10 @@ def workbook(designs: Sequence[tuple[Design, Basis]], voice: Voice) -> bytes:
             tag = design.id if re.fullmatch(r"[A-Z]\d{0,3}", design.id) else str(number)
             book = Book(file, voice, f"{tag} " if len(designs) > 1 else "")
             summary = Sheet(book, Message("Summary"), basis.name, (72, 22), is_cover=True)
-            _summary(summary, design, basis, write_bill(book, design, basis))
-            _schedule(book, design, basis)
+            bill = Bill(design, basis, voice.units)
+            _summary(summary, design, basis, write_bill(book, bill))
+            _schedule(book, bill)
+            _pressure_tests(book, bill)
             write_duties(book, design, basis)
+            _reconciliation(book, bill)
     return stream.getvalue()

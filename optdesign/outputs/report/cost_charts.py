@@ -2,7 +2,7 @@
 
 from optdesign.line.figures import Figure
 from optdesign.line.message import Message
-from optdesign.line.names import material_name
+from optdesign.line.names import size_name
 from optdesign.line.result import Design, Record
 from optdesign.outputs import wording
 from optdesign.outputs.report.plots import AMBER, BLUE, INK, RED, Chart, Plot
@@ -27,14 +27,21 @@ def _split(design: Design, currency: str, voice: Voice) -> Chart:
 
 
 def _by_size(record: Record, currency: str, voice: Voice) -> Chart:
-    title = Message("outer diameter of {material}", material=material_name(record.sizes[0].material))
-    plot, sizes = Plot(voice, (title, "diameter"), (currency, "money")), [p.outer_diameter_m for p in record.sizes]
+    plot, sizes = (
+        Plot(voice, (Message("main pipe"), "size"), (currency, "money")),
+        [p.outer_diameter_m for p in record.sizes],
+    )
     plot.line(Message("lifetime cost"), sizes, [point.total for point in record.sizes], INK, mode="lines+markers")
     plot.line(Message("capital"), sizes, [point.capital for point in record.sizes], BLUE, mode="lines+markers")
     material, size = record.designs[0].main_size
     if material == record.sizes[0].material:
         plot.marks(Message("chosen"), [size / 1e3], [record.designs[0].cost.total], RED, "star", 18)
-    ticks = {"tickvals": plot.scaled(sizes, 0), "tickformat": ".4~g"}
+    ticks = {
+        "tickvals": plot.scaled(sizes, 0),
+        "ticktext": [
+            plot.text(size_name(each.material, each.outer_diameter_m, record.designs[0].pipes)) for each in record.sizes
+        ],
+    }
     return plot.chart(Message("Cost against diameter"), 300, xaxis=ticks, yaxis={"rangemode": "tozero"})
 
 

@@ -22,6 +22,7 @@ SYMBOLS = {
     "choke": ("diamond", RED, 13),
     "back-pressure": ("bowtie", INK, 11),
     "isolating": ("hourglass", GREY, 9),
+    "line valve": ("hourglass", GREY, 9),
     "air valve": ("circle", BLUE, 8),
     "drain": ("triangle-down", GREY, 10),
     "water trap": ("triangle-down", BLUE, 12),

@@ -45,11 +45,21 @@ class Plot:
         if len(x):
             self._add(name, x, y, **{"mode": "markers", "marker": marker, **more})
 
+    def _station_ticks(self) -> dict[str, Any]:
+        places, scale = [x for trace in self.traces for x in trace["x"] if x is not None], self.voice.scale("chainage")
+        step = next(
+            each * 10**power for power in range(1, 9) for each in (1, 2, 5) if np.ptp(places) < 9 * each * 10**power
+        )
+        ticks = np.arange(np.ceil(min(places) / step) * step, max(places) + 1, step).tolist()
+        return {"tickvals": ticks, "ticktext": [self.voice.digits(tick * scale, "chainage") for tick in ticks]}
+
     def chart(self, title: Said, height: int = 320, **layout: Any) -> Chart:
         style = {"gridcolor": "#e6eaee", "zeroline": False, "automargin": True, "linecolor": GREY}
         for name, (said, kind) in zip(("xaxis", "yaxis"), self._axes, strict=True):
             label = {"text": escape(self.voice.titled(said, kind), quote=False), "standoff": 8}
-            numbers = {"separatethousands": True, "exponentformat": "none"}
+            numbers: dict[str, Any] = {"separatethousands": True, "exponentformat": "none"}
+            if self.voice.speaker.is_station(kind):
+                numbers |= self._station_ticks()
             layout[name] = style | numbers | {"title": label} | layout.get(name, {})
         return {
             "title": self.voice.sentence(title),

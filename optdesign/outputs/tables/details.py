@@ -1,12 +1,16 @@
 """Which tables make up a design's details, and a record's."""
 
 from optdesign.line.result import Basis, Design, Record
+from optdesign.outputs.order.bill import Bill
 from optdesign.outputs.tables import line, plant, studies
 from optdesign.outputs.tables.grid import Grid
+from optdesign.outputs.tables.valves import appurtenance_table, valve_table
 
 
 def of_line(design: Design, basis: Basis) -> list[Grid]:
-    return [line.sections(design, basis), plant.stations(design, basis), plant.valves(design), plant.protection(design)]
+    bill = Bill(design, basis, "si")
+    grids = [line.sections(design, basis), plant.stations(design, basis), valve_table(bill.main)]
+    return [*grids, plant.protection(design), appurtenance_table(bill)]
 
 
 def of_hydraulics(design: Design, basis: Basis) -> list[Grid]:

@@ -52,37 +52,6 @@ def pump_duties(design: Design, basis: Basis) -> Grid:
     return Grid.of(Message("Pump duties"), columns, rows)
 
 
-def valves(design: Design) -> Grid:
-    columns = [
-        AT,
-        KIND,
-        Column(Message("bore"), "diameter"),
-        FLOW,
-        INLET,
-        OUTLET,
-        RATED,
-        Column(Message("set at"), "pressure"),
-        Column(Message("cavitation index"), "number"),
-        Column(Message("stages"), "count"),
-    ]
-    rows: list[list[Value]] = [
-        [
-            v.chainage_m,
-            wording.valve_name(v.kind),
-            round(v.bore_m, 3),
-            v.flow_m3_s,
-            v.inlet_pressure_pa if v.stages else None,
-            v.outlet_pressure_pa if v.stages else None,
-            v.design_pressure_pa,
-            v.set_pressure_pa,
-            v.cavitation_index,
-            v.stages,
-        ]
-        for v in design.valves
-    ]
-    return Grid.of(Message("Valves"), columns, rows)
-
-
 def device_duty(device: Protection) -> Message:
     volume, flow = Figure(device.volume_m3, "volume"), Figure(device.flow_m3_s, "flow")
     if device.kind == "air_vessel":

@@ -60,7 +60,7 @@ def engineering(record: Record) -> Grid:
     rows: list[list[Value]] = [
         [
             design.id,
-            size_name(design.main_size[0], design.main_size[1] / 1e3),
+            size_name(design.main_size[0], design.main_size[1] / 1e3, design.pipes),
             len(design.pump_stations),
             design.cost.kwh_per_year,
             _least_margin(design, "pressure", "pump vacuum"),
@@ -84,12 +84,19 @@ def engineering(record: Record) -> Grid:
 
 
 def sizes(record: Record) -> Grid:
+    pipes = record.designs[0].pipes
     rows: list[tuple[float, list[Value]]] = [
-        (point.outer_diameter_m, [size_name(point.material, point.outer_diameter_m), point.capital, point.total, None])
+        (
+            point.outer_diameter_m,
+            [size_name(point.material, point.outer_diameter_m, pipes), point.capital, point.total, None],
+        )
         for point in record.sizes
     ]
     rows += [
-        (each.outer_diameter_m, [size_name(each.material, each.outer_diameter_m), None, None, stored(each.reason)])
+        (
+            each.outer_diameter_m,
+            [size_name(each.material, each.outer_diameter_m, pipes), None, None, stored(each.reason)],
+        )
         for each in record.sizes_left_out
     ]
     columns = [Column(Message("main pipe")), CAPITAL, LIFETIME, Column(Message("why it cannot serve"))]
