@@ -123,6 +123,6 @@ def faults(result, export, folder):
     for name, billed, later, rounding, designed in book["Reconciliation"].iter_rows(min_row=3, values_only=True):
         if abs(billed + later + rounding - designed) > 1 or abs(rounding) > 0.005 * designed:
             found.append(f"{name} does not reconcile")
-    if result.problems[0].fluid == "water" and widest_gap(design) > 800.01:
+    if result.to_dict()["problems"][0]["fluid"] == "water" and widest_gap(design) > 800.01:
         found.append(f"no air valve in {widest_gap(design):.0f} m")
     return found

@@ -82,7 +82,7 @@ def line(folder, pipes, points=((0, 0), (3000, 30)), rate="500 m3/h", **sections
 def coarse(name):
     """An example on a short grid. Surge is simulated for the tailings alone, and in few steps."""
     data = merged(example(name), search={"blocks": 16})
-    if data["limits"].get("surge") != "simulated":
+    if data.get("limits", {}).get("surge") != "simulated":
         return data
     return merged(data, surge={"steps": 40}) if name == "tailings" else merged(data, limits={"surge": "warn"})
 

@@ -125,7 +125,7 @@ def test_slurry_has_vents_and_no_line_valves(tmp_path):
     result = checked(tmp_path, [[0, 0], [2500, 20], [5000, 5]], solids=solids, flow={"rate": "70 L/s"})
     rows = billed(result, tmp_path)
     assert not places(result, "line valve") and "air valve" not in {row["kind"] for row in rows}
-    assert any("vent" in row["note"] and "gate" in row["item"] for row in rows)
+    assert any("vent" in row["note"] and row["kind"] == "valve" for row in rows)
 
 
 def test_a_corner_in_plan_gets_bends_and_a_thrust_block_where_the_pipe_cannot_take_it(tmp_path):

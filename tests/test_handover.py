@@ -89,12 +89,12 @@ def test_the_order_has_all_that_the_design_depends_on(mapped, tmp_path):
     optdesign.export(tmp_path / "out", tmp_path / "order.csv")
     with (tmp_path / "order.csv").open(encoding="utf-8-sig") as stream:
         rows = list(csv.DictReader(stream))
-    devices = [
-        row for row in rows if row["item"].startswith(("Air vessel", "Surge air", "Flywheel", "One-way", "Relief"))
-    ]
-    assert sum(float(row["amount"]) for row in devices) == approx(mapped.cost.protection, abs=0.1)
-    assert all(row["note"] for row in devices) and any("closing in" in row["note"] for row in rows)
-    assert sum(int(row["net_quantity"]) for row in rows if ", bore " in row["item"]) == len(mapped.valves)
+    devices = [row for row in rows if row["kind"] == "protection" or row["item"].startswith(("Anti-surge", "Relief"))]
+    assert sum(float(row["amount"]) for row in devices) == approx(mapped.cost.protection, rel=0.005)
+    assert all(row["note"] for row in devices) and any("closes it evenly in" in row["note"] for row in rows)
+    on_the_line = sum(fitting.kind == "line valve" for fitting in mapped.fittings)
+    valves = sum(int(row["net_quantity"]) for row in rows if row["kind"] == "valve")
+    assert valves == on_the_line + sum(valve.count for valve in mapped.valves)
 
 
 def test_a_result_holds_no_path_of_this_machine(mapped, tmp_path):

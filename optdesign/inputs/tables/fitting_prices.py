@@ -83,7 +83,7 @@ def _size(table: Table, index: int, text: str) -> str:
         _marks(table, "size", text, r'\b(in|inch\w*|nps|pulg\w*)\b|"', r"\b(dn|mm|мм|ду)\b"),
     )
     if not number or in_inches is None:
-        table.refuse(index, "size", 'is no size. Write it like "DN200" or "8 in"')
+        table.refuse(index, "size", f'"{text[:40]}" is no size. Write it like "DN200" or "8 in"')
         return ""
     return str(trade.Size(number, in_inches))
 
@@ -100,7 +100,7 @@ def _rating(table: Table, index: int, text: str) -> float | None:
         return number * BAR
     if is_pn is not None and number in FLANGE_CLASSES:
         return FLANGE_CLASSES[int(number)][0] * BAR
-    table.refuse(index, "class", 'is no class. Write it like "PN16" or "Class 300"')
+    table.refuse(index, "class", f'"{text[:40]}" is no class. Write it like "PN16" or "Class 300"')
     return None
 
 
@@ -108,7 +108,7 @@ def _item(table: Table, index: int, text: str) -> str:
     plain = " ".join(words(text))
     item = next((item for item, pattern in ITEMS.items() if re.search(pattern, plain)), "")
     if not item:
-        table.refuse(index, "item", f"is not known. Choose from {', '.join(ITEMS)}")
+        table.refuse(index, "item", f'"{text[:40]}" is not known. Choose from {", ".join(ITEMS)}')
     return item
 
 
