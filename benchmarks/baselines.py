@@ -11,13 +11,13 @@ from optdesign.optimize.choices.candidates import Candidates
 from optdesign.optimize.choices.grid import make_grid
 from optdesign.optimize.choices.lines import line_for
 from optdesign.optimize.clock import Deadline
-from optdesign.optimize.milp.model import build_model
-from optdesign.optimize.milp.solver import read_plan, run_solver
+from optdesign.optimize.milp.full_model import build_model, read_plan
+from optdesign.optimize.milp.solver import run_solver
 
 
 def _candidates(problem: Problem) -> Candidates:
     line = line_for(problem, Weights())
-    return line.on(make_grid(problem), line.columns)
+    return line.on(make_grid(problem), line.pipes)
 
 
 def _cost(problem: Problem, candidates: Candidates, plan: Plan | None) -> float:

@@ -51,6 +51,37 @@ def _slurry(rng: random.Random) -> dict[str, Any]:
     return data
 
 
+def _with_water_duties(rng: random.Random, data: dict[str, Any]) -> None:
+    """Levels, wells, sewage, fixed speed, losses and growth, where they suit the job."""
+    flow, catalogs, points = data["flow"], data["catalogs"], data["route"]["points"]
+    rate, (_, inlet), (length, outlet) = float(flow["rate"].split()[0]), points[0], points[-1]
+    is_plain, kind = "cases" not in data and "offtakes" not in flow, rng.random()
+    if is_plain and kind < 0.35 and rate <= 90:
+        flow["source_level"], data["pumps"] = [inlet - 45, inlet - 32], {"speed": "fixed"}
+        catalogs["pumps"] = ["pumps-borehole-generic"]
+    elif is_plain and kind < 0.5 and 90 <= rate <= 450 and length <= 5e3:
+        flow |= {"fluid": "sewage", "mean_inflow": f"{rate / 4:g} m3/h", "source_level": [inlet - 4.5, inlet - 3.5]}
+        flow["outlet_pressure"], catalogs["pumps"] = "0 bar", ["pumps-sewage-generic"] * ("pumps" in catalogs)
+    elif is_plain and kind < 0.6:
+        data["stages"] = [{"from_year": 0, "rate": f"{0.7 * rate:g} m3/h"}, {"from_year": 10, "rate": flow.pop("rate")}]
+    elif kind > 0.8:
+        flow |= {"source_level": [inlet + 1, inlet + 5], "delivery_level": [outlet + 2, outlet + 6]}
+        del flow["outlet_pressure"]
+    if rng.random() < 0.25:
+        data["route"]["losses"] = [{"chainage": 0, "k": 8}, {"chainage": length, "k": 1}]
+        data["hydraulics"] = {"roughness": "0.3 mm"}
+
+
+def _with_slurry_duties(rng: random.Random, data: dict[str, Any]) -> None:
+    """Lined pipe, and a low tonnage with make-up water."""
+    if rng.random() < 0.3:
+        data["catalogs"]["pipes"] = ["pe100", "steel-api5l", "steel-lined"]
+    if rng.random() < 0.25 and (share := data["solids"].get("volume_fraction")):
+        tonnes = 0.7 * 2.65 * share * float(data["flow"]["rate"].split()[0])
+        low = {"name": "turndown", "solids_rate": f"{tonnes:.0f} t/h", "make_up": True, "hours_per_year": 600}
+        data["cases"] = [*data.get("cases", []), low]
+
+
 def everyday_job(seed: int) -> dict[str, Any]:
     """Three in ten carry slurry, and four in ten have their surge simulated."""
     rng = random.Random(f"job {seed}")
@@ -65,7 +96,13 @@ def everyday_job(seed: int) -> dict[str, Any]:
         data["route"]["zones"] = [{"name": "road", "start": start, "end": start + 60, "materials": ["steel"]}]
     if rng.random() < 0.4:
         data["limits"] = {"surge": "simulated"}
+    (_with_slurry_duties if is_slurry else _with_water_duties)(rng, data)
     return data
+
+
+def steady_job(seed: int) -> dict[str, Any]:
+    """The same job with no surge simulated."""
+    return {key: value for key, value in everyday_job(seed).items() if key != "limits"}
 
 
 def _shut_off_rise(station: dict[str, Any], weight: float) -> float:
@@ -89,7 +126,8 @@ def _pressure_faults(data: dict[str, Any], design: dict[str, Any]) -> Iterator[s
         if station["kind"] != "choke"
     }
     for (start, rise), end in zip(starts.items(), [*list(starts)[1:], chainage[-1]], strict=True):
-        level = rise + weight * np.interp(start, chainage, ground)
+        levels = data["flow"].get("source_level") if start == 0 else None
+        level = rise + weight * (max(levels) if levels else np.interp(start, chainage, ground))
         for section in design["sections"]:
             first, last = max(start, section["start_m"]), min(end, section["end_m"])
             places = [first, last, *chainage[(chainage > first) & (chainage < last)]]
@@ -100,7 +138,8 @@ def _pressure_faults(data: dict[str, Any], design: dict[str, Any]) -> Iterator[s
 
 def faults(data: dict[str, Any], design: dict[str, Any]) -> list[str]:
     """What a design breaks of format 2's defaults, and does not list as relaxed."""
-    found = [] if "solids" in data else list(_pressure_faults(data, design))
+    has_open_ends = "solids" in data or data["flow"].get("fluid") == "sewage"
+    found = [] if has_open_ends else list(_pressure_faults(data, design))
     sections, zones = design["sections"], data["route"].get("zones", [])
     runs = [list(run) for _, run in groupby(sections, key=lambda each: (each["pipe"], each["replacements"]))]
     marks = [0.0, sections[-1]["end_m"], *(zone[end] for zone in zones for end in ("start", "end"))]

@@ -15,8 +15,8 @@ from optdesign.optimize.choices.arrays import Weights
 from optdesign.optimize.choices.grid import make_grid
 from optdesign.optimize.choices.lines import line_for
 from optdesign.optimize.clock import Deadline
-from optdesign.optimize.milp.model import build_model
-from optdesign.optimize.milp.solver import read_plan, run_solver
+from optdesign.optimize.milp.full_model import build_model, read_plan
+from optdesign.optimize.milp.solver import run_solver
 from optdesign.optimize.solve import NoLineOnGrid, solve
 
 WEIGHT = 998.21 * 9.80665
@@ -31,7 +31,7 @@ def optimum(posed):
 
 def choices_of(posed):
     source = line_for(posed, Weights())
-    return source.on(make_grid(posed), source.columns).choices if source.columns else None
+    return source.on(make_grid(posed), source.pipes).choices if source.pipes else None
 
 
 def by_model(choices):

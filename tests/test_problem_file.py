@@ -4,7 +4,7 @@ from pytest import approx
 
 from optdesign import InputError
 from optdesign.inputs import units
-from optdesign.inputs.problem.build import read_problem
+from optdesign.inputs.given import given_problem
 
 LEAST = {"route": {"length": "2 km", "rise": "20 m"}, "flow": {"rate": "500 m3/h"}, "catalogs": {"pipes": ["pe100"]}}
 
@@ -88,7 +88,7 @@ def test_a_problem_file_from_windows(tmp_path, encoding):
     lines = ['name = "Пульпопровод"', "[route]", r'profile = "data\route.CSV"', "[flow]", 'rate = "720 м3/ч"']
     lines += ["[solids]", 'd50 = "0,42 мм"', 'volume_fraction = "12 %"']
     (tmp_path / "p.toml").write_bytes("\r\n".join(lines).encode(encoding))
-    read = read_problem(tmp_path / "p.toml")
+    read = given_problem(tmp_path / "p.toml", None, None)
     mixture = read.cases[0].mixture
     assert read.basis.name == "Пульпопровод"
     assert (read.cases[0].flow, mixture.solids.d50, mixture.concentration, read.route.chainage[-1]) == approx(

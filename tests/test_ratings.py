@@ -10,7 +10,7 @@ from routes import write_problem
 
 import optdesign
 from optdesign import InputError
-from optdesign.evaluate.service import in_service
+from optdesign.evaluate.liquid.service import in_service
 from optdesign.inputs.problem.catalogs import inspect_catalog
 from optdesign.line.figures import Figure
 from optdesign.line.message import Message, some_of

@@ -32,11 +32,11 @@ from optdesign.optimize.choices.arrays import CHOKE, NO_STATION, TANK, Weights, 
 from optdesign.optimize.choices.grid import make_grid
 from optdesign.optimize.choices.lines import line_for
 from optdesign.optimize.clock import Deadline
-from optdesign.optimize.search.best import Best
-from optdesign.optimize.search.efforts import LADDER
+from optdesign.optimize.search.incumbent import Incumbent
 from optdesign.optimize.search.region import whole_region
 from optdesign.optimize.search.root import Root
 from optdesign.optimize.search.sweep.sweep import Scratch
+from optdesign.optimize.search.tuning import EFFORTS
 from optdesign.optimize.search.visit import Branch, Visit
 
 CASES = [
@@ -64,7 +64,11 @@ def every_plan(choices):
 
 @settings(max_examples=60)
 @given(
-    st.integers(0, 10_000), st.integers(1, 3), st.booleans(), st.sampled_from(LADDER[:5]), st.sampled_from([6, 40, 700])
+    st.integers(0, 10_000),
+    st.integers(1, 3),
+    st.booleans(),
+    st.sampled_from(EFFORTS[:5]),
+    st.sampled_from([6, 40, 700]),
 )
 def test_no_bound_is_above_the_brute_force_optimum_and_narrowing_keeps_it(
     tmp_path_factory, seed, cases, standstill, effort, bins
@@ -76,11 +80,11 @@ def test_no_bound_is_above_the_brute_force_optimum_and_narrowing_keeps_it(
     data = merged(data, stations={"suction": ["sump", "sump", "inline", "any"][seed % 4]})
     posed = problem(merged(data, pumps={"max_series": 1} if data.get("pumps") else None))
     source = line_for(posed, Weights())
-    choices = source.on(make_grid(posed), source.columns).choices if source.columns else None
+    choices = source.on(make_grid(posed), source.pipes).choices if source.pipes else None
     assume(choices is not None and sum(map(len, choices.pump_tables)) <= 12)  # or brute force takes minutes
     assume(plans := every_plan(choices))
     optimum, root = min(plans, key=lambda plan: plan.cost), Root(choices)
-    rival = Best(0.0, replace(optimum, cost=optimum.cost * 1.0001 + 1), root)
+    rival = Incumbent(0.0, replace(optimum, cost=optimum.cost * 1.0001 + 1), root)
     visit = Visit(Branch(root, whole_region(root), -math.inf), effort._replace(bins=bins), rival, Deadline(), Scratch())
     visit.sweep()
     assert visit.branch.bound <= optimum.cost + 1e-6
@@ -115,8 +119,8 @@ def test_a_proof_with_chains_of_boosters_meets_the_brute_force_optimum(tmp_path)
             plans = [plan for plan in plans if plan.capital <= budget]
         optimum, root = min(plans, key=lambda plan: plan.cost), Root(choices)
         chains += (optimum.stations[1:] >= 0).all()
-        rival = Best(0.0, replace(optimum, cost=1.2 * optimum.cost), root)
-        visit = Visit(Branch(root, whole_region(root), -math.inf), LADDER[2], rival, Deadline(), Scratch())
+        rival = Incumbent(0.0, replace(optimum, cost=1.2 * optimum.cost), root)
+        visit = Visit(Branch(root, whole_region(root), -math.inf), EFFORTS[2], rival, Deadline(), Scratch())
         visit.sweep()
         visit.prove(last_chance=True)
         assert 0.997 * optimum.cost <= visit.branch.bound <= optimum.cost + 1e-6, seed
@@ -127,8 +131,8 @@ def test_a_proof_with_chains_of_boosters_meets_the_brute_force_optimum(tmp_path)
 def swept(choices, bins):
     """The brute-force optimum, and a visit that has swept and narrowed under it."""
     optimum, root = min(every_plan(choices), key=lambda plan: plan.cost), Root(choices)
-    rival = Best(0.0, replace(optimum, cost=optimum.cost * 1.0001), root)
-    effort = LADDER[3]._replace(bins=bins)
+    rival = Incumbent(0.0, replace(optimum, cost=optimum.cost * 1.0001), root)
+    effort = EFFORTS[3]._replace(bins=bins)
     visit = Visit(Branch(root, whole_region(root), -math.inf), effort, rival, Deadline(), Scratch())
     visit.sweep()
     visit.narrow()

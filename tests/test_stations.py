@@ -14,7 +14,7 @@ from test_features import best, warned, why_not
 from test_optimum import by_model, choices_of, optimum
 
 import optdesign
-from optdesign.evaluate.throttling import choke_stages
+from optdesign.evaluate.liquid.throttling import choke_stages
 
 WEIGHT = 998.21 * 9.80665
 CASES = [{"name": "night", "flow_factor": 0.7, "hours_per_year": 2000}]

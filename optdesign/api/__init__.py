@@ -9,11 +9,12 @@ from optdesign.api.result import Location, Result
 from optdesign.errors import InputError
 from optdesign.files import write_files
 from optdesign.line.figures import Units
+from optdesign.line.network import Network
+from optdesign.line.problem import Problem
 from optdesign.outputs import result_file
 
 if TYPE_CHECKING:
     from optdesign.api.open_model import Model
-    from optdesign.line.problem import Problem
     from optdesign.line.result import Record
     from optdesign.studies.jobs import GivenLine
 
@@ -24,14 +25,28 @@ Duration = float | str | None  # seconds, or a text such as "2 min"
 
 def _read(
     problem: ProblemLike, progress: Progress | None = None, gap: float | None = None, time_limit: Duration = None
-) -> "Problem":
-    from optdesign.inputs.problem.given import given_problem
+) -> Problem | Network:
+    from optdesign.inputs.given import given_problem
 
     read = given_problem(problem, gap, time_limit)
     if progress:
         for line in read.basis.understood:
             progress(line, None)
     return read
+
+
+def _read_line(problem: ProblemLike, job: str, progress: Progress | None = None) -> Problem:
+    if isinstance(read := _read(problem, progress), Network):
+        raise InputError(
+            f"{read.base.source}, network: {job} takes lines only. State the main of interest as a line, with [route]."
+        )
+    return read
+
+
+def _networks() -> Any:
+    from optdesign.studies import networks
+
+    return networks
 
 
 def _answer(problem: "Problem", job: "Callable[[Problem], Record]", layout: Path | None = None) -> Result:
@@ -43,9 +58,14 @@ def _answer(problem: "Problem", job: "Callable[[Problem], Record]", layout: Path
 def design(
     problem: ProblemLike, *, gap: float | None = None, time_limit: Duration = None, progress: Progress | None = None
 ) -> Result:
-    """The least-cost line for a problem file, or for a dictionary with the same keys."""
+    """The least-cost line or network for a problem file, or for a dictionary with the same keys.
+
+    `gap` is the optimality gap to stop at, as a share. `time_limit` is in seconds, or a text such as "2 min".
+    """
     started = time.monotonic()
     read = _read(problem, progress, gap, time_limit)
+    if isinstance(read, Network):
+        return Result(_networks().design(read, started, progress), inputs=read.files)
     from optdesign.studies import jobs
 
     return _answer(read, lambda posed: jobs.design(posed, started, progress))
@@ -55,7 +75,7 @@ def model(problem: ProblemLike) -> "Model":
     """The problem as a Pyomo model, to add rules to and solve."""
     from optdesign.api.open_model import Model
 
-    return Model(_read(problem))
+    return Model(_read_line(problem, "the open model"))
 
 
 def compare(
@@ -69,7 +89,7 @@ def compare(
     started = time.monotonic()
     from optdesign.studies import jobs, side_by_side
 
-    def opened(each: ProblemLike | Result) -> "side_by_side.Saved | Problem":
+    def opened(each: ProblemLike | Result) -> "side_by_side.Saved | Problem | Network":
         if not isinstance(each, Result | Mapping) and result_file.is_result(Path(each)):
             each = load(each)
         if isinstance(each, Result):
@@ -77,7 +97,9 @@ def compare(
         return _read(each, progress, gap, time_limit)
 
     given = list(map(opened, problems))
-    if len(given) == 1 and not isinstance(given[0], side_by_side.Saved):
+    if len(given) == 1 and isinstance(given[0], Network):
+        return Result(_networks().compare(given[0], started, progress, workers), inputs=given[0].files)
+    if len(given) == 1 and isinstance(given[0], Problem):
         return _answer(given[0], lambda posed: jobs.compare(posed, started, progress, workers))
     ranked = side_by_side.ranked(given, started, progress, one_limit=time_limit is not None)
     return Result(ranked, inputs=[file for each in given for file in each.files])
@@ -97,6 +119,8 @@ def sensitivity(
     if not 0.01 <= change <= 0.9:
         raise InputError(f"change: {change} is not between 0.01 and 0.9. Write 0.2 for 20 %.")
     read = _read(problem, progress, gap, time_limit)
+    if isinstance(read, Network):
+        return Result(_networks().sensitivity(read, change, started, progress, workers), inputs=read.files)
     from optdesign.studies import jobs
 
     return _answer(read, lambda posed: jobs.sensitivity(posed, change, started, progress, workers))
@@ -114,6 +138,19 @@ def _given_line(read: "Problem", layout: Location | Result, design: str | None, 
     )
 
 
+def _checked_network(read: Network, layout: Location | Result, design: str | None, hold_speed: bool) -> Result:
+    from optdesign.inputs.network.layout import saved_network, typed_network
+
+    if hold_speed:
+        raise InputError("hold speed: a network's demands are fixed, so its pumps cannot set the flow. Leave it out.")
+    if isinstance(layout, Result) or result_file.is_result(Path(layout)):
+        saved = layout if isinstance(layout, Result) else load(layout)
+        source, given = saved._source, saved_network(saved._source or Path("result"), saved._pick(design), read)
+    else:
+        source, given = Path(layout), typed_network(Path(layout), read)
+    return Result(_networks().check(read, source, *given), inputs=[*read.files, *filter(None, [source])])
+
+
 def check(
     problem: ProblemLike,
     layout: Location | Result,
@@ -126,6 +163,10 @@ def check(
     """Evaluate a typed layout or a saved design. With `optimum`, the least-cost design comes second, to compare."""
     started = time.monotonic()
     read = _read(problem, progress)
+    if isinstance(read, Network):
+        checked = _checked_network(read, layout, design, hold_speed)
+        both = _networks().with_optimum(read, checked._record, started, progress) if optimum else checked._record
+        return Result(both, inputs=checked._inputs)
     from optdesign.studies import jobs
 
     line = _given_line(read, layout, design, hold_speed)
@@ -139,7 +180,7 @@ def surge(
     problem: ProblemLike, layout: Location | Result, *, design: str | None = None, progress: Progress | None = None
 ) -> Result:
     """Simulate a power failure and the closing of the outlet, on a typed layout or a saved design."""
-    read = _read(problem, progress)
+    read = _read_line(problem, "surge", progress)
     from optdesign.studies import jobs
 
     line = _given_line(read, layout, design, False)
@@ -152,7 +193,7 @@ def size(
     """The papers' hand calculation. `pressure` is [P], such as "10 bar", and `pipes` are those to work through."""
     from optdesign.studies.by_hand import by_hand
 
-    return by_hand(_read(problem, progress), pressure, pipes)
+    return by_hand(_read_line(problem, "size", progress), pressure, pipes)
 
 
 def load(path: Location) -> Result:

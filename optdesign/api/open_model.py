@@ -10,7 +10,7 @@ from optdesign.api.result import Result
 from optdesign.errors import InputError
 from optdesign.files import write_files
 from optdesign.inputs import units
-from optdesign.inputs.problem.given import seconds_of
+from optdesign.inputs.given import seconds_of
 from optdesign.line.problem import Problem
 from optdesign.optimize.clock import Deadline
 from optdesign.optimize.milp.open_line import OpenLine

@@ -56,6 +56,10 @@ class Result:
     def stations(self, design: str | None = None) -> "pd.DataFrame":
         return _frame(map(asdict, self._pick(design).stations)).drop(columns=["duties", "pumps"], errors="ignore")
 
+    def nodes(self, design: str | None = None) -> "pd.DataFrame":
+        """Of a network. A line has none."""
+        return _frame(map(asdict, self._pick(design).nodes))
+
     def margins(self, design: str | None = None) -> "pd.DataFrame":
         return _frame(map(asdict, self._pick(design).margins))
 

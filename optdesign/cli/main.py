@@ -36,11 +36,14 @@ voice_options = _all_of(
     click.option("--language", type=click.Choice(languages()), help="Likewise.  [default: report.language, or en]"),
 )
 showing_options = _all_of(
-    voice_options, click.option("--details", is_flag=True, help="Print every table, and not one screen."), as_json
+    voice_options,
+    click.option("--details", is_flag=True, help="Print every table, and not one screen."),
+    as_json,
+    click.option("-v", "--verbose", is_flag=True, help="Log the optimiser's steps to standard error."),
 )
 search_options = _all_of(
     click.option("-o", "--output", type=PATH, help="Folder for designs.json and report.html.  [default: NAME-results]"),
-    click.option("--gap", type=float, help="Stop when proven this near the optimum.  [default: 0.003, which is 0.3 %]"),
+    click.option("--gap", type=float, help="The optimality gap to stop at, such as 0.005.  [default: search.gap]"),
     click.option(
         "--time-limit", metavar="TIME", help='For the whole command, such as "30 s" or "2 min".  [default: 60 s]'
     ),
@@ -120,7 +123,7 @@ def init(file: Path, example: str) -> None:
 @search_options
 @click.option("--write-model", type=PATH, metavar="FILE", help="Also write the full model, as .lp or .mps.")
 def design(problem: Path, output: Path | None, write_model: Path | None, **options: Any) -> None:
-    """Find the least-cost line."""
+    """Find the least-cost line or network."""
     from optdesign.cli.running import run, say, showing_log
 
     if write_model:
@@ -202,7 +205,7 @@ def size(problem: Path, as_json: bool, **options: Any) -> None:
 @click.option("--design", "designs", multiple=True, metavar="ID", help="Repeat it for several.  [default: the first]")
 @voice_options
 def export(result: Path, to: Path, **options: Any) -> None:
-    """Write an order, a report, a drawing, a map or an EPANET model from a saved result."""
+    """Write a bill of materials, a report, a drawing, a map or an EPANET model from a saved result."""
     optdesign.export(result, to, **options)
     click.echo(f"Wrote {to}", err=True)
 

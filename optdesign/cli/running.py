@@ -30,14 +30,15 @@ class _Notes(logging.Handler):
         self._show = show
 
     def emit(self, record: logging.LogRecord) -> None:
-        self._show(record.getMessage())
+        source = f"{record.relativeCreated / 1e3:6.1f} s {record.name}: " if record.levelno < logging.INFO else ""
+        self._show(source + record.getMessage())
 
 
 @contextmanager
-def showing_log(show: Callable[[str], None] = say) -> Iterator[None]:
-    """Show what the package logs for users, such as that it is compiling."""
+def showing_log(show: Callable[[str], None] = say, *, verbose: bool = False) -> Iterator[None]:
+    """Show what the package logs for users, such as that it is compiling; and if `verbose`, its steps too."""
     logger, handler = logging.getLogger("optdesign"), _Notes(show)
-    logger.setLevel(logging.INFO)
+    logger.setLevel(logging.DEBUG if verbose else logging.INFO)
     logger.addHandler(handler)
     try:
         yield
@@ -46,7 +47,7 @@ def showing_log(show: Callable[[str], None] = say) -> Iterator[None]:
 
 
 @contextmanager
-def progress_bar() -> Iterator[Callable[[str, float | None], None]]:
+def progress_bar(*, verbose: bool) -> Iterator[Callable[[str, float | None], None]]:
     """A callback for the jobs. A share of None marks a line that is to stay on the screen."""
     console = new_console(stderr=True)
     columns = TextColumn("{task.description}", markup=False), BarColumn(), TimeElapsedColumn()
@@ -71,7 +72,7 @@ def progress_bar() -> Iterator[Callable[[str, float | None], None]]:
                 last = time.monotonic()
                 say(f"{text}: {share:.0%} done")
 
-        with showing_log(lambda text: report(text, None)):
+        with showing_log(lambda text: report(text, None), verbose=verbose):
             yield report
 
 
@@ -93,7 +94,7 @@ def _finish(
 def run(job: Callable[..., Result], given: Sequence[Path], folder: Path | None, options: dict[str, Any]) -> Result:
     """`options` are a command's own, and those for showing its result."""
     showing = {name: options.pop(name) for name in ("as_json", "details", "units", "language")}
-    with progress_bar() as progress:
+    with progress_bar(verbose=options.pop("verbose")) as progress:
         result = job(*given, progress=progress, **options)
     _finish(result, folder, **showing)
     return result

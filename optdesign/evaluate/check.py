@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
-from optdesign.evaluate.capacity import capacity
 from optdesign.evaluate.line import complete, evaluate, settled
+from optdesign.evaluate.liquid.capacity import capacity
+from optdesign.evaluate.liquid.operating_point import at_flow, operating_flow
 from optdesign.evaluate.margins import at_least, worth_showing
-from optdesign.evaluate.operating_point import at_flow, operating_flow
 from optdesign.evaluate.rules import unmet_preferences
 from optdesign.line.figures import Figure
 from optdesign.line.layout import Layout

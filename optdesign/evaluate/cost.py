@@ -120,12 +120,25 @@ def _delivered(problem: Problem) -> tuple[float, str]:
 def price(
     problem: Problem, layout: Layout, stations: Sequence[Station], valves: float = 0.0, protection: float = 0.0
 ) -> Cost:
+    """Of a line. `valves` and `protection` are their capital."""
+    return price_of_all(problem, [layout], stations, valves, protection)
+
+
+def price_of_all(
+    problem: Problem,
+    layouts: Sequence[Layout],
+    stations: Sequence[Station],
+    valves: float = 0.0,
+    protection: float = 0.0,
+) -> Cost:
+    """Of lines that together serve the problem's duty, in its money."""
     economics = problem.economics
-    new = [(stretch, stretch.end - stretch.start) for stretch in layout.stretches if not stretch.existing]
+    new = [(each, each.end - each.start) for layout in layouts for each in layout.stretches if not each.existing]
     parts = {
         "pipe": sum(stretch.pipe.price * length for stretch, length in new),
         "laying": sum(stretch.pipe.install * length for stretch, length in new),
-        "joints": economics.joint_cost * sum(is_joint(*pair) for pair in pairwise(layout.stretches)),
+        "joints": economics.joint_cost
+        * sum(is_joint(*pair) for layout in layouts for pair in pairwise(layout.stretches)),
         "stations": sum(station.capital for station in stations if station.kind in ("pump", "booster")),
         "pumps": sum(s.pumps.units * s.pumps.unit_price - s.deferred for s in stations if s.pumps),
         "risers": sum(station.riser.capital for station in stations if station.riser),

@@ -1,25 +1,27 @@
 """Evaluate any line, and complete its record for a reader."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 
-from optdesign.evaluate import windows
-from optdesign.evaluate.class_reasons import with_class_reasons
 from optdesign.evaluate.fittings import fittings
-from optdesign.evaluate.gas import evaluate_gas
-from optdesign.evaluate.interlocks import interlocks
-from optdesign.evaluate.liquid import evaluate_liquid
-from optdesign.evaluate.operating_point import system_curves
-from optdesign.evaluate.opinions import method_checks, opinions
+from optdesign.evaluate.gas.line import evaluate_gas
+from optdesign.evaluate.liquid import windows
+from optdesign.evaluate.liquid.class_reasons import with_class_reasons
+from optdesign.evaluate.liquid.interlocks import interlocks
+from optdesign.evaluate.liquid.line import evaluate_liquid
+from optdesign.evaluate.liquid.operating_point import system_curves
+from optdesign.evaluate.liquid.opinions import method_checks, opinions
+from optdesign.evaluate.liquid.service import critical_bore
+from optdesign.evaluate.liquid.station_record import pipe_spec
+from optdesign.evaluate.liquid.valves import valves
 from optdesign.evaluate.rules import unmet_preferences
-from optdesign.evaluate.station_record import pipe_spec
-from optdesign.evaluate.valves import valves
 from optdesign.evaluate.warnings import warnings
 from optdesign.hydraulics.water import GRAVITY
 from optdesign.line.layout import Layout
 from optdesign.line.pipe import Pipe
 from optdesign.line.problem import Problem
-from optdesign.line.result import Design, Station, Window
+from optdesign.line.result import CriticalBore, Design, Station, Window
 
 LEAST_VOLUME = 1.0  # m³ of a sump or a tank
 
@@ -44,11 +46,16 @@ def evaluate(problem: Problem, layout: Layout) -> Design:
     return with_surge(problem, layout, steady)
 
 
-def _with_volume(problem: Problem, station: Station) -> Station:
+def with_volume(problem: Problem, station: Station) -> Station:
     """A wet well has its own already."""
     sizing = problem.appurtenances
     time = {"pump": sizing.sump_time, "tank": sizing.tank_time}.get(station.kind)
-    if problem.gas or station.existing or station.volume_m3 or not (time and station.along_m):
+    if (
+        problem.gas
+        or station.existing
+        or station.volume_m3
+        or not (time and (station.along_m or station.kind == "tank"))
+    ):
         return station
     return replace(station, volume_m3=max(LEAST_VOLUME, time * max(duty.flow_m3_s for duty in station.duties)))
 
@@ -70,6 +77,12 @@ def _windows(problem: Problem, pipes: list[Pipe], design: Design) -> Iterator[Wi
         )
 
 
+def _critical_bores(problem: Problem, pipes: list[Pipe]) -> Iterator[CriticalBore]:
+    for material, pipe in sorted({pipe.material: pipe for pipe in pipes}.items()):
+        if math.isfinite(bore := critical_bore(problem, pipe, problem.flows_after(0.0))):
+            yield CriticalBore(material=material, bore_m=bore)
+
+
 def _with_system_curves(problem: Problem, layout: Layout, stations: list[Station]) -> Iterator[Station]:
     curves = system_curves(problem, layout) if any(station.pumps for station in stations) else {}
     weight = problem.cases[0].mixture.density * GRAVITY
@@ -89,11 +102,12 @@ def complete(problem: Problem, layout: Layout, design: Design) -> Design:
     design = replace(
         design,
         pipes=[pipe_spec(pipe, existing=existing) for pipe, existing in used.items()],
-        stations=[_with_volume(problem, each) for each in _with_system_curves(problem, layout, design.stations)],
+        stations=[with_volume(problem, each) for each in _with_system_curves(problem, layout, design.stations)],
         fittings=fittings(problem, layout, design),
         methods=checks,
         opinions=list(opinions(problem, layout, checks)),
         valves=valves(problem, design),
+        critical_bores=list(_critical_bores(problem, list(used))),
         windows=list(_windows(problem, list(used), design)),
     )
     relaxed = unmet_preferences(problem, layout)

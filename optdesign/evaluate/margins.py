@@ -4,7 +4,8 @@ from collections.abc import Iterable
 
 from optdesign.hydraulics.ranges import Range
 from optdesign.hydraulics.water import BAR
-from optdesign.line.message import Message
+from optdesign.line.figures import stored
+from optdesign.line.message import Message, Speaker
 from optdesign.line.result import Margin
 
 ROUNDING = 1e-7  # a margin this far below 0 is arithmetic, not engineering
@@ -38,23 +39,19 @@ def outside_range(span: Range, value: float) -> Message:
 
 def worth_showing(margins: Iterable[Margin]) -> list[Margin]:
     """Every broken limit, and the tightest place of each that holds. The tightest come first."""
-    shown: dict[tuple[str, float], Margin] = {}
+    shown: dict[tuple[str, float, str, str], Margin] = {}
     seen: set[str] = set()
     for margin in sorted(margins, key=lambda margin: margin.margin):
         if margin.margin < 0 or margin.limit not in seen:
-            shown.setdefault((margin.limit, margin.chainage_m), margin)
+            shown.setdefault((margin.limit, margin.chainage_m, margin.link, margin.node), margin)
         seen.add(margin.limit)
     return sorted(shown.values(), key=lambda margin: (margin.margin, margin.chainage_m, margin.limit))
 
 
 def amount(value: float, unit: str) -> str:
-    """A value in the unit that an engineer would say it in."""
-    if unit == "Pa":
-        return f"{value / BAR + 0:.2f} bar".replace("-0.00", "0.00")
-    scale, name = {"W": (1e-3, "kW"), "vacuum": (1e-3, "kPa"), "m3/s": (3600, "m³/h"), "share": (100, "%")}.get(
-        unit, (1, unit)
-    )
-    return f"{value * scale:{',.0f' if abs(value * scale) >= 100 else '.3g'}} {name}".strip()
+    """A margin's value in English and SI. A unit that is no kind of quantity is a currency."""
+    figure = stored(value, unit)
+    return f"{value:,.0f} {unit}" if figure.kind == "money" else Speaker().figure(figure)
 
 
 def in_words(margin: Margin) -> str:

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 
-from optdesign.evaluate.duty_warnings import duty_warnings
-from optdesign.evaluate.interlocks import unrated_for_shut_off
+from optdesign.evaluate.liquid.duty_warnings import duty_warnings
+from optdesign.evaluate.liquid.interlocks import unrated_for_shut_off
+from optdesign.evaluate.liquid.slurry_warnings import method_warnings, stoppage_warnings
 from optdesign.evaluate.margins import outside_range
-from optdesign.evaluate.slurry_warnings import method_warnings, stoppage_warnings
 from optdesign.hydraulics import gas, ranges
 from optdesign.hydraulics.water import ATMOSPHERE, BAR
 from optdesign.line.figures import Figure, stored
@@ -45,7 +45,7 @@ def _default_prices(problem: Problem, design: Design) -> list[str]:
     return [setting.key for setting in problem.basis.settings if setting.default and paid.get(setting.key)]
 
 
-def _prices(problem: Problem, layout: Layout, design: Design) -> Iterator[str]:
+def price_warnings(problem: Problem, layout: Layout, design: Design) -> Iterator[str]:
     basis = problem.basis
     defaults = _default_prices(problem, design)
     if problem.dollar_catalogs is not None and (in_dollars := [*defaults, *problem.dollar_catalogs]):
@@ -167,7 +167,7 @@ def _plant(problem: Problem, design: Design) -> Iterator[str]:
 
 
 def _gas(problem: Problem, duty: GasDuty, design: Design) -> Iterator[str]:
-    at_pump = duty.methane * duty.moles / (duty.moles + duty.leakage * problem.route.length)
+    at_pump = duty.methane_at(problem.route.length)
     (low, high), share = gas.EXPLOSIVE, Figure(at_pump, "fine share")
 
     def reached(methane: float) -> Figure:
@@ -186,6 +186,10 @@ def _gas(problem: Problem, duty: GasDuty, design: Design) -> Iterator[str]:
             place=reached(NEAR_EXPLOSIVE),
             share=share,
         )
+    yield from gas_method_warnings(design)
+
+
+def gas_method_warnings(design: Design) -> Iterator[str]:
     if max(section.velocity_m_s for section in design.sections) > 35:
         yield Message("The gas passes Mach 0.1, where the method, which leaves out acceleration, understates the loss.")
     if not design.deposits:
@@ -213,4 +217,4 @@ def warnings(problem: Problem, layout: Layout, design: Design, relaxed: dict[Rul
         found = [*_shut_off(problem, design), *_screening(problem, design), *stoppage_warnings(problem, design)]
         found += [*design.warnings, *_plant(problem, design), *duty_warnings(problem, layout, design)]
         found += [*_ranges(problem, layout, design), *method_warnings(problem, design)]
-    return [*found, *_relaxed(relaxed), *problem.basis.warnings, *_prices(problem, layout, design)]
+    return [*found, *_relaxed(relaxed), *problem.basis.warnings, *price_warnings(problem, layout, design)]

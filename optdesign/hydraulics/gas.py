@@ -8,7 +8,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from optdesign.hydraulics.water import ATMOSPHERE
+from optdesign.hydraulics.water import ATMOSPHERE, GRAVITY
 
 Value = TypeVar("Value", float, np.ndarray)
 
@@ -25,6 +25,11 @@ def molar_mass(methane: Value) -> Value:
 
 def gas_constant(methane: float) -> float:
     return MOLAR_GAS_CONSTANT / molar_mass(methane)
+
+
+def air_column(height: np.ndarray, temperature: float) -> np.ndarray:
+    """p/p₀ = exp(−g·h/(R·T)) of still air, at heights in m and a temperature in K."""
+    return np.exp(-GRAVITY * height / (gas_constant(0.0) * temperature))
 
 
 def viscosity(methane: float, temperature: float) -> float:

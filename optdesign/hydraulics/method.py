@@ -1,6 +1,9 @@
 """One entry to the friction laws and slurry methods: what a flow does in a bore."""
 
+import math
 from dataclasses import dataclass, field, replace
+
+from scipy.optimize import brentq
 
 from optdesign.hydraulics.friction import Bore, Friction
 from optdesign.hydraulics.mixture import Constants, Mixture
@@ -23,6 +26,12 @@ PAPERS_METHODS = {"smoldyrev": smoldyrev, "velikanov": velikanov, "wilson": wils
 SLURRY_METHODS = ("envelope", *PAPERS_METHODS, "four-component")
 # A slurry that deposits under this share of Durand's scale is finer than those tested on climbs, and feels them less.
 SETTLING_FROUDE = 0.7
+SLOWEST_DEPOSIT, FASTEST_DEPOSIT, WIDEST = 0.01, 50.0, 10.0  # m/s, m/s and m, between which D_kp is looked for
+
+
+def diameter_at(rate: float, velocity: float) -> float:
+    """D = √(4Q/(πV)), in SI."""
+    return math.sqrt(rate / velocity / bore_area(1.0))
 
 
 @dataclass(frozen=True)
@@ -97,6 +106,24 @@ class Method:
         return (
             max(self._settling(mixture, bore).value, self.laminar_velocity(mixture, bore)) if mixture.is_slurry else 0.0
         )
+
+    def critical_diameter(self, mixture: Mixture, like: Bore, rate: float, margin: float = 1.0) -> float:
+        """D_kp in m: the root of 4Q/(πD²) = margin·V_kp(D), for Q in m³/s in a level pipe with the wall of `like`.
+
+        The velocity falls as 1/D², and no method's deposit velocity does, so every narrower bore stays clean. It is
+        infinite for a liquid with no solids, or beyond 10 m. Source: Nesterenko, Tatarko and Semenenko, "Features of
+        the hydraulic calculation of polymer pipelines", who solve it in closed form for Smoldyrev's method.
+        """
+
+        def excess(diameter: float) -> float:
+            return rate / bore_area(diameter) - margin * self.deposit_velocity(
+                mixture, replace(like, diameter=diameter)
+            )
+
+        narrow, wide = diameter_at(rate, FASTEST_DEPOSIT), min(diameter_at(rate, SLOWEST_DEPOSIT), WIDEST)
+        if narrow >= wide or excess(wide) >= 0:
+            return math.inf
+        return float(brentq(excess, narrow, wide, rtol=1e-12)) if excess(narrow) > 0 else 0.0
 
     def flow(self, mixture: Mixture, bore: Bore, rate: float, *, silting: bool = False) -> Flow:
         """With `silting`, a pipe that is too wide to stay clean runs on the bed that makes its flow critical."""

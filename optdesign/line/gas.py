@@ -43,3 +43,7 @@ class GasDuty:
     bends: tuple[Bend, ...]
     pockets: tuple[Pocket, ...]
     paper_pockets: bool  # the paper's (5) to (7) in place of the true segment
+
+    def methane_at(self, along: float) -> float:
+        """Its share by volume, once air has leaked in over so many metres."""
+        return self.methane * self.moles / (self.moles + self.leakage * along)

@@ -12,7 +12,19 @@ from optdesign.files import printable
 from optdesign.line.figures import Figure, Units, unit_of
 from optdesign.line.stationing import IN_FEET, IN_METRES, Stationing
 
-_VERBATIM = ("name", "pipe", "material", "case", "kind", "model", "settings")  # keys, and users' own names
+_VERBATIM = (
+    "name",
+    "pipe",
+    "material",
+    "case",
+    "kind",
+    "model",
+    "settings",
+    "link",
+    "node",
+    "nodes",
+    "links",
+)  # keys, and users' own names
 SHORT_DISTANCE = 995.0  # m; less is said in metres or feet
 _FIELD = re.compile(r"\{(\w+)\}")
 

@@ -9,6 +9,8 @@ from optdesign.hydraulics.friction import Bore
 from optdesign.hydraulics.mixture import Mixture
 from optdesign.line import materials
 
+UNRATED = 1e9  # Pa; the rating of a pipe whose file gives none, so that no pressure breaks it
+
 
 @dataclass(frozen=True)
 class Pipe:

@@ -65,6 +65,7 @@ class Limits:
     min_rating: float
     mixed_replacements: bool  # whether runs of one pipe may be replaced unlike numbers of times
     min_bore: float
+    max_gradient: float  # m of water for each m, by friction
     min_duty: int  # working trains of a new centrifugal station
     slack_flow: bool  # whether a descent may run part full
     preferred: tuple[tuple[Rule, object], ...] = ()  # defaults that may give way, with their values before they did
@@ -73,13 +74,17 @@ class Limits:
         return any(each == rule for each, _ in self.preferred)
 
     @property
+    def limits_pe_length(self) -> bool:
+        return self.min_pe > 0 or math.isfinite(self.max_pe)
+
+    @property
     def joukowsky(self) -> bool:
         """Whether the rise after a sudden stop is a limit."""
         return self.surge in ("recurring", "occasional")
 
 
 @dataclass(frozen=True)
-class Stations:
+class StationRules:
     sites: tuple[float, ...] | None  # None for anywhere
     choke_sites: tuple[float, ...] | None
     in_shafts: bool  # whether one may stand part of the way up a vertical leg
@@ -188,7 +193,15 @@ class ExistingStation:
 
 
 @dataclass(frozen=True)
-class Search:
+class Junction:
+    """What a link of a network has at its inlet when nothing flows, in Pa. Its outlet is a junction too."""
+
+    static: float = 0.0
+    shut_off: float = 0.0
+
+
+@dataclass(frozen=True)
+class SearchSettings:
     gap: float
     time_limit: float
     blocks: int | None
@@ -214,7 +227,7 @@ class Problem:
     method: Method
     local_loss_factor: float
     limits: Limits
-    stations: Stations
+    stations: StationRules
     pump_rules: PumpRules
     economics: Economics
     appurtenances: Appurtenances
@@ -222,12 +235,13 @@ class Problem:
     existing_pipes: tuple[Stretch, ...]
     existing_stations: tuple[ExistingStation, ...]
     gas: GasDuty | None
-    search: Search
+    search: SearchSettings
     surge: SurgeRules
     has_open_ends: bool  # whether nothing can shut the outlet, or the inlet of a sump or a tank
     dollar_catalogs: tuple[str, ...] | None  # the built-in ones that were not converted; None if the currency is USD
     released_method: "Callable[[], Problem] | None" = None  # gives it with the slurry method of the first release
     barred_pumps: frozenset[tuple[bool, PumpSet]] = frozenset()  # in a search, each with whether it is at the inlet
+    junction: Junction | None = None  # of a link in a network
     allowance: Allowance | None = None  # for surge, in a search
     relief_rise: tuple[np.ndarray, np.ndarray] | None = None  # likewise: places, and the rise before relief valves open
 
@@ -335,7 +349,9 @@ class Problem:
 
     def permits_station(self, along: float, kind: str) -> bool:
         stations = self.stations
-        if (kind in ("booster", "tank") and not along) or (along and (kind, stations.suction) in _BARRED_SUCTIONS):
+        if kind in ("booster", "tank") and not (along or self.junction):
+            return False
+        if along and (kind, stations.suction) in _BARRED_SUCTIONS:
             return False
         if kind == "choke" and not self.may_throttle:
             return False

@@ -3,16 +3,22 @@
 Released files must keep opening: give every new field a default, and never rename or reuse one.
 """
 
-from dataclasses import dataclass, field
-from typing import Literal
+from collections import defaultdict
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal
 
 from optdesign.line.figures import Units
 from optdesign.line.message import Message, Phrase
+from optdesign.line.pipe import UNRATED
+from optdesign.line.route import Track
 from optdesign.line.stationing import Stationing
 from optdesign.line.surge import Kind, ValveType
 from optdesign.line.trade import is_inch_pipe
 
 FORMAT = 1
+Objective = Literal["total", "capital", "energy"]
+# The final model's line was "chosen"; or the search's stands, as that was "dearer", "vetoed", "unsolved" or "off".
+ModelOutcome = Literal["chosen", "dearer", "vetoed", "unsolved", "off"]
 
 
 def design_id(index: int) -> str:
@@ -54,6 +60,13 @@ class Section:
     deposit_method: str = ""  # those that govern, for a slurry
     gradient_method: str = ""
     steepest_climb: float = 0.0  # rise over run
+    link: str = ""  # of a network; chainages then run from its upstream end
+    parallel: bool = False  # whether it is laid beside an existing pipe
+
+    @property
+    def is_rated(self) -> bool:
+        """A pipe that is known by its bore alone is not."""
+        return self.rating_pa is None or self.rating_pa < UNRATED / 10
 
 
 def section_at(sections: list[Section], along: float) -> Section:
@@ -163,6 +176,7 @@ class Station:
     runout: Duty | None = None  # of fixed-speed pumps: at the least lift, on new pipe
     volume_m3: float | None = None  # of a sump or a tank; of a wet well, between the levels that start and stop a pump
     starts_per_hour: float | None = None  # at the most
+    link: str = ""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -182,6 +196,7 @@ class Valve:
     count: int = 1
     set_pressure_pa: float | None = None  # of a relief valve
     capital: float = 0.0  # where the design's cost holds it
+    link: str = ""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -224,6 +239,8 @@ class Margin:
     margin: float
     case: str = ""
     event: str = ""  # of a simulated surge
+    link: str = ""
+    node: str = ""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -341,6 +358,7 @@ class Fitting:
     along_m: float
     flow_m3_s: float = 0.0
     angle_deg: float = 0.0
+    link: str = ""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -382,6 +400,7 @@ class Deposit:
     depth_m: float
     loss_pa: float  # at the pump
     cost_per_year: float
+    link: str = ""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -412,6 +431,10 @@ class PipeSpec:
     flange_rating_pa: float = 0.0
 
     @property
+    def is_rated(self) -> bool:
+        return self.rating_pa < UNRATED
+
+    @property
     def in_inches(self) -> bool:
         """Whether its standard sizes it in inches."""
         return is_inch_pipe(self.material, self.outer_diameter_m, f"{self.standard} {self.name}")
@@ -434,11 +457,70 @@ class Window:
 
 
 @dataclass(frozen=True, kw_only=True)
+class CriticalBore:
+    """D_kp: the widest bore of a material in which every case keeps its margin over the deposit velocity, when level."""
+
+    material: str
+    bore_m: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class NodeState:
+    """A node of a network. The root comes first. A gas network's pressures are below 0."""
+
+    name: str
+    elevation_m: float
+    demand_m3_s: float  # in the design case; what a gas well gives, at 0 °C and 101.325 kPa
+    pressure_pa: float  # in the design case; at the source, after its pumps
+    min_pressure_pa: float  # over all cases
+    max_pressure_pa: float
+    required_pressure_pa: float | None = None  # the least; at a gas well, the greatest
+    static_pressure_pa: float | None = None
+    methane: float | None = None  # the share in the gas that leaves it
+    throttling_pa: float | None = None  # the vacuum that a well has to spare
+    east: float | None = None  # on the user's own plan
+    north: float | None = None
+    longitude: float | None = None
+    latitude: float | None = None
+
+    @property
+    def spare_pa(self) -> float | None:
+        """The pressure, or a well's vacuum, beyond what it needs."""
+        if self.throttling_pa is not None or self.required_pressure_pa is None:
+            return self.throttling_pa
+        return self.min_pressure_pa - self.required_pressure_pa
+
+
+@dataclass(frozen=True, kw_only=True)
+class LinkState:
+    """Link n joins node n + 1 to an earlier one."""
+
+    name: str
+    upstream: str
+    downstream: str
+    length_m: float
+    flow_m3_s: float
+    profile: Profile
+    methane: float | None = None  # the least share, which is at its downstream end
+    track: Track | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Optimality:
+    """What the optimality gap was measured on, in steady flow: 1 − grid_bound/grid_objective."""
+
+    blocks: int
+    grid_objective: float  # of the best line that the search found on the grid
+    grid_bound: float
+    model: ModelOutcome
+
+
+@dataclass(frozen=True, kw_only=True)
 class Design:
     id: str = "A"
     label: str = field(default_factory=lambda: Message("Least cost"))
     problem: int = 0  # which of the result's problems
-    objective: Literal["total", "capital", "energy"] = "total"
+    objective: Objective = "total"
     gap: float | None = None
     lower_bound: float | None = None  # on the objective
     proof: str = ""
@@ -469,6 +551,10 @@ class Design:
     retention_time_s: float | None = None  # of sewage, in the wet wells and the full main, at the least mean inflow
     capacity_m3_s: float | None = None  # of a checked line
     capacity_set_by: str = ""  # the limit that it meets there
+    critical_bores: list[CriticalBore] = field(default_factory=list)  # at the inlet's flows
+    optimality: Optimality | None = None
+    nodes: list[NodeState] = field(default_factory=list)  # of a network, whose `profile` is that of its first link
+    links: list[LinkState] = field(default_factory=list)
 
     @property
     def broken(self) -> list[Margin]:
@@ -489,6 +575,29 @@ class Design:
 
     def section_at(self, along: float) -> Section:
         return section_at(self.sections, along)
+
+
+def link_designs(design: Design) -> dict[str, Design]:
+    """Each link of a network as a line. Where a new pipe is laid beside an old one, that line is the new pipe."""
+    parts: dict[str, dict[str, list[Any]]] = {link.name: defaultdict(list) for link in design.links}
+    for name in ("sections", "stations", "valves", "fittings"):
+        for each in getattr(design, name):
+            parts[each.link][name].append(each)
+    return {
+        link.name: replace(
+            design,
+            sections=[each for each in own["sections"] if each.parallel] or own["sections"],
+            stations=own["stations"],
+            valves=own["valves"],
+            fittings=own["fittings"],
+            flow_m3_s=link.flow_m3_s,
+            profile=link.profile,
+            interlocks=[],
+            nodes=[],
+            links=[],
+        )
+        for link, own in zip(design.links, parts.values(), strict=True)
+    }
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -528,15 +637,6 @@ class Procurement:
     weld_price: float | None
     valve_price: float | None = None
     prices: list[FittingPrice] = field(default_factory=list)
-
-
-@dataclass(frozen=True, kw_only=True)
-class Track:
-    """The route on the map, in degrees of WGS 84."""
-
-    along_m: list[float]
-    longitude: list[float]
-    latitude: list[float]
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -9,6 +9,8 @@ import numpy as np
 
 from optdesign.line.stationing import IN_METRES, Stationing
 
+TRACK_POINTS = 5000  # the most that a result keeps for maps
+
 
 @dataclass(frozen=True, eq=False)
 class Route:
@@ -46,6 +48,14 @@ class Route:
         """Whether a place lies on a vertical leg, and at neither of its ends."""
         return 0.01 < along < self.length - 0.01 and self.chainage_at(along - 0.01) == self.chainage_at(along + 0.01)
 
+    def followed_by(self, onward: "Route") -> "Route":
+        """The ground of both, where the other begins at chainage 0 at this one's end."""
+        return Route(
+            np.concatenate((self.chainage, self.chainage[-1] + onward.chainage[1:])),
+            np.concatenate((self.elevation, onward.elevation[1:])),
+            np.concatenate((self.along, self.length + onward.along[1:])),
+        )
+
     def with_points(self, places: np.ndarray) -> "Route":
         """The same ground, with a point at each of these places too."""
         places = np.unique(places)
@@ -58,3 +68,21 @@ class Route:
             np.insert(self.along, at, places),
             self.stationing,
         )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Track:
+    """The route on the map, in degrees of WGS 84."""
+
+    along_m: list[float]
+    longitude: list[float]
+    latitude: list[float]
+
+
+def track_of(route: Route) -> Track | None:
+    """The route on the map, where the survey has that."""
+    if route.degrees is None:
+        return None
+    kept = np.unique(np.linspace(0, len(route.along) - 1, min(len(route.along), TRACK_POINTS)).round().astype(int))
+    longitude, latitude = route.degrees[kept].round(7).T.tolist()
+    return Track(along_m=route.along[kept].round(3).tolist(), longitude=longitude, latitude=latitude)

@@ -22,7 +22,7 @@ def shortlisted(problem: Problem, scout: Callable[[Problem], Layout | None]) -> 
     most = problem.search.max_pipes
     if len(problem.pipes) <= most:
         return problem, ""
-    serving = list(dict.fromkeys(column.pipe for column in line_for(problem, Weights()).columns if column.pipe))
+    serving = list(dict.fromkeys(option.pipe for option in line_for(problem, Weights()).pipes if option.pipe))
     if len(serving) <= most:
         return problem, ""
     by_size: dict[Size, list[Pipe]] = {}

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from optdesign.line.figures import Figure
 from optdesign.line.message import Message, counted, some_of
 from optdesign.line.result import Design, Station
+from optdesign.outputs.tables.network import by_need
 from optdesign.outputs.voice import stored
 
 
@@ -50,8 +51,31 @@ def of_station(station: Station) -> Iterator[Message]:
             yield Message("In year {year}, pumps for {flow} more are added at {place}.", flow=flow, **fields)
 
 
+def _of_network(design: Design) -> Iterator[Message]:
+    critical, length = by_need(design)[0], Figure(sum(link.length_m for link in design.links), "distance")
+    yield counted("{count} link, {length} in all.", "{count} links, {length} in all.", len(design.links), length=length)
+    if critical.throttling_pa is not None:
+        most = Figure(max(node.throttling_pa or 0.0 for node in design.nodes), "vacuum")
+        yield Message(
+            "Well {node} sets the vacuum, and the others are throttled by up to {most}.", node=critical.name, most=most
+        )
+        yield Message(
+            "The gas reaches the pump with {share} of methane.",
+            share=Figure(design.nodes[0].methane or 0.0, "fine share"),
+        )
+    elif critical.required_pressure_pa is not None:
+        yield Message(
+            "The critical node is {node}, with {pressure} against {needed}.",
+            node=critical.name,
+            pressure=Figure(critical.min_pressure_pa, "fine pressure"),
+            needed=Figure(critical.required_pressure_pa, "fine pressure"),
+        )
+
+
 def of_design(design: Design) -> Iterator[Message]:
     """Those of the whole line come first."""
+    if design.links:
+        yield from _of_network(design)
     if design.capacity_m3_s:
         yield Message(
             "The line can carry {flow}, and then meets this limit: {limit}.",

@@ -12,26 +12,31 @@ OF_ONE_DESIGN = (".inp", ".dxf", ".kml", ".geojson")
 
 def _of_one(design: Design, basis: Basis, target: Path, voice: Voice) -> bytes:
     suffix = target.suffix.lower()
+    if suffix == ".dxf" and design.links:
+        raise InputError(f"{target}: a long section is drawn of a line. Export a network as .geojson, .kml or .inp.")
     if suffix == ".dxf":
         from optdesign.outputs.exchange.drawing import long_section_dxf
 
         return long_section_dxf(design, basis, voice)
     if suffix == ".inp":
         from optdesign.outputs.exchange.epanet import epanet_model
+        from optdesign.outputs.exchange.epanet_network import epanet_network
 
         if basis.fluid not in ("water", "sewage"):
             raise InputError(
                 f"{target}: an EPANET model holds one water line. Choose a water problem, or export .xlsx."
             )
-        return epanet_model(design, basis)
+        return (epanet_network if design.links else epanet_model)(design, basis)
     from optdesign.outputs.exchange import maps
 
-    if basis.track is None:
+    if design.links and not all(link.track for link in design.links):
+        raise InputError(f"{target}: the result has no coordinates. Give every node its latitude and longitude.")
+    if basis.track is None and not design.links:
         raise InputError(
             f"{target}: the result has no coordinates. Design the line from a GPX, KML or GeoJSON route, or from a "
             "table with latitude and longitude; or export .dxf."
         )
-    return (maps.kml if suffix == ".kml" else maps.geojson)(design, basis, basis.track, voice)
+    return (maps.kml if suffix == ".kml" else maps.geojson)(design, basis, voice)
 
 
 def _only(record: Record, designs: list[Design]) -> Record:

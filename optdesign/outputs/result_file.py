@@ -3,6 +3,7 @@
 import json
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 
@@ -10,7 +11,7 @@ from optdesign.errors import InputError
 from optdesign.inputs.files.text import decode, read_bytes
 from optdesign.line.duty import LEAST_LIFT
 from optdesign.line.message import with_messages
-from optdesign.line.result import FORMAT, Design, PipeSpec, Record, Section
+from optdesign.line.result import FORMAT, Design, PipeSpec, Profile, Record, Section
 
 NAME = "designs.json"
 
@@ -32,19 +33,43 @@ def is_result(path: Path) -> bool:
     return path.is_dir() or path.suffix.lower() == ".json"
 
 
-def _flaw(design: Design, problems: int) -> str | None:
-    """What the types alone cannot tell."""
-    specs, profile = {spec.name: spec for spec in design.pipes}, design.profile
-    if not design.sections or profile is None or not profile.cases or not 0 <= design.problem < problems:
-        return "it lacks its sections, its profile or its problem"
+def _is_even(profile: Profile) -> bool:
     columns = [
         profile.chainage_m,
         profile.elevation_m,
         profile.allowed_pressure_pa,
         *(c.pressure_pa for c in profile.cases),
     ]
-    if len(profile.along_m) < 2 or any(len(column) != len(profile.along_m) for column in columns):
+    return (
+        len(profile.along_m) > 1 and bool(profile.cases) and all(len(each) == len(profile.along_m) for each in columns)
+    )
+
+
+def _is_one_tree(design: Design) -> bool:
+    """A line has no nodes, and nothing in it names a link."""
+    names, order = {link.name for link in design.links} or {""}, {node.name: at for at, node in enumerate(design.nodes)}
+    ends = (sorted(order.get(name, -1) for name in (link.upstream, link.downstream)) for link in design.links)
+    placed: list[Any] = [*design.stations, *design.valves, *design.fittings]
+    tracks = [link.track for link in design.links if link.track]
+    return (
+        len(design.nodes) == (len(names) + 1 if design.links else 0)
+        and all(0 <= near < far == number for number, (near, far) in enumerate(ends, 1))
+        and {section.link for section in design.sections if not section.parallel} == names
+        and all(each.link in names for each in (*design.sections, *placed))
+        and all(link.length_m > 0 for link in design.links)
+        and all(2 <= len(track.along_m) == len(track.longitude) == len(track.latitude) for track in tracks)
+    )
+
+
+def _flaw(design: Design, problems: int) -> str | None:
+    """What the types alone cannot tell."""
+    specs, profile = {spec.name: spec for spec in design.pipes}, design.profile
+    if not design.sections or profile is None or not profile.cases or not 0 <= design.problem < problems:
+        return "it lacks its sections, its profile or its problem"
+    if not all(map(_is_even, [profile, *(link.profile for link in design.links)])):
         return "the lists of its profile differ in length"
+    if not _is_one_tree(design):
+        return "its nodes, links and sections do not fit together"
     if surge := design.surge:
         columns = [surge.chainage_m, surge.elevation_m, surge.allowed_pressure_pa, surge.least_pressure_pa]
         columns += [side for event in design.transients for side in (event.max_pressure_pa, event.min_pressure_pa)]

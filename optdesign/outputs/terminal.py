@@ -9,7 +9,7 @@ from optdesign.line.message import Message, counted
 from optdesign.line.result import Basis, Design, Record
 from optdesign.outputs import duty_wording, wording
 from optdesign.outputs.console import hanging, line, show, show_table, table
-from optdesign.outputs.tables import details, limits, plant, studies
+from optdesign.outputs.tables import details, limits, network, plant, studies
 from optdesign.outputs.tables import line as line_tables
 from optdesign.outputs.tables.grid import Grid
 from optdesign.outputs.voice import Voice, stored
@@ -63,6 +63,10 @@ def _key_tables(record: Record, design: Design, basis: Basis) -> Iterator[Grid]:
         yield studies.costs(record)
     elif record.job == "sensitivity":
         yield studies.switches(record)
+    elif design.links:
+        yield plant.stations(design, basis).without(plant.FLOW)
+        yield line_tables.brief(design, basis, MOST_SECTIONS)
+        yield network.nodes(design, basis, network.by_need(design))
     else:
         brief = line_tables.brief(design, basis, MOST_SECTIONS)
         if any(section.class_set_by for section in design.sections):  # that column needs the room

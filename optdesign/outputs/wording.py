@@ -6,12 +6,13 @@ from collections import Counter
 from collections.abc import Iterator
 
 from optdesign.line.figures import Figure
-from optdesign.line.message import Message, counted
+from optdesign.line.message import Message, counted, some_of
 from optdesign.line.names import device_name, material_name, size_name
 from optdesign.line.result import Basis, Design, Pumps, Record, Rejected, Station, Window
 from optdesign.outputs.voice import Voice, stored
 
 BINDING = 0.02  # a limit this near shapes the design
+MOST_SIZES = 6  # that a sentence names
 WIDEST_PROOF = 0.5  # a wider gap says nothing of use
 # By the field of `Cost`.
 CAPITAL_PARTS = {
@@ -32,8 +33,11 @@ def money(value: float, currency: str) -> Message:
     return Message("{amount} {currency}", amount=Figure(value, "money"), currency=currency)
 
 
-def place(chainage: float) -> Figure:
-    return Figure(chainage, "chainage")
+def place(chainage: float, link: str = "", node: str = "") -> Figure | Message:
+    if node:
+        return Message("node {node}", node=node)
+    figure = Figure(chainage, "chainage")
+    return Message("link {link}, {place}", link=link, place=figure) if link else figure
 
 
 def case_name(name: str) -> str:
@@ -65,15 +69,16 @@ def station_name(station: Station, basis: Basis) -> Message:
         "pump": Message("vacuum pump") if basis.fluid == "gas" else Message("pump station"),
         "booster": Message("in-line booster"),
         "tank": Message("drop box") if basis.fluid == "slurry" else Message("break-pressure tank"),
-        "choke": Message("choke"),
+        "choke": valve_name("choke", station.link),
     }[station.kind]
     return Message("{name} (existing)", name=name) if station.existing else name
 
 
-def valve_name(kind: str) -> Message:
+def valve_name(kind: str, link: str = "") -> Message:
+    """In a network, what throttles the flow must hold its pressure as the demands change."""
     return {
-        "choke": Message("choke"),
-        "back-pressure": Message("back-pressure valve"),
+        "choke": Message("pressure-reducing valve") if link else Message("choke"),
+        "back-pressure": Message("inlet control valve") if link else Message("back-pressure valve"),
         "isolating": Message("isolating valve"),
         "check": Message("check valve"),
         "pump isolating": Message("isolating a pump"),
@@ -108,6 +113,7 @@ def pipes_to_lay(design: Design) -> Message:
         pipes.append(
             Message("{length} of existing {size}", **named) if existing else Message("{length} of {size}", **named)
         )
+    pipes = [some_of(pipes, MOST_SIZES)] if len(pipes) > MOST_SIZES else pipes
     if design.volume_fraction:
         return Message(
             "{pipes}, for {flow} at {solids} solids by volume.",
@@ -191,16 +197,16 @@ def proof(design: Design, basis: Basis) -> list[Message]:
         return []
     if design.gap > WIDEST_PROOF:
         return [Message("It holds every limit, but is not proven to be near the optimum.")]
-    figures = {"gap": Figure(proven(design.gap), "gap"), "grounds": stored(design.proof)}
+    figures = {"gap": Figure(proven(design.gap), "gap"), "scope": stored(design.proof)}
     if design.surge is None or not design.surge.steady_total:
-        return [Message("Proven within {gap} of the optimum {grounds}.", **figures)]
-    said = [Message("Proven within {gap} of a bound that ignores surge, {grounds}.", **figures)]
+        return [Message("The optimality gap is {gap} {scope}.", **figures)]
+    said = [Message("The optimality gap is {gap} against a bound that ignores surge, {scope}.", **figures)]
     if design.objective == "total" and (extra := design.cost.total - design.surge.steady_total) > 0:
         said.append(
             Message(
-                "Surge costs {extra} ({share}) above the cheapest steady line; cheaper protection may exist.",
+                "Of it, {share} ({extra}) is protection and wall against surge, which may be had for less.",
                 extra=money(extra, basis.currency),
-                share=Figure(extra / design.surge.steady_total, "fine share"),
+                share=Figure(extra / design.cost.total, "gap"),
             )
         )
     return said
@@ -208,7 +214,9 @@ def proof(design: Design, basis: Basis) -> list[Message]:
 
 def binding(design: Design) -> list[Message]:
     near = [
-        Message("{limit} ({place})", limit=stored(margin.limit), place=place(margin.chainage_m))
+        Message(
+            "{limit} ({place})", limit=stored(margin.limit), place=place(margin.chainage_m, margin.link, margin.node)
+        )
         for margin in design.margins
         if 0 <= margin.margin <= BINDING
     ]
@@ -229,6 +237,12 @@ def window(found: Window) -> Message:
 
 def notes(design: Design, basis: Basis) -> Iterator[Message]:
     """On how the detailed tables are to be read."""
+    bounds = [
+        Message("{bore} in {material}", bore=Figure(each.bore_m, "diameter"), material=material_name(each.material))
+        for each in design.critical_bores
+    ]
+    if bounds:
+        yield Message("D ≤ D_kp, with its margin, limits the bore at the inlet to {bounds}.", bounds=bounds)
     if windows := [window(each) for each in design.windows if each.allowed_pressure_pa > 0]:
         yield Message("The papers' window of bores, for even stages and with no margins: {windows}.", windows=windows)
     if basis.fluid != "gas" and design.surge is None:

@@ -12,9 +12,10 @@ from optdesign.line.figures import Figure
 from optdesign.line.message import Message, counted
 from optdesign.line.names import size_name
 from optdesign.line.problem import Problem
-from optdesign.line.result import Design, PapersDesign, Rejected, design_id
+from optdesign.line.result import Design, Objective, PapersDesign, Rejected, design_id
 from optdesign.optimize.clock import TOO_LATE, Deadline, Progress
-from optdesign.optimize.solve import Objective, Solution, gap_between
+from optdesign.optimize.gap import gap_between
+from optdesign.optimize.solve import Solution
 from optdesign.studies.optimum import optimum
 from optdesign.studies.parallel import run_all
 from optdesign.studies.simplest import ALLOWANCE, simplest
@@ -183,13 +184,13 @@ def alternatives(
     )
     first = best.design
     if cheapest is not best:
-        bound = cheapest.design.cost.total * (1 - (first.gap or 0))
-        # The first search's gap covers this design too. What refining saved there does not belong to it.
-        first = replace(cheapest.design, objective="total", gap=first.gap, lower_bound=bound, proof=best.grounds)
+        bound = min(first.lower_bound or 0.0, cheapest.design.cost.total)
+        # The first search's gap covers this design too. What the final model saved there does not belong to it.
+        proven = {"gap": first.gap, "lower_bound": bound, "optimality": first.optimality, "proof": best.scope}
+        first = replace(cheapest.design, objective="total", **proven)  # type: ignore[arg-type]
         if first.surge and (steady := best.design.surge):
-            bound = min(best.design.lower_bound or 0.0, first.cost.total)
             surge = replace(first.surge, steady_total=steady.steady_total, steady_gap=steady.steady_gap)
-            first = replace(first, surge=surge, lower_bound=bound, gap=gap_between(first.cost.total, bound))
+            first = replace(first, surge=surge, gap=gap_between(first.cost.total, bound))
         solved.append((Variant("", problem, relative=True), best))
     kept = [first]
     # Of two that are the same, the one with the plainer label stays.

@@ -5,7 +5,7 @@ from dataclasses import asdict
 from typing import Any
 
 from optdesign.errors import InputError
-from optdesign.evaluate.hand_calculation import hand_calculation
+from optdesign.evaluate.liquid.hand_calculation import hand_calculation
 from optdesign.inputs import units
 from optdesign.inputs.problem import catalogs
 from optdesign.inputs.problem.reading import Reading

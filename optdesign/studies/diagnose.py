@@ -8,12 +8,12 @@ from dataclasses import replace
 import numpy as np
 
 from optdesign.errors import InfeasibleError, NotFoundError
-from optdesign.evaluate import stations
-from optdesign.evaluate.gas_stream import barred_from_gas
+from optdesign.evaluate.gas.stream import barred_from_gas
 from optdesign.evaluate.line import evaluate
+from optdesign.evaluate.liquid import stations
+from optdesign.evaluate.liquid.service import in_service
 from optdesign.evaluate.margins import amount, in_words
 from optdesign.evaluate.rules import site_margins
-from optdesign.evaluate.service import in_service
 from optdesign.hydraulics.water import BAR
 from optdesign.line import rules
 from optdesign.line.duty import LevelRange
@@ -30,6 +30,7 @@ from optdesign.optimize.solve import NoLineOnGrid, rough_solution
 ONLY_WITHOUT = "no line meets all the limits together, but one exists without {key}. Relax that."
 CURES = {
     "velocity": "Raise limits.max_velocity, lower the flow, or add wider pipes",
+    "gradient": "Raise limits.max_gradient, or add wider pipes",
     "least bore": "Lower limits.min_bore, or raise the flow",
     "least velocity": "Lower limits.min_velocity, or add narrower pipes",
     "deposit velocity": (
@@ -80,7 +81,7 @@ def _no_pipe_somewhere(problem: Problem, line: LiquidLine, choices: Choices) -> 
     if not len(bare):
         return None
     along = float(choices.nodes[bare[0]])
-    unzoned = LiquidLine(replace(problem, zones=()), Weights()).on(choices.nodes, line.columns).choices
+    unzoned = LiquidLine(replace(problem, zones=()), Weights()).on(choices.nodes, line.pipes).choices
     if not unzoned.usable[bare[0]].any():
         place, climb = along, 0.0
         if problem.method.slope and problem.basis.fluid == "slurry":
@@ -231,18 +232,18 @@ def _liquid(problem: Problem, nodes: np.ndarray) -> str | None:
         return reason
     line = LiquidLine(problem, Weights())
     if (
-        not line.columns
+        not line.pipes
         and problem.limits.min_rating
-        and LiquidLine(problem.without(rules.LEAST_RATING), Weights()).columns
+        and LiquidLine(problem.without(rules.LEAST_RATING), Weights()).pipes
     ):
         return "no pipe that suits the flow has the rating of limits.min_rating. Lower it, or add stronger pipes."
-    if not line.columns:
+    if not line.pipes:
         return no_pipe(problem, 0.0)
-    choices = line.on(nodes, line.columns).choices
+    choices = line.on(nodes, line.pipes).choices
     if reason := _no_pipe_somewhere(problem, line, choices):
         return reason
-    cases = np.flatnonzero(choices.flowing | (choices.shut_in & (not choices.has_boosters))).tolist()
-    ratings = line.pipe_limits(nodes, line.columns)[2]
+    cases = np.flatnonzero(choices.flowing | (choices.static & (not choices.has_boosters))).tolist()
+    ratings = line.pipe_limits(nodes, line.pipes)[2]
     reason = next(filter(None, (_pressure(problem, choices, case, ratings[case]) for case in cases)), None)
     return (_no_pumps(problem, choices) or reason) if reason else None
 

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from optdesign.evaluate.line import evaluate, settled
-from optdesign.evaluate.stations import ANY_RISE
+from optdesign.evaluate.liquid.stations import ANY_RISE
 from optdesign.line import rules
 from optdesign.line.figures import Figure
 from optdesign.line.message import Message

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from importlib.metadata import version
 from pathlib import Path, PureWindowsPath
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -120,14 +121,16 @@ def compare(problem: Problem, started: float, progress: Progress | None, workers
 def sensitivity(
     problem: Problem, change: float, started: float, progress: Progress | None, workers: int | None
 ) -> Record:
-    from optdesign.studies.sensitivity import influences
+    from optdesign.studies.sensitivity import influences, line_trial
     from optdesign.studies.sizes import cost_by_size
 
     deadline = deadline_of(problem, started)
     best = least_cost(problem, deadline.share(0.3), progress)
     problem = best.problem or problem
     sizes = cost_by_size(problem, best, deadline.share(0.1))
-    found, warnings = influences(problem.steady, best.steady or best, change, deadline, progress, workers)
+    steady = best.steady or best
+    trial = partial(line_trial, problem.steady, steady)
+    found, warnings = influences(problem.steady, steady.design, trial, change, deadline, progress, workers)
     if best.steady:
         warnings.append(Message("The trials are of the cheapest line in steady flow, and leave out surge."))
     chosen = replace(best.design, warnings=warnings + best.design.warnings)
@@ -147,8 +150,13 @@ def with_optimum(problem: Problem, checked: Record, started: float, progress: Pr
     """A checked line, and after it the least-cost design by the slurry method that it was checked by."""
     if checked.problems[0].slurry != problem.basis.slurry:
         problem = released_method.restated(problem)
+    return beside(checked, problem, lambda: least_cost(problem, deadline_of(problem, started), progress).design)
+
+
+def beside(checked: Record, problem: Problem, optimum: Callable[[], Design]) -> Record:
+    """A check, with the optimum as its second design, or the reason why there is none."""
     try:
-        best = least_cost(problem, deadline_of(problem, started), progress).design
+        best = optimum()
     except InfeasibleError as error:
         rejected = Rejected(label=Message("No optimum"), reason=without_path(error, problem))
         return record("check", checked.problems, checked.designs, rejected=[rejected])

@@ -1,5 +1,6 @@
 """The cheapest line for a problem, with its protection if surge is simulated."""
 
+import logging
 import math
 from collections.abc import Callable
 from contextlib import nullcontext, suppress
@@ -9,12 +10,12 @@ import numpy as np
 
 from optdesign.errors import InfeasibleError, NotFoundError, TimeLimitError
 from optdesign.evaluate.line import settled
-from optdesign.evaluate.relief import relief_rise
+from optdesign.evaluate.liquid.relief import relief_rise
 from optdesign.line.problem import Problem
+from optdesign.line.result import Objective
 from optdesign.optimize.clock import Deadline, Progress
 from optdesign.optimize.solve import (
     NoLineOnGrid,
-    Objective,
     OffCurveError,
     Solution,
     WithheldError,
@@ -24,7 +25,10 @@ from optdesign.optimize.solve import (
 from optdesign.studies import preferences
 from optdesign.studies.diagnose import explained
 
-STEADY_SHARE = 0.5  # of the time
+logger = logging.getLogger(__name__)
+
+STEADY_SHARE = 0.5  # of the time, where surge is simulated afterwards
+STEADY_WORK = 1.5e8  # for each second of the time limit; a gap that closes more slowly is then left open
 LAST_HOPE_SHARE = 0.15  # for a line with no preferences, where a quick search found none
 RELIEF_ROUNDS, FIRST_LOOK_WORK = 8, 5e8
 IN_HAND = 1.05  # of the rise before a relief valve opens, as the next line's will differ a little
@@ -57,9 +61,10 @@ def _steady(
 
     def solved(posed: Problem, until: Deadline, work: float) -> Solution:
         """Pumps that run off their curve on the line that was found are barred, and it is searched for again."""
-        persists = posed.limits.surge != "simulated"
+        if posed.limits.surge == "simulated":
+            work = min(work, STEADY_WORK * posed.search.time_limit)
         try:
-            return solve(posed.steady, until, objective, progress, work, persists=persists)
+            return solve(posed.steady, until, objective, progress, work)
         except OffCurveError as error:
             if error.sets <= posed.barred_pumps:
                 raise
@@ -100,6 +105,7 @@ def optimum(
         except InfeasibleError as error:
             if not soft or isinstance(error, TimeLimitError | WithheldError):
                 raise
+            logger.debug("No line keeps the default preferences, so they give way")
             if relaxed := preferences.least_relaxed(problem, deadline.share(0.5)):
                 problem, found = steady(relaxed, deadline)
             else:

@@ -11,7 +11,7 @@ from typing import TypeVar
 import numpy as np
 
 from optdesign.errors import InfeasibleError, TimeLimitError
-from optdesign.evaluate.service import in_service
+from optdesign.evaluate.liquid.service import in_service
 from optdesign.line.figures import Figure
 from optdesign.line.message import Message
 from optdesign.line.pipe import Pipe

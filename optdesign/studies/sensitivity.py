@@ -74,34 +74,52 @@ def choice(design: Design) -> str:
     """What counts as the same choice: the main pipe size and the number of pump stations."""
     (material, size), count = design.main_size, len(design.pump_stations)
     name = size_name(material, size / 1e3, design.pipes)
+    if design.links:  # its main pipe is that of the link at its root
+        first = design.sections[0]
+        name = size_name(first.material, first.outer_diameter_m, design.pipes)
     if all(section.existing for section in design.sections):
         name = Message("{name} (existing)", name=name)
     return counted("{size}, {count} station", "{size}, {count} stations", count, size=name)
 
 
-def _trial(problem: Problem, best: Solution, parameter: Parameter, factor: float, deadline: Deadline) -> Trial:
-    changed = parameter.scaled(problem, factor)
-    pipes = {pipe.name: pipe for pipe in changed.pipes}
-    stretches = tuple(s if s.existing else replace(s, pipe=pipes[s.pipe.name]) for s in best.layout.stretches)
+def judged(
+    best: Design, factor: float, evaluated: Callable[[], Design], optimised: Callable[[], tuple[Design, bool]]
+) -> Trial:
+    """The best design `evaluated` with a changed input, against a new one that says whether its time ran out."""
     try:
-        kept = evaluate(changed, replace(best.layout, stretches=stretches))
+        kept = evaluated()
         keep, broken = kept.cost.total, list(dict.fromkeys(margin.limit for margin in kept.broken))
     except InfeasibleError:
         keep, broken = None, [Message("the flow cannot be passed")]
     trial = partial(Trial, factor=factor, keep=keep, broken=broken)
     try:
-        again = solve(changed, deadline, most_work=max(LEAST_WORK, WORK_SHARE * best.work))
+        again, timed_out = optimised()
     except NotFoundError:
         return trial(best=None, choice=UNSETTLED)
     except InfeasibleError:
-        again = None
-    if again and again.timed_out and (again.design.gap or 0) > ROUGHEST:
+        again, timed_out = None, False
+    if again and timed_out and (again.gap or 0) > ROUGHEST:
         return trial(best=None, choice=UNSETTLED)
-    if keep is not None and not broken and (again is None or keep <= again.design.cost.total):
-        return trial(best=keep, choice=choice(best.design))
+    if keep is not None and not broken and (again is None or keep <= again.cost.total):
+        return trial(best=keep, choice=choice(best))
     if again is None:
         return trial(best=None, choice=Message("no line serves"))
-    return trial(best=again.design.cost.total, choice=choice(again.design))
+    return trial(best=again.cost.total, choice=choice(again))
+
+
+def line_trial(problem: Problem, best: Solution, parameter: Parameter, factor: float, deadline: Deadline) -> Trial:
+    changed = parameter.scaled(problem, factor)
+    pipes = {pipe.name: pipe for pipe in changed.pipes}
+    stretches = tuple(s if s.existing else replace(s, pipe=pipes[s.pipe.name]) for s in best.layout.stretches)
+
+    def again() -> tuple[Design, bool]:
+        found = solve(changed, deadline, most_work=max(LEAST_WORK, WORK_SHARE * best.work))
+        return found.design, found.timed_out
+
+    return judged(best.design, factor, lambda: evaluate(changed, replace(best.layout, stretches=stretches)), again)
+
+
+Trials = Callable[[Parameter, float, Deadline], Trial]
 
 
 class Way(NamedTuple):
@@ -112,10 +130,13 @@ class Way(NamedTuple):
     reach: float  # how many times more or less it was looked at
 
 
-def _one_way(problem: Problem, best: Solution, parameter: Parameter, factor: float, deadline: Deadline) -> Way:
+def _one_way(trials: Trials, chosen: str, parameter: Parameter, factor: float, deadline: Deadline) -> Way:
     """The trial at this factor comes first, and the change of choice in its direction gets the time that is left."""
-    trial = partial(_trial, problem, best, parameter, deadline=deadline)
-    chosen, first = choice(best.design), trial(factor)
+
+    def trial(factor: float) -> Trial:
+        return trials(parameter, factor, deadline)
+
+    first = trial(factor)
     holds, differs = 1.0, first
     if first.choice == chosen:
         farthest = max(parameter.reach, factor) if factor > 1 else min(1 / parameter.reach, factor)
@@ -135,12 +156,18 @@ def _one_way(problem: Problem, best: Solution, parameter: Parameter, factor: flo
 
 
 def influences(
-    problem: Problem, best: Solution, change: float, deadline: Deadline, progress: Progress | None, workers: int | None
+    problem: Problem,
+    best: Design,
+    trials: Trials,
+    change: float,
+    deadline: Deadline,
+    progress: Progress | None,
+    workers: int | None,
 ) -> tuple[list[Influence], list[str]]:
     """Each input `change` lower and higher, with the others held; and a warning if the time did not suffice."""
-    parameters = _parameters(problem, best.design)
+    parameters = _parameters(problem, best)
     jobs = [
-        partial(_one_way, problem, best, parameter, factor)
+        partial(_one_way, trials, choice(best), parameter, factor)
         for parameter in parameters
         for factor in (1 - change, 1 + change)
     ]

@@ -14,7 +14,8 @@ from optdesign.line.message import Message
 from optdesign.line.pipe import Pipe
 from optdesign.line.problem import Problem
 from optdesign.optimize.clock import TOO_LATE, Deadline
-from optdesign.optimize.solve import Solution, gap_between, rough_solution
+from optdesign.optimize.gap import gap_between
+from optdesign.optimize.solve import Solution, rough_solution
 
 ALLOWANCE = 0.01  # of the least cost
 MOST_TRIALS = 8
@@ -96,7 +97,7 @@ def simplest(problem: Problem, best: Solution, deadline: Deadline) -> Solution |
     if isinstance(found, str):
         return found
     try:
-        guarded = protected(problem, replace(found, grounds=found.design.proof), deadline, may_change=False)
+        guarded = protected(problem, replace(found, scope=found.design.proof), deadline, may_change=False)
     except NotFoundError:
         return TOO_LATE if deadline.passed else NONE_FOUND
     is_simpler = intricacy(guarded.layout) < intricacy(best.layout)

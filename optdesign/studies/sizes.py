@@ -45,14 +45,14 @@ def shifted(problem: Problem, best: Solution, steps: int) -> tuple[Problem, floa
     size = sizes[sizes.index(main_size) + steps]
     pipes = [pipe for pipe in problem.pipes if (pipe.material, pipe.size) == (main, size)]
     alone = replace(problem, pipes=tuple(pipes))
-    if not problem.concentrations and not any(column.pipe for column in line_for(alone, Weights()).columns):
+    if not problem.concentrations and not any(option.pipe for option in line_for(alone, Weights()).pipes):
         raise InfeasibleError(_breach(*nearest_miss(alone, 0.0)))
     others = {s.pipe.material: s.pipe.size for s in best.layout.stretches if not s.existing and s.pipe.material != main}
     for material, used in others.items():
         wanted = used * size / main_size
         near = tuple(pipe for pipe in problem.pipes if pipe.material == material and 0.75 < pipe.size / wanted < 1.35)
         serving = [
-            c.pipe for c in line_for(replace(settled(problem, best.layout), pipes=near), Weights()).columns if c.pipe
+            c.pipe for c in line_for(replace(settled(problem, best.layout), pipes=near), Weights()).pipes if c.pipe
         ]
         nearest = min((pipe.size for pipe in serving), key=lambda other: abs(other - wanted), default=used)
         pipes += [pipe for pipe in problem.pipes if (pipe.material, pipe.size) == (material, nearest)]

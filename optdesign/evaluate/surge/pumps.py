@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from optdesign.evaluate.stations import Pumping, shut_off_rise
+from optdesign.evaluate.liquid.stations import Pumping, shut_off_rise
 from optdesign.hydraulics.transient import parts, rotors
 from optdesign.line.layout import Placement
 from optdesign.line.problem import Problem

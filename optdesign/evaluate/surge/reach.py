@@ -8,8 +8,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from optdesign.errors import InfeasibleError
-from optdesign.evaluate import at_rest, pressures, relief, runout
-from optdesign.evaluate.pressures import Grade, Piece
+from optdesign.evaluate.liquid import at_rest, pressures, relief, runout
+from optdesign.evaluate.liquid.pressures import Grade, Piece
 from optdesign.evaluate.surge import devices
 from optdesign.evaluate.surge.pumps import Machines
 from optdesign.hydraulics.transient import parts, valve_curves

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import asdict, replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,7 +20,7 @@ from optdesign.inputs.problem.limits import EFFICIENCY, MAX_VELOCITY, Fluid
 from optdesign.inputs.problem.procurement import read_appurtenances, read_procurement
 from optdesign.inputs.problem.pumps import read_pumps
 from optdesign.inputs.problem.reading import Reading
-from optdesign.inputs.problem.toml_file import read_toml, settings, validated
+from optdesign.inputs.problem.toml_file import settings, validated
 from optdesign.inputs.tables.material_names import canonical_material
 from optdesign.inputs.tables.numerals import is_same_currency
 from optdesign.inputs.tables.route import build_route, read_route
@@ -29,10 +29,9 @@ from optdesign.line.duty import HOURS_IN_YEAR, LevelRange, least_lift_case
 from optdesign.line.figures import Figure
 from optdesign.line.message import Message, term
 from optdesign.line.pipe import Pipe
-from optdesign.line.result import Basis, Setting, Track
-from optdesign.line.route import Route
+from optdesign.line.result import Basis, Setting
+from optdesign.line.route import Route, track_of
 
-TRACK_POINTS = 5000  # the most that a result keeps for maps
 FIRST_SLURRY_METHOD = "smoldyrev"  # the default when format 1 was first released
 
 
@@ -159,10 +158,18 @@ def _with_first_method(data: dict[str, Any], path: Path) -> line.Problem:
     return problem_from(data | {"hydraulics": {**data.get("hydraulics", {}), "slurry": FIRST_SLURRY_METHOD}}, path)
 
 
-def problem_from(data: dict[str, Any], path: Path) -> line.Problem:
+class Preset(NamedTuple):
+    """What a network's own files bring to its problem."""
+
+    reading: Reading
+    defaults: dict[str, Any]
+    pipes: tuple[Pipe, ...]  # in place of the catalogues, if there are any
+
+
+def problem_from(data: dict[str, Any], path: Path, preset: Preset | None = None) -> line.Problem:
     """The problem that a file at `path` with this content would hold."""
     file = validated(schema.ProblemFile, data, path)
-    reading = Reading(path, [path], stated=formats.stated_keys(data))
+    reading, of_network, pipes = preset or (Reading(path, [path], stated=formats.stated_keys(data)), {}, ())
     route = _route(reading, file.route)
     # Stations and yearly amounts can only be read once the survey and the hours are known.
     has_inflow = file.flow.mean_inflow or any(stage.mean_inflow for stage in file.stages)
@@ -183,12 +190,12 @@ def problem_from(data: dict[str, Any], path: Path) -> line.Problem:
     source_height = 0.0 if file.flow.source_level is None else source_height
     in_borehole = levels.well_kind(reading, file, route) == "borehole"
     duty = formats.Duty(fluid, route.length, cases[0].flow, in_borehole)
-    reading.defaults = formats.defaults_for(file, reading.stated, duty)
+    reading.defaults = formats.defaults_for(file, reading.stated, duty, of_network)
     file = validated(schema.ProblemFile, formats.with_defaults(data, reading.defaults), path, conventions)
     if file.format == 1:
         reading.understood.append(formats.FORMAT_1_NOTE)
     method, fit = liquid.read_method(reading, file.hydraulics, mixture)
-    pipes = catalogs.read_pipe_catalogs(
+    pipes = pipes or catalogs.read_pipe_catalogs(
         reading, file.catalogs.pipes, file.economics.currency, file.economics.laying_factor
     )
     pipes = liquid.in_service(reading, file.hydraulics, pipes)
@@ -236,7 +243,7 @@ def problem_from(data: dict[str, Any], path: Path) -> line.Problem:
         fit=fit,
         inputs=list(inputs),
         sha256=list(inputs.values()),
-        track=_track(route),
+        track=track_of(route),
         stationing=route.stationing if route.stationing.equations else None,
         units=file.report.units,
         language=file.report.language,
@@ -267,19 +274,11 @@ def problem_from(data: dict[str, Any], path: Path) -> line.Problem:
         existing_pipes=old_pipes,
         existing_stations=existing.read_stations(reading, file, route, pumps),
         gas=gas,
-        search=line.Search(**dict(file.search)),
+        search=line.SearchSettings(**dict(file.search)),
         surge=surge.read_rules(reading, file, fluid, [*pipes, *(old.pipe for old in old_pipes)]),
         dollar_catalogs=_dollar_catalogs(file, has_built_in_riser=bool(well and well.riser.indicative)),
         released_method=partial(_with_first_method, data, path) if may_fall_back else None,
     )
-
-
-def _track(route: Route) -> Track | None:
-    if route.degrees is None:
-        return None
-    kept = np.unique(np.linspace(0, len(route.along) - 1, min(len(route.along), TRACK_POINTS)).round().astype(int))
-    longitude, latitude = route.degrees[kept].round(7).T.tolist()
-    return Track(along_m=route.along[kept].round(3).tolist(), longitude=longitude, latitude=latitude)
 
 
 def _constants(mixture: Mixture) -> dict[str, float]:
@@ -287,7 +286,3 @@ def _constants(mixture: Mixture) -> dict[str, float]:
         term("water density, kg/m³"): mixture.water.density,
         term("water viscosity, mm²/s"): mixture.water.viscosity * 1e6,
     }
-
-
-def read_problem(path: Path) -> line.Problem:
-    return problem_from(read_toml(path), path)

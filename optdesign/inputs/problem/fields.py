@@ -7,6 +7,7 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo, WithJsonSchema
 
 from optdesign.inputs import units
+from optdesign.inputs.tables.headers import unit_in, words
 from optdesign.line.gas import Depth
 
 
@@ -61,6 +62,15 @@ def _slope(value: object) -> object:
     return units.share(value)
 
 
+def _gradient(value: object) -> float:
+    """Head lost over length, from "10 m/km" or "1 %"."""
+    number, unit = units.split_quantity(value) if isinstance(value, str) else (0.0, "")
+    found = unit_in(unit, "gradient")
+    if not found or found[1] != words(unit):
+        raise ValueError('expected a loss of head such as "10 m/km"')
+    return number * found[0]
+
+
 def _level(value: object, info: ValidationInfo) -> float:
     """A plain number is in metres, unless the survey is in feet."""
     is_in_metres = info.context is None or info.context.stationing.unit == 1
@@ -106,6 +116,9 @@ Discount = Annotated[float, *_share(0, 0.6)]
 Deposit = Annotated[Any, BeforeValidator(_depth), WithJsonSchema({"type": ["string", "number"], "description": '"40 mm", or "15 %" of the bore'})]  # noqa: E501
 Seconds = Annotated[float, BeforeValidator(units.duration), Field(gt=0), WithJsonSchema({"type": ["string", "number"], "description": 'Seconds, or a string such as "2 min"'})]  # noqa: E501
 Slope = Annotated[float, BeforeValidator(_slope), AfterValidator(_within(1e-3, 3, 'between 0.1 and 300 % (a percentage is written "15 %")')), WithJsonSchema({"type": ["string", "number"], "description": '"15 %" or "8 deg"'})]  # noqa: E501
+Gradient = Annotated[float, BeforeValidator(_gradient), AfterValidator(_within(1e-6, 10, "between 0.001 and 10,000 m/km")), WithJsonSchema({"type": "string", "description": 'A loss of head, such as "10 m/km"'})]  # noqa: E501
+Demand = Annotated[float, *_measured("flow", -200, 200, "between 0 and 200 m³/s")]
+Name = Annotated[str, BeforeValidator(lambda value: str(value) if type(value) is int else value), Field(min_length=1), WithJsonSchema({"type": ["string", "integer"]})]  # noqa: E501
 Money = Annotated[float, Field(ge=0, le=1e15)]
 Constant = Annotated[float, Field(ge=1e-4, le=1e3)]
 Hours = Annotated[float, Field(ge=0, le=8784)]

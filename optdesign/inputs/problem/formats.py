@@ -88,10 +88,27 @@ def _sewage(file: schema.ProblemFile) -> dict[str, Any]:
     }
 
 
-def defaults_for(file: schema.ProblemFile, stated: Collection[str], duty: Duty) -> dict[str, Any]:
+def network_defaults(file: schema.ProblemFile) -> dict[str, Any]:
+    """A scheme's pipes, tanks and valves are small, and its links short. The prices are assumed."""
+    defaults = {
+        "limits.sizes_per_material": 2,
+        "limits.min_section_length": "100 m",
+        "stations.tank_cost": 12_000,
+        "stations.choke_cost": 5000,
+        "stations.throttle_cost": 0,
+        "economics.joint_cost": 100,
+        "search.gap": 0.01,
+    }
+    has_remote_cost = file.format == 2 and "fixed_cost" not in file.stations.model_fields_set
+    return defaults | ({"stations.remote_cost": 20_000} if has_remote_cost else {})
+
+
+def defaults_for(
+    file: schema.ProblemFile, stated: Collection[str], duty: Duty, of_network: dict[str, Any]
+) -> dict[str, Any]:
     """By key, as a user would write them, for the keys that are not `stated`."""
     defaults = _format_2(file, stated, duty) if file.format == 2 else {}
-    defaults |= _sewage(file) if duty.fluid == "sewage" else {}
+    defaults |= _sewage(file) if duty.fluid == "sewage" else of_network
     if (file.pumps.speed if "pumps.speed" in stated else defaults.get("pumps.speed")) == "fixed":
         defaults |= {"pumps.drive_efficiency": 0.95, "pumps.motor_sizing": "curve", "pumps.drive_cost_per_kw": None}
     if "economics.water_price" in stated:

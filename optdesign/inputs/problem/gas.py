@@ -30,6 +30,7 @@ LIQUID_KEYS = (
     *("flow.source_level", "flow.delivery_level", "flow.well", "flow.riser", "flow.mean_inflow", "limits.slack_flow"),
     *("limits.min_bore", "economics.make_up_price", "hydraulics.hazen_williams_c", "procurement.washout_depth"),
     *("procurement.air_valve_spacing", "procurement.sump_retention", "procurement.tank_retention"),
+    "limits.max_gradient",
 )
 
 
@@ -44,6 +45,8 @@ def read_gas(
         raise reading.fault("hydraulics.friction", 'a gas line uses "colebrook". Remove this key')
     if file.flow.rate is None:
         raise reading.fault("flow.rate", 'missing. Add it, like "60 Nm3/min"')
+    if given.methane is None or given.well_vacuum is None:
+        raise reading.fault("gas.methane" if given.methane is None else "gas.well_vacuum", "missing. Add it")
     for key, vacuum in (("well_vacuum", given.well_vacuum), ("max_vacuum", given.max_vacuum)):
         if vacuum > 0.95 * given.atmosphere:
             raise reading.fault(f"gas.{key}", "it is over 95 % of the atmosphere. Lower it")

@@ -25,6 +25,8 @@ class TypedSection(f.Section):
     start: f.Chainage | None = None
     end: f.Chainage | None = None
     replacements: Annotated[int, Field(ge=0, le=100)] = 0
+    link: f.Name | None = None
+    parallel: bool = False
 
 
 class TypedStation(schema.PumpChoice):
@@ -35,6 +37,7 @@ class TypedStation(schema.PumpChoice):
     impeller: f.Diameter | None = None
     standby: Annotated[int, Field(ge=0, le=10)] | None = None
     existing: bool | None = None
+    link: f.Name | None = None
 
 
 class LayoutFile(f.Section):
@@ -80,10 +83,10 @@ def _trim(reading: Reading, problem: Problem, key: str, impeller: float, pumps: 
     return min(1.0, impeller / pumps.pump.impeller)
 
 
-def _typed_station(reading: Reading, problem: Problem, key: str, given: TypedStation) -> Placement:
+def typed_station(reading: Reading, problem: Problem, key: str, given: TypedStation) -> Placement:
     along = reading.along(problem.route, f"{key}.chainage", given.chainage, before_end=True)
     reading.one_of(key, given, "outlet_pressure", "speed", "impeller", optional=True)
-    if not along and given.kind in ("booster", "tank"):
+    if not (along or problem.junction) and given.kind in ("booster", "tank"):
         raise reading.fault(key, f'a {given.kind} cannot stand at the inlet. Move it, or make its kind "pump"')
     if given.kind in ("choke", "tank"):
         if given.pump or given.speed or given.impeller or (given.kind == "tank" and given.outlet_pressure is not None):
@@ -116,7 +119,7 @@ def _typed_station(reading: Reading, problem: Problem, key: str, given: TypedSta
     )
 
 
-def _assembled(
+def assembled(
     reading: Reading, problem: Problem, stretches: list[Stretch], stations: list[Placement], share: float | None
 ) -> Layout:
     if len({station.along for station in stations}) < len(stations):
@@ -130,21 +133,20 @@ def _assembled(
     )
 
 
-def typed_layout(path: Path, problem: Problem) -> tuple[Layout, str, list[str]]:
-    """The layout, its name, and warnings."""
-    reading, route = Reading(path), problem.route
-    file = validated(LayoutFile, read_toml(path), path, units.Conventions.of(route))
+def typed_stretches(reading: Reading, problem: Problem, sections: list[tuple[str, TypedSection]]) -> list[Stretch]:
+    """Each section comes with its key, for messages."""
+    route = problem.route
     stretches: list[Stretch] = []
-    for number, given in enumerate(file.sections, 1):
-        key, start = f"sections[{number}]", stretches[-1].end if stretches else 0.0
+    for number, (key, given) in enumerate(sections, 1):
+        start = stretches[-1].end if stretches else 0.0
         if given.start is not None and abs(given.start - route.chainage_at(start)) > 0.5:
             raise reading.fault(
                 f"{key}.start", f"it must be {route.chainage_at(start):,.10g} m, where the line so far ends. Correct it"
             )
-        following = file.sections[number].start if number < len(file.sections) else None
+        following = sections[number][1].start if number < len(sections) else None
         stated = following if given.end is None else given.end
         end = route.length if stated is None else reading.along(route, f"{key}.end", stated)
-        if number == len(file.sections):
+        if number == len(sections):
             if route.chainage[-1] - route.chainage_at(end) > 1:
                 raise reading.fault(
                     f"{key}.end", f"the route runs on to {route.chainage[-1]:,.10g} m. Leave out the last end"
@@ -160,6 +162,16 @@ def typed_layout(path: Path, problem: Problem) -> tuple[Layout, str, list[str]]:
                     start, end, catalogs.by_name(reading, f"{key}.pipe", given.pipe, problem.pipes), given.replacements
                 )
             )
+    return stretches
+
+
+def typed_layout(path: Path, problem: Problem) -> tuple[Layout, str, list[str]]:
+    """The layout, its name, and warnings."""
+    reading, route = Reading(path), problem.route
+    file = validated(LayoutFile, read_toml(path), path, units.Conventions.of(route))
+    if any(each.link or each.parallel for each in file.sections) or any(each.link for each in file.stations):
+        raise reading.fault("sections", "link and parallel are for a network, and the problem is a line. Remove them")
+    stretches = typed_stretches(reading, problem, [(f"sections[{n}]", each) for n, each in enumerate(file.sections, 1)])
     if problem.gas and file.stations:
         raise reading.fault(
             "stations", "a gas line has one vacuum pump, at its outlet, which is sized for it. Remove them"
@@ -167,7 +179,7 @@ def typed_layout(path: Path, problem: Problem) -> tuple[Layout, str, list[str]]:
     if file.volume_fraction and not problem.concentrations:
         raise reading.fault("volume_fraction", "the problem already fixes the concentration. Change it there")
     stations = [
-        _typed_station(reading, problem, f"stations[{number}]", given) for number, given in enumerate(file.stations, 1)
+        typed_station(reading, problem, f"stations[{number}]", given) for number, given in enumerate(file.stations, 1)
     ]
     if problem.gas and file.protection:
         raise reading.fault("protection", "it is against surge in liquids. Remove it")
@@ -175,7 +187,7 @@ def typed_layout(path: Path, problem: Problem) -> tuple[Layout, str, list[str]]:
         surge.typed_device(reading, f"protection[{number}]", given, route, stations)
         for number, given in enumerate(file.protection, 1)
     )
-    layout = replace(_assembled(reading, problem, stretches, stations, file.volume_fraction), protection=protection)
+    layout = replace(assembled(reading, problem, stretches, stations, file.volume_fraction), protection=protection)
     return layout, file.name or Message("The line in {file}", file=path.name), reading.warnings
 
 
@@ -234,6 +246,8 @@ def _saved_station(reading: Reading, problem: Problem, key: str, station: Statio
 def saved_layout(path: Path, design: Design, problem: Problem, hold_speed: bool) -> tuple[Layout, str, list[str]]:
     """Pipes are looked up by name, so that today's ratings and prices apply. Failing that, the saved data serve."""
     reading, route, name = Reading(path), problem.route, f"design {design.id}"
+    if design.links:
+        raise reading.fault(name, "it is a network, and the problem is a line. Check it against its own problem")
     if (
         abs(design.sections[-1].end_m - route.chainage[-1]) > 1
         or abs(design.sections[0].start_m - route.chainage[0]) > 1
@@ -271,7 +285,7 @@ def saved_layout(path: Path, design: Design, problem: Problem, hold_speed: bool)
         along = route.length if at_outlet else _saved_place(reading, problem, name, saved.along_m, saved.chainage_m)
         protection.append(surge.saved_device(saved, surge.placed(reading, name, saved.kind, along, stations)))
     layout = replace(
-        _assembled(reading, problem, stretches, stations, design.volume_fraction),
+        assembled(reading, problem, stretches, stations, design.volume_fraction),
         protection=tuple(protection),
         closing_time=design.surge.closing_time_s if design.surge else None,
     )

@@ -61,6 +61,7 @@ def read_limits(reading: Reading, file: schema.ProblemFile, fluid: Fluid) -> lin
         max_slope=given.max_slope,
         slope_length=file.hydraulics.slope_length,
         min_bore=given.min_bore or 0.0,
+        max_gradient=given.max_gradient or math.inf,
         min_duty=file.pumps.min_duty,
         slack_flow=given.slack_flow,
     )
@@ -76,7 +77,7 @@ def read_limits(reading: Reading, file: schema.ProblemFile, fluid: Fluid) -> lin
     return replace(limits, preferred=tuple((rule, getattr(limits, rule.field)) for rule in soft))
 
 
-def read_stations(reading: Reading, file: schema.ProblemFile, route: Route, fluid: Fluid) -> line.Stations:
+def read_stations(reading: Reading, file: schema.ProblemFile, route: Route, fluid: Fluid) -> line.StationRules:
     given = file.stations
 
     def sites(key: str) -> tuple[float, ...] | None:
@@ -92,7 +93,7 @@ def read_stations(reading: Reading, file: schema.ProblemFile, route: Route, flui
     if fluid == "sewage" and "stations.choke_sites" in reading.stated and given.choke_sites:
         raise reading.fault("stations.choke_sites", 'with flow.fluid = "sewage" a choke would block. Remove it')
     is_capped = "stations.max_pressure_rise" in reading.stated
-    return line.Stations(
+    return line.StationRules(
         sites=sites("sites"),
         choke_sites=sites("choke_sites"),
         in_shafts=given.in_shafts,

@@ -123,6 +123,46 @@ class Flow(Section):
     offtakes: list[Offtake] = []
 
 
+class Node(Section):
+    name: f.Name
+    elevation: f.Level
+    demand: f.Demand | None = None
+    min_pressure: f.Pressure | None = None
+    max_pressure: f.Rise | None = None
+    flow: Annotated[f.Demand, BeforeValidator(_without_normal)] | None = None
+    methane: Annotated[f.Share, Field(gt=0)] | None = None
+    min_vacuum: f.Vacuum | None = None
+    east: float | None = None
+    north: float | None = None
+    latitude: float | None = None
+    longitude: float | None = None
+
+
+class Link(Section):
+    name: f.Name | None = None
+    start: f.Name = Field(alias="from")
+    to: f.Name
+    length: f.Distance | None = None
+    existing_bore: f.Diameter | None = None
+    existing_c: float | None = None
+    existing_roughness: f.Thickness | None = None
+    existing_rating: f.Rise | None = None
+
+
+class Network(Section):
+    nodes: list[Node] | File | None = None
+    links: list[Link] | File | None = None
+    file: File | None = None
+    source: f.Name | None = None
+    source_level: Levels | None = None
+    min_pressure: f.Pressure = _written("10 m")
+    max_pressure: f.Rise | None = None
+    profiles: dict[str, list[Annotated[list[f.Chainage], Field(min_length=2, max_length=2)]] | File] = {}
+    pumps: list[f.Name] = []
+    existing: list[f.Name] | Literal["all"] = []
+    parallel: list[f.Name] | Literal["all"] = []
+
+
 class Stage(Section):
     from_year: Annotated[float, Field(ge=0, le=200)]
     rate: f.Rate | None = None
@@ -222,6 +262,7 @@ class Limits(Section):
     max_velocity: Annotated[f.Speed, Field(gt=0)] | None = None
     min_velocity: f.Speed = _written("0 m/s")
     min_bore: f.Diameter | None = None
+    max_gradient: f.Gradient | None = None
     min_pressure: f.Pressure = _written("0 bar")
     slack_flow: bool = False
     deposit_margin: Annotated[float, Field(ge=1, le=3)] = 1.1
@@ -377,8 +418,8 @@ class Pocket(Section):
 
 
 class Gas(Section):
-    methane: Annotated[f.Share, Field(gt=0)]
-    well_vacuum: f.Vacuum
+    methane: Annotated[f.Share, Field(gt=0)] | None = None  # a line must have these two
+    well_vacuum: f.Vacuum | None = None
     flow_basis: Literal["actual", "normal"] = "actual"
     max_vacuum: f.Vacuum = _written("60 kPa")
     atmosphere: f.Barometric = _written("101.325 kPa")
@@ -422,7 +463,8 @@ class Search(Section):
 class ProblemFile(Section):
     format: Literal[1, 2] = 1
     name: str | None = None
-    route: Route
+    route: Route = _written({})
+    network: Network | None = None
     flow: Flow = _written({})
     solids: Solids | None = None
     gas: Gas | None = None

@@ -51,7 +51,7 @@ def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:
 
 def _all_keys(model: type[BaseModel], prefix: str = "") -> Iterator[str]:
     for name, field in model.model_fields.items():
-        yield prefix + name
+        yield prefix + (field.alias or name)
         for inner in _models_in(field.annotation):
             yield from _all_keys(inner, f"{prefix}{name}.")
 

@@ -42,7 +42,8 @@ class Node:
         return self.elevation is not None and self.water_level is not None
 
 
-def _sections(text: str) -> Sections:
+def read_sections(text: str) -> Sections:
+    """The rows of an .inp file, by section, each split into its fields."""
     sections: Sections = defaultdict(list)
     name = ""
     for line in text.splitlines():
@@ -147,7 +148,7 @@ def _unread(nodes: list[Node]) -> list[str]:
 
 
 def read_main(source: Source, text: str) -> Survey:
-    path, sections = source.path, _sections(text)
+    path, sections = source.path, read_sections(text)
     try:
         unit = next((row[1].upper() for row in sections["OPTIONS"] if row[0].upper() == "UNITS"), "GPM")
         by_name = _nodes(sections)

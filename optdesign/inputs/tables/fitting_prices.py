@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from optdesign.inputs.tables.find_table import read_table
-from optdesign.inputs.tables.headers import Column, words
+from optdesign.inputs.tables.headers import Heading, words
 from optdesign.inputs.tables.pipe_form import PRICE, PRICE_WORDS
 from optdesign.inputs.tables.prices import currency_of
 from optdesign.inputs.tables.table import Form, Source, Table
@@ -16,25 +16,25 @@ from optdesign.line.result import FittingPrice
 FORM = Form(
     "price list of fittings",
     (
-        Column(
+        Heading(
             "item",
             "item,kind,fitting,description,name,type,наименование,изделие,найменування,виріб,articulo,accesorio,"
             "descripcion",
             "text",
         ),
-        Column(
+        Heading(
             "size",
             "nominal size,size,dn,nps,diameter,размер,ду,диаметр,розмір,діаметр,tamaño,diametro",
             "text",
             harmless="nominal mm мм in inch inches условный номинальный",
         ),
-        Column(
+        Heading(
             "class",
             "pressure class,class,pn,rating,класс,ру,клас,clase",
             "text",
             harmless="pressure bar давления тиску presion",
         ),
-        Column("price", PRICE, harmless=f"{PRICE_WORDS} each ea pc pcs piece шт ud unidad"),
+        Heading("price", PRICE, harmless=f"{PRICE_WORDS} each ea pc pcs piece шт ud unidad"),
     ),
     lambda roles: {"item", "size", "price"} <= roles,
     "columns for the item, its size and its price",

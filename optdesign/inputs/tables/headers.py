@@ -73,12 +73,14 @@ UNITS: dict[str, Mapping[float, str]] = {
     "gradient": {
         1.0: "m m,м м,ft ft,mh2o m",
         0.01: "%,m 100 m,m 100m,ft 100 ft,cm m",
-        1e-3: "m km,mm m,м км,мм м",
+        1e-3: "m km,mm m,м км,мм м,ft 1000 ft,ft kft",
         1 / 9806.65: "pa m,па м,kpa km",
         1 / 9.80665: "kpa m,кпа м,mpa km",
         1 / 98.0665: "bar km,mbar m",
     },
 }
+_NORMAL = {1.0: "nm3 s,нм3 с", 1 / 60: "nm3 min,нм3 мин,нм3 хв", 1 / 3600: "nm3 h,нм3 ч,нм3 год"}
+UNITS["gas flow"] = {size: f"{UNITS['flow'][size]},{names}" for size, names in _NORMAL.items()}
 
 
 @cache
@@ -122,7 +124,7 @@ US_FACTORS = (_FOOT, 0.0254, 6894.757, _GALLON / 60, _POUND / _FOOT)
 
 
 @dataclass(frozen=True)
-class Column:
+class Heading:
     role: str
     names: str  # parted by commas, the likeliest first
     kind: str = "number"  # "text", "number", or a key of UNITS

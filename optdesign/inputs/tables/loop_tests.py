@@ -9,7 +9,7 @@ from optdesign.hydraulics.friction import Bore
 from optdesign.hydraulics.mixture import Mixture
 from optdesign.hydraulics.slurry.calibration import LoopPoint
 from optdesign.inputs.tables.find_table import read_table
-from optdesign.inputs.tables.headers import Column, words
+from optdesign.inputs.tables.headers import Heading, words
 from optdesign.inputs.tables.material_names import material_in
 from optdesign.inputs.tables.table import Form, Source, Table
 from optdesign.inputs.units import METRE_OF_WATER
@@ -18,38 +18,40 @@ from optdesign.line.materials import material
 FORM = Form(
     "table of loop tests",
     (
-        Column(
+        Heading(
             "bore",
             "bore,inner diameter,diameter,d,диаметр,діаметр,diametro,diamètre,durchmesser",
             "length",
             unless=r"outer|outside|наружн\w*|exterior",
         ),
-        Column(
+        Heading(
             "velocity", "velocity,v,скорость,швидкість,velocidad,velocidade,vitesse,geschwindigkeit", "velocity", "m/s"
         ),
-        Column(
+        Heading(
             "gradient",
             "gradient,i,гидравлический уклон,уклон,ухил,gradiente,gefälle",
             "gradient",
             "m/m",
             "hydraulic pressure friction loss water measured",
         ),
-        Column(
+        Heading(
             "deposit_velocity",
             "deposit velocity,critical velocity,критическая скорость,критична швидкість,velocidad critica,"
             "velocidade critica,vitesse critique,kritische geschwindigkeit",
             "velocity",
             "m/s",
         ),
-        Column(
+        Heading(
             "volume_fraction",
             "volume fraction,cv,s,объемная концентрация,об'ємна концентрація",
             "share",
             harmless="solids delivered",
             unless="mass|weight|cw",
         ),
-        Column("roughness", "roughness,шероховатость,шорсткість,rugosidad,rugosidade,rugosité,rauheit", "length", "mm"),
-        Column("material", "material,материал,матеріал,matériau,werkstoff", "text"),
+        Heading(
+            "roughness", "roughness,шероховатость,шорсткість,rugosidad,rugosidade,rugosité,rauheit", "length", "mm"
+        ),
+        Heading("material", "material,материал,матеріал,matériau,werkstoff", "text"),
     ),
     lambda roles: "bore" in roles and ({"velocity", "gradient"} <= roles or "deposit_velocity" in roles),
     "columns for the bore, and for velocity and gradient, or the deposit velocity, or all three",

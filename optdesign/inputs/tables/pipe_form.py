@@ -1,6 +1,6 @@
 """The columns of a pipe catalogue."""
 
-from optdesign.inputs.tables.headers import Column
+from optdesign.inputs.tables.headers import Heading
 from optdesign.inputs.tables.numerals import CURRENCIES
 from optdesign.inputs.tables.table import Form
 
@@ -28,7 +28,7 @@ _NOMINAL = "nominal nom min minimum mean size e en мин номинальный
 FORM = Form(
     "pipe catalogue",
     (
-        Column(
+        Heading(
             "outer_diameter",
             "outer diameter,outside diameter,external diameter,od,o d,наружный диаметр,диаметр наружный,"
             "зовнішній діаметр,"
@@ -40,7 +40,7 @@ FORM = Form(
             unless=rf"{_NOT_THE_PIPE}|{_INNER}|{_LAYER}|nominal diameter|diametro nominal|условн\w*",
             last_resort="de,dext,ext dia,outer dia,outside dia,dia,дн,dн,dз",
         ),
-        Column(
+        Heading(
             "wall",
             "wall,wall thickness,thickness,wt,e,s,толщина стенки,толщина,стенка,товщина стінки,товщина,стінка,espesor,"
             "espessura,épaisseur,wanddicke,wandstärke",
@@ -50,20 +50,20 @@ FORM = Form(
             unless=rf"{_NOT_THE_PIPE}|{_LAYER}|rating|allowance",
             last_resort="thk,pared,parede,paroi,emin",
         ),
-        Column(
+        Heading(
             "name",
             "name,designation,description,item,product,наименование,название,найменування,назва,"
             "nombre,descripcion,nome,descrição,nom,désignation,bezeichnung",
             "text",
         ),
-        Column(
+        Heading(
             "material",
             "material,grade,материал,матеріал,марка,matériau,matière,werkstoff",
             "text",
             unless=rf"{_LAYER}|{_NOT_THE_PIPE}|price|cost|code|no|number",
         ),
-        Column("sdr", "sdr,dr,rde", harmless="standard dimension ratio d e s od t"),
-        Column(
+        Heading("sdr", "sdr,dr,rde", harmless="standard dimension ratio d e s od t"),
+        Heading(
             "pressure_rating",
             "pressure rating,pn,rating,pressure,давление,тиск,presion,pressão,pression,nenndruck,druck",
             "pressure",
@@ -72,16 +72,16 @@ FORM = Form(
             "робочий номінальний trabajo nominale service g gauge",
             unless=r"test|burst|collapse|surge|vacuum|испыт\w*|випроб\w*|prueba|teste|essai|wall",
         ),
-        Column(
+        Heading(
             "roughness",
             "roughness,шероховатость,шорсткість,rugosidad,rugosidade,rugosité,rauheit",
             "length",
             "mm",
             harmless="absolute equivalent k ks e абсолютная эквивалентная absoluta",
         ),
-        Column("price", PRICE, "per length", harmless=PRICE_WORDS, unless=rf"{_NO_PIPE_PRICE}|{_BY_MASS}"),
-        Column("price_by_mass", PRICE, "per mass", harmless=PRICE_WORDS, needs=_BY_MASS, unless=_NO_PIPE_PRICE),
-        Column(
+        Heading("price", PRICE, "per length", harmless=PRICE_WORDS, unless=rf"{_NO_PIPE_PRICE}|{_BY_MASS}"),
+        Heading("price_by_mass", PRICE, "per mass", harmless=PRICE_WORDS, needs=_BY_MASS, unless=_NO_PIPE_PRICE),
+        Heading(
             "install",
             "install,installation,installation cost,install cost,laying,laying cost,монтаж,стоимость монтажа,"
             "цена монтажа,"
@@ -89,15 +89,15 @@ FORM = Form(
             "per length",
             harmless=f"{PRICE_WORDS} {PRICE}",
         ),
-        Column(
+        Heading(
             "price_unit",
             "unit,units,uom,u m,price unit,unit of measure,per,price per,basis,ед изм,единица,"
             "единица измерения,од вим,одиниця,unidad,unidade,unid,und,unité,einheit,me,preiseinheit",
             "text",
             whole=True,
         ),
-        Column("currency", "currency,валюта,moneda,moeda,devise,währung", "text"),
-        Column(
+        Heading("currency", "currency,валюта,moneda,moeda,devise,währung", "text"),
+        Heading(
             "mass",
             "mass,weight,масса,вес,маса,вага,peso,masa,massa,poids,masse,gewicht",
             "mass per length",
@@ -105,8 +105,8 @@ FORM = Form(
             harmless="unit nominal theoretical linear 1 м теоретическая",
             unless="total|water|piece|шт",
         ),
-        Column("hazen_williams_c", "hazen williams c,hazen williams,c", harmless="factor coefficient hw"),
-        Column(
+        Heading("hazen_williams_c", "hazen williams c,hazen williams,c", harmless="factor coefficient hw"),
+        Heading(
             "stock_length",
             "stock length,length,длина,довжина,longitud,comprimento,longueur,länge",
             "length",
@@ -114,10 +114,10 @@ FORM = Form(
             harmless="standard supply stick coil joint отрезка бухты",
             unless=f"{PRICE.replace(',', '|')}|total|weight|mass",
         ),
-        Column("allowance", "allowance,corrosion allowance", "length", "mm"),
-        Column("wall_rating", "wall rating", "pressure", "bar"),
-        Column("flange_limit", "flange limit", "pressure", "bar"),
-        Column(
+        Heading("allowance", "allowance,corrosion allowance", "length", "mm"),
+        Heading("wall_rating", "wall rating", "pressure", "bar"),
+        Heading("flange_limit", "flange limit", "pressure", "bar"),
+        Heading(
             "inner_diameter",
             "inner diameter,inside diameter,internal diameter,bore,id,i d,di,внутренний диаметр,диаметр внутренний,"
             "внутрішній діаметр,diametro interior,diametro interno,diamètre intérieur,innendurchmesser",
@@ -126,7 +126,7 @@ FORM = Form(
             harmless=_NOMINAL + " lined finished actual dia",
             unless=rf"{_NOT_THE_PIPE}|nominal bore",
         ),
-        Column(
+        Heading(
             "lining",
             "lining,lining thickness,liner,liner thickness,футеровка,толщина футеровки,футерування,товщина футерування,"
             "revestimiento,espesor revestimiento,espesor de revestimiento,revestimento,espessura revestimento,"
@@ -137,16 +137,16 @@ FORM = Form(
             harmless=_NOMINAL + " rubber cement mortar polyurethane internal interno interior",
             unless=r"material|type|тип|tipo|extern\w*|exterior",
         ),
-        Column(
+        Heading(
             "liner",
             "lining material,liner material,lining type,liner type,материал футеровки,tipo de revestimiento",
             "text",
         ),
-        Column("standard", "standard,стандарт,гост,norma,norme,norm", "text"),
-        Column("supplier", "supplier,поставщик,постачальник,proveedor,fornecedor,fournisseur,lieferant", "text"),
-        Column("code", "code,supplier code,sku,article,артикул,код,codigo,référence,artikelnummer", "text"),
-        Column("price_basis", "price basis", "text"),
-        Column("antistatic", "antistatic,антистатик,антистатическая,antiestatico,antistatique,antistatisch", "text"),
+        Heading("standard", "standard,стандарт,гост,norma,norme,norm", "text"),
+        Heading("supplier", "supplier,поставщик,постачальник,proveedor,fornecedor,fournisseur,lieferant", "text"),
+        Heading("code", "code,supplier code,sku,article,артикул,код,codigo,référence,artikelnummer", "text"),
+        Heading("price_basis", "price basis", "text"),
+        Heading("antistatic", "antistatic,антистатик,антистатическая,antiestatico,antistatique,antistatisch", "text"),
     ),
     lambda roles: "outer_diameter" in roles and bool(roles & {"wall", "sdr", "inner_diameter"}),
     "columns for the outer diameter, the wall or SDR, and the price",

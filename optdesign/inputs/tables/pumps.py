@@ -10,7 +10,7 @@ from optdesign.errors import InputError
 from optdesign.files import printable
 from optdesign.hydraulics.water import water_at
 from optdesign.inputs.tables.find_table import read_table
-from optdesign.inputs.tables.headers import Column, word_set, words
+from optdesign.inputs.tables.headers import Heading, word_set, words
 from optdesign.inputs.tables.pipe_form import MAX_ROWS, PRICE, PRICE_WORDS
 from optdesign.inputs.tables.pipes import YES
 from optdesign.inputs.tables.table import Form, Source, Table
@@ -23,14 +23,14 @@ _PER_MINUTE = "rpm r rev 1 min min1 u tr об мин хв rated nominal pump"
 FORM = Form(
     "pump catalogue",
     (
-        Column(
+        Heading(
             "flow",
             "flow,flow rate,capacity,q,подача,расход,витрата,caudal,vazão,débit,förderstrom,volumenstrom",
             "flow",
             harmless="volume volumetric pump rate",
             last_resort="discharge,delivery,output,flowrate,производительность,продуктивність,gasto,capacidad,descarga",
         ),
-        Column(
+        Heading(
             "head",
             "head,total head,tdh,h,напор,напір,altura,carga,hauteur,hmt,förderhöhe",
             "length",
@@ -39,22 +39,22 @@ FORM = Form(
             unless="suction|npsh\\w*",
             last_resort="lift,adt,amt,cdt",
         ),
-        Column("model", "model,pump,name,модель,насос,modelo,bomba,modèle,pompe,modell,pumpe", "text"),
-        Column(
+        Heading("model", "model,pump,name,модель,насос,modelo,bomba,modèle,pompe,modell,pumpe", "text"),
+        Heading(
             "efficiency",
             "efficiency,pump efficiency,eff,eta,η,кпд,ккд,eficiencia,rendimiento,rendimento,rendement,wirkungsgrad",
             "share",
             harmless="hydraulic насоса bomba pct percent",
             unless=r"overall|motor|total|wire|drive|двигат\w*|агрегат\w*",
         ),
-        Column(
+        Heading(
             "power",
             "shaft power,power,p2,p,мощность,потужність,potencia,puissance,leistung",
             "power",
             "brake absorbed",
             unless=r"input|p1|motor|electric\w*|двигат\w*",
         ),
-        Column(
+        Heading(
             "npsh",
             "npshr,npsh,npsh3,кавитационный запас,кавітаційний запас,anpa",
             "length",
@@ -62,26 +62,26 @@ FORM = Form(
             "required req r values 3 % requerido допускаемый",
             unless="npsha|available",
         ),
-        Column(
+        Heading(
             "speed",
             "speed rpm,speed,rpm,n,частота вращения,обороты,оберти,velocidad,rotação,vitesse,drehzahl",
             harmless=_PER_MINUTE,
             unless="specific|tip",
         ),
-        Column("min_speed", "min speed rpm,min speed,min rpm", harmless=_PER_MINUTE),
-        Column("max_speed", "max speed rpm,max speed,max rpm", harmless=_PER_MINUTE),
-        Column("impeller", "impeller,рабочее колесо,колесо,impulsor,rodete,rotor,roue,laufrad", "length"),
-        Column(
+        Heading("min_speed", "min speed rpm,min speed,min rpm", harmless=_PER_MINUTE),
+        Heading("max_speed", "max speed rpm,max speed,max rpm", harmless=_PER_MINUTE),
+        Heading("impeller", "impeller,рабочее колесо,колесо,impulsor,rodete,rotor,roue,laufrad", "length"),
+        Heading(
             "casing_rating",
             "casing rating,casing,rated pressure,max pressure,корпус,carcasa,gehäuse",
             "pressure",
             "bar",
         ),
-        Column("price", PRICE, harmless=f"{PRICE_WORDS} each pump шт"),
-        Column("type", "type,pump type,kind,тип,tipo,bauart", "text"),
-        Column("max_particle", "max particle,max particle size,largest particle,max solids size", "length", "mm"),
-        Column("service", "service", "text"),
-        Column("generic", "generic", "text"),
+        Heading("price", PRICE, harmless=f"{PRICE_WORDS} each pump шт"),
+        Heading("type", "type,pump type,kind,тип,tipo,bauart", "text"),
+        Heading("max_particle", "max particle,max particle size,largest particle,max solids size", "length", "mm"),
+        Heading("service", "service", "text"),
+        Heading("generic", "generic", "text"),
     ),
     lambda roles: "flow" in roles and ("head" in roles or {"type", "casing_rating", "efficiency"} <= roles),
     "columns for flow and head",

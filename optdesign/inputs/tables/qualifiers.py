@@ -2,7 +2,7 @@
 
 import re
 
-from optdesign.inputs.tables.headers import FILLERS, Column, Words, unit_words, word_set, words
+from optdesign.inputs.tables.headers import FILLERS, Heading, Words, unit_words, word_set, words
 
 HARMLESS = word_set(
     "of the at for from to and a value values approx mean avg average typical new column col "
@@ -21,7 +21,7 @@ _REFERENCES = re.compile(
 _UNIT_PLACE = re.compile(r"[(\[{,;/]|(?<![^\W_])(?:per|por|par|pro|je|за|in|en|em|в)(?![^\W_])", re.IGNORECASE)
 
 
-def strange_words(header: str, column: Column, unit: Words | None) -> list[str]:
+def strange_words(header: str, column: Heading, unit: Words | None) -> list[str]:
     """Those that may change what the column's numbers mean. `unit` has the words of its unit, if one was found.
 
     Beside a known unit, a word before the unit's place only describes the column, as in "Design ground level (m)".

@@ -7,7 +7,7 @@ import numpy as np
 from optdesign.errors import InputError
 from optdesign.inputs.tables import survey
 from optdesign.inputs.tables.find_table import read_table
-from optdesign.inputs.tables.headers import Column, word_set, words
+from optdesign.inputs.tables.headers import Heading, word_set, words
 from optdesign.inputs.tables.survey import Fault, Survey
 from optdesign.inputs.tables.table import Form, Source, Table, quoted
 from optdesign.inputs.units import STATION, station_value, tidy
@@ -21,7 +21,7 @@ _DEGREES = "deg degree degrees decimal dd wgs n e град grados graus gps poin
 FORM = Form(
     "route",
     (
-        Column(
+        Heading(
             "chainage",
             "chainage,station,stationing,cumulative distance,distance,dist,kp,ch,sta,km,length,"
             "пикетаж,пикет,пк,расстояние,км,длина,пікетаж,пікет,відстань,довжина,"
@@ -36,7 +36,7 @@ FORM = Form(
             "no начала трассы початку acumulado origen",
             unless=r"partial|parcial|partielle|segment|span|increment\w*|curve|offset|между|між|range",
         ),
-        Column(
+        Heading(
             "elevation",
             "elevation,elev,ele,ground level,altitude,alt,level,height,rl,z,h,"
             "отметка,отметки,отм,высота,відмітка,позначка,висота,"
@@ -54,18 +54,18 @@ FORM = Form(
             "рівень,рівень землі,низ труби,верх труби,вісь труби,рельєф,"
             "nivel,nivel de terreno,nivel del terreno,terreno,rasante,radier,solera,batea,clave,tn,gok,sohle",
         ),
-        Column(
+        Heading(
             "x",
             "x,х,easting,east,este,leste,est,rechtswert,e,coordenada x,x coordinate,координата x",
             "length",
             "m",
             _PLAN,
         ),
-        Column(
+        Heading(
             "y", "y,у,northing,north,norte,nord,hochwert,n,coordenada y,y coordinate,координата y", "length", "m", _PLAN
         ),
-        Column("latitude", "latitude,lat,широта,latitud,breite,breitengrad", harmless=f"{_DEGREES} y"),
-        Column("longitude", "longitude,lon,lng,long,долгота,довгота,longitud,längengrad", harmless=f"{_DEGREES} x"),
+        Heading("latitude", "latitude,lat,широта,latitud,breite,breitengrad", harmless=f"{_DEGREES} y"),
+        Heading("longitude", "longitude,lon,lng,long,долгота,довгота,longitud,längengrad", harmless=f"{_DEGREES} x"),
     ),
     lambda roles: (
         ("elevation" in roles and (bool(roles & {"chainage", "x"}) or {"latitude", "longitude"} <= roles))

@@ -8,7 +8,7 @@ import numpy as np
 from optdesign.errors import InputError
 from optdesign.hydraulics.slurry.solids import LUMPS_ABOVE, THIN_BELOW, Fraction, Solids
 from optdesign.inputs.tables.find_table import read_table
-from optdesign.inputs.tables.headers import Column
+from optdesign.inputs.tables.headers import Heading
 from optdesign.inputs.tables.samples import sample_sheets
 from optdesign.inputs.tables.sieve_sizes import sizes_in
 from optdesign.inputs.tables.table import Form, Source, Table
@@ -24,7 +24,7 @@ _RETAINED = "retained,частный остаток,остаток,выход,з
 FORM = Form(
     "sieve analysis",
     (
-        Column(
+        Heading(
             "size",
             "size,sieve size,particle size,opening,aperture,sieve,diameter,d,размер,сито,крупность,диаметр,розмір,"
             "крупність,діаметр,abertura,tamiz,tamaño,malla,diametro,peneira,tamanho,tamis,ouverture,taille,diamètre,"
@@ -33,7 +33,7 @@ FORM = Form(
             harmless="grain nominal upper class classes square sq сита ячейки частиц отверстий класс particula x",
             unless=rf"(?:{_MESH})(?!.* (?:mm|мм|[uμ]m|мкм|microns?) )|{_RETAINED.replace(',', '|')}|passing",
         ),
-        Column(
+        Heading(
             "passing",
             "passing,finer,undersize,cumulative passing,volume under,vol under,under,less than,q3,проход,прохід,"
             "pasante,"
@@ -42,7 +42,7 @@ FORM = Form(
             harmless=_SHARE + " than size through",
             unless=r"g|grams?|г",
         ),
-        Column(
+        Heading(
             "cumulative",
             "cumulative retained,retained cumulative,cum retained,cumulative % retained,cum % retained,oversize,"
             "volume over,coarser,полный остаток,повний залишок,"
@@ -51,21 +51,21 @@ FORM = Form(
             harmless=_SHARE,
             unless=r"g|grams?|г",
         ),
-        Column(
+        Heading(
             "retained",
             _RETAINED,
             "share",
             harmless=_SHARE,
             unless=rf"(?<=^.)(?!.*(?:%|percent|fraction)).*\b(?:{_IN_GRAMS})|cum\w*|acum\w*",
         ),
-        Column(
+        Heading(
             "mass",
             f"{_RETAINED},mass,weight,peso,масса,вес",
             harmless=f"{_IN_GRAMS.replace('|', ' ')} grams dry net soil of on",
             needs=_IN_GRAMS,
             unless=r"%|percent|fraction|cum\w*|acum\w*|passing|sieve|tare|empty",
         ),
-        Column(
+        Heading(
             "mesh",
             "mesh,sieve no,sieve number,sieve,tyler,astm,malla,tamiz,peneira,меш",
             "text",

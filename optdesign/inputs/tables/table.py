@@ -14,7 +14,7 @@ from optdesign.inputs.files.sheet_marks import UNCALCULATED
 from optdesign.inputs.files.sheets import Sheet
 from optdesign.inputs.tables import numerals
 from optdesign.inputs.tables.faults import CellError, Faults
-from optdesign.inputs.tables.headers import UNITS, US_FACTORS, Column, unit_in, words
+from optdesign.inputs.tables.headers import UNITS, US_FACTORS, Heading, unit_in, words
 from optdesign.inputs.tables.qualifiers import strange_words
 from optdesign.line.message import some_of
 
@@ -44,7 +44,7 @@ class Form:
     """What a kind of table looks like."""
 
     name: str
-    columns: tuple[Column, ...]
+    columns: tuple[Heading, ...]
     complete: Callable[[set[str]], bool]  # whether these roles are enough
     needs: str  # the same, in words
     max_rows: int
@@ -121,7 +121,7 @@ class Table:
         cells = self.cells.get(role, [""] * len(self))
         return [f"{cell:.12g}" if isinstance(cell, float) else " ".join(str(cell).split()) for cell in cells]
 
-    def column(self, role: str) -> Column:
+    def column(self, role: str) -> Heading:
         return next(column for column in self.form.columns if column.role == role)
 
     def leave_unused(self, role: str) -> None:

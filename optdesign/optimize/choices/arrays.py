@@ -5,13 +5,13 @@ Node n is the start of block n. Arrays are indexed [case, block, pipe], or by th
 """
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from functools import cached_property
 
 import numpy as np
 
-from optdesign.evaluate import throttling
+from optdesign.evaluate.liquid import throttling
 from optdesign.line.problem import NEAR
 
 SLACK = 1e-9  # of `Choices.unit`; rounding that a limit forgives
@@ -111,6 +111,11 @@ class Rules:
     pump_count: int | None = None
     kinds: int | None = None
     mixed_replacements: bool = True
+    slack_flow: bool = False  # then every node has a choke that is free, and is not built
+
+    @property
+    def limits_pe_length(self) -> bool:
+        return self.min_pe > 0 or math.isfinite(self.max_pe)
 
 
 @dataclass(frozen=True, eq=False)
@@ -159,7 +164,7 @@ class Choices:
     tank_level: float
     tank_capital: float
     chokes: np.ndarray  # by node: whether one may stand there
-    joint_capital: float
+    transition_capital: float
     choke_capital: float
     capital_weight: float  # what a unit of capital adds to the objective, with its upkeep
     constant: float
@@ -188,8 +193,13 @@ class Choices:
         return self.states == State.SHUT_OFF
 
     @cached_property
-    def shut_in(self) -> np.ndarray:
+    def static(self) -> np.ndarray:
         return self.states == State.STATIC
+
+    @cached_property
+    def releasing(self) -> np.ndarray:
+        """By case: whether a level that is not needed downstream is given up at once."""
+        return self.starting | (self.flowing & self.limits.slack_flow)
 
     @cached_property
     def shut_off_case(self) -> int | None:
@@ -227,6 +237,10 @@ class Choices:
         return list(
             dict.fromkeys(table for both in zip(self.pumps, self.boosters, strict=True) for table in both if table)
         )
+
+    def suction(self, node: int) -> np.ndarray:
+        """By case: the level that a station draws from, which is the source's or an open sump's."""
+        return np.zeros_like(self.inlet) if node else self.inlet
 
     def station(self, node: int, number: int) -> tuple[PumpOptions, int]:
         """The table and the option of a plan's pump station. A node's boosters are numbered after its other pumps."""
@@ -285,6 +299,7 @@ class Plan:
     stations: np.ndarray  # by node: a pump option, NO_STATION, CHOKE or TANK
     cost: float
     capital: float  # never understated, so that it can be held to a budget
+    rises: dict[int, np.ndarray] = field(default_factory=dict)  # by the node of each pump station, in each case
 
 
 def _needs(choices: Choices, pipes: np.ndarray, stations: np.ndarray) -> np.ndarray:
@@ -303,8 +318,8 @@ def _needs(choices: Choices, pipes: np.ndarray, stations: np.ndarray) -> np.ndar
 
 def _pump_outlet(
     choices: Choices, node: int, number: int, arriving: np.ndarray, need: np.ndarray
-) -> tuple[np.ndarray, float, float] | None:
-    """The level that a pump station gives, with its cost and capital; or None if it cannot give what is needed."""
+) -> tuple[np.ndarray, np.ndarray, float, float] | None:
+    """The level that a pump station gives, its rise, cost and capital; or None if it cannot give what is needed."""
     (table, option), slack = choices.station(node, number), SLACK * choices.unit
     suction = arriving if table.least_inlet is not None or node == 0 else 0.0
     rise = np.maximum(need - suction, table.least_rise[option])
@@ -316,7 +331,7 @@ def _pump_outlet(
     ).any():
         return None
     costs, capitals = table.only(np.array([option])).price(rise[None], choices)
-    return level, costs[0], capitals[0] + table.capital_in_doubt(option)
+    return level, rise, costs[0], capitals[0] + table.capital_in_doubt(option)
 
 
 def _throttling_capital(choices: Choices, stations: np.ndarray, arriving: np.ndarray, levels: np.ndarray) -> float:
@@ -337,7 +352,7 @@ def priced(choices: Choices, pipes: np.ndarray, stations: np.ndarray) -> Plan | 
     """These pipes and stations at their least levels, or None if those are not within limits."""
     blocks, slack, needs = np.arange(choices.blocks), SLACK * choices.unit, _needs(choices, pipes, stations)
     capital, cost = choices.capital[blocks, pipes].sum(), choices.cost[blocks, pipes].sum() + choices.constant
-    levels, arriving = np.empty_like(needs), np.tile(choices.inlet, (choices.blocks + 1, 1))
+    levels, arriving, rises = np.empty_like(needs), np.tile(choices.inlet, (choices.blocks + 1, 1)), {}
     for block, (pipe, station) in enumerate(zip(pipes.tolist(), stations.tolist(), strict=True)):
         level = arriving[block]
         if station == CHOKE:
@@ -347,19 +362,19 @@ def priced(choices: Choices, pipes: np.ndarray, stations: np.ndarray) -> Plan | 
         elif station != NO_STATION:
             if (pumped := _pump_outlet(choices, block, station, level, needs[block])) is None:
                 return None
-            level, cost, capital = pumped[0], cost + pumped[1], capital + pumped[2]
-        level = np.where(choices.shut_in, np.maximum(level, needs[block]), level)
+            level, rises[block], cost, capital = *pumped[:2], cost + pumped[2], capital + pumped[3]
+        level = np.where(choices.static, np.maximum(level, needs[block]), level)
         levels[block] = level = np.where(choices.starting, np.minimum(level, needs[block]), level)
         arriving[block + 1] = level - choices.drop[:, block, pipe]
     if not ((levels >= needs - slack) & (levels <= choices.highest[:, blocks, pipes].T + slack)).all():
         return None
-    fittings = choices.joint_capital * np.count_nonzero(np.diff(pipes))
+    fittings = choices.transition_capital * np.count_nonzero(np.diff(pipes))
     fittings += choices.choke_capital * (stations == CHOKE).sum() + choices.tank_capital * (stations == TANK).sum()
     fittings += _throttling_capital(choices, stations, arriving, levels)
     if math.isinf(fittings):
         return None
     fittings -= choices.first_station_credit if (stations >= 0).any() else 0.0
-    return Plan(pipes, stations, float(cost + choices.capital_weight * fittings), float(capital + fittings))
+    return Plan(pipes, stations, float(cost + choices.capital_weight * fittings), float(capital + fittings), rises)
 
 
 def first_node_after(nodes: np.ndarray, length: float) -> np.ndarray:

@@ -1,6 +1,6 @@
 """What liquids and gas share in turning a problem into choices, and a plan back into a layout."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from itertools import groupby
 from typing import Any
@@ -8,24 +8,65 @@ from typing import Any
 import numpy as np
 
 from optdesign.evaluate.cost import renewal_factor, water_per_year
-from optdesign.line.layout import Layout
 from optdesign.line.pipe import Pipe
 from optdesign.line.problem import NEAR, Problem, Stretch
-from optdesign.optimize.choices.arrays import Choices, Plan, Rules, State, Weights
+from optdesign.optimize.choices.arrays import CHOKE, NO_STATION, Choices, Plan, Rules, State, Weights
 
 
 @dataclass(frozen=True)
-class Column:
+class PipeOption:
     """A pipe with the number of times it is replaced. No pipe stands for "keep what is there"."""
 
     pipe: Pipe | None
     replacements: int = 0
 
+    @property
+    def is_pe(self) -> bool:
+        return self.pipe is not None and self.pipe.is_pe
+
 
 @dataclass(frozen=True)
+class Outline:
+    """A plan without its grid: its sections, in the order of the choices. Each begins at a transition or a station."""
+
+    places: tuple[float, ...]  # along the route, with the end of the last
+    pipes: tuple[PipeOption, ...]
+    stations: tuple[int, ...]  # at their starts, as in `Plan`
+
+    @property
+    def transitions(self) -> list[int]:
+        """The sections with which a run of one pipe begins, and then the number of sections."""
+        count = len(self.pipes)
+        return [0, *(at for at in range(1, count) if self.pipes[at] != self.pipes[at - 1]), count]
+
+
+@dataclass(frozen=True, eq=False)
 class Candidates:
+    """Choices, with what their nodes and pipes stand for."""
+
     choices: Choices
-    layout: Callable[[Plan], Layout]
+    places: np.ndarray  # by node, along the route. A gas line's run from the pump to the wells
+    pipes: Sequence[PipeOption]
+
+    def node_at(self, place: float) -> int:
+        return int(np.abs(self.places - place).argmin())
+
+    def outline(self, plan: Plan) -> Outline:
+        stations = np.where((plan.stations == CHOKE) & self.choices.limits.slack_flow, NO_STATION, plan.stations)
+        starts = np.flatnonzero((np.diff(plan.pipes, prepend=-1) != 0) | (stations != NO_STATION))
+        places = self.places[[*starts, -1]].tolist()
+        return Outline(
+            tuple(places), tuple(self.pipes[k] for k in plan.pipes[starts]), tuple(stations[starts].tolist())
+        )
+
+    def plan(self, outline: Outline) -> tuple[np.ndarray, np.ndarray]:
+        """The pipes and stations of an outline whose places are all nodes."""
+        nodes = [self.node_at(place) for place in outline.places]
+        stations = np.full(self.choices.blocks, NO_STATION)
+        stations[nodes[:-1]] = outline.stations
+        if self.choices.limits.slack_flow:
+            stations[stations == NO_STATION] = CHOKE
+        return np.repeat([self.pipes.index(option) for option in outline.pipes], np.diff(nodes)), stations
 
 
 def offered_pipes(problem: Problem) -> list[Pipe]:
@@ -59,11 +100,11 @@ def existing_by_block(problem: Problem, nodes: np.ndarray) -> list[Pipe | None]:
     ]
 
 
-def zones_allow(problem: Problem, nodes: np.ndarray, columns: Sequence[Column]) -> np.ndarray:
-    allowed = np.ones((len(nodes) - 1, len(columns)), bool)
+def zones_allow(problem: Problem, nodes: np.ndarray, options: Sequence[PipeOption]) -> np.ndarray:
+    allowed = np.ones((len(nodes) - 1, len(options)), bool)
     for zone in problem.zones:
         inside = np.minimum(nodes[1:], zone.end) - np.maximum(nodes[:-1], zone.start) > NEAR
-        allowed[inside] &= np.array([column.pipe is None or zone.allows(column.pipe) for column in columns], bool)
+        allowed[inside] &= np.array([option.pipe is None or zone.allows(option.pipe) for option in options], bool)
     return allowed
 
 
@@ -76,57 +117,49 @@ def case_states(problem: Problem) -> np.ndarray:
     return np.array(states)
 
 
-def prices(problem: Problem, nodes: np.ndarray, columns: Sequence[Column], weights: Weights) -> dict[str, Any]:
+def prices(problem: Problem, nodes: np.ndarray, options: Sequence[PipeOption], weights: Weights) -> dict[str, Any]:
     """The fields of `Choices` that do not depend on what flows."""
     economics = problem.economics
     capital_weight = weights.capital + weights.other * economics.upkeep * economics.annuity
-    capital = np.outer(np.diff(nodes), [column.pipe.laid_price if column.pipe else 0.0 for column in columns])
-    renewals = np.array([renewal_factor(economics, column.replacements) for column in columns])
+    capital = np.outer(np.diff(nodes), [option.pipe.laid_price if option.pipe else 0.0 for option in options])
+    renewals = np.array([renewal_factor(economics, option.replacements) for option in options])
     states, in_zone = case_states(problem), np.zeros(len(nodes) - 1, bool)
     hours = [economics.levelised_hours(case) for case in problem.cases] + [0.0] * (len(states) - len(problem.cases))
     for zone in problem.forcing_zones:
         in_zone |= (nodes[:-1] >= zone.start - NEAR) & (nodes[1:] <= zone.end + NEAR)
-    numbers = {pipe: number for number, pipe in enumerate(dict.fromkeys(column.pipe for column in columns))}
+    numbers = {pipe: number for number, pipe in enumerate(dict.fromkeys(option.pipe for option in options))}
     return {
         "states": states,
-        "products": np.array([numbers[column.pipe] if column.pipe else -1 for column in columns], int),
-        "replacements": np.array([column.replacements for column in columns], int),
+        "products": np.array([numbers[option.pipe] if option.pipe else -1 for option in options], int),
+        "replacements": np.array([option.replacements for option in options], int),
         "in_zone": in_zone,
         "forced_ends": (np.abs(nodes[:, None] - problem.forced_ends) < NEAR).any(axis=1),
         "nodes": nodes,
         "capital": capital,
         "cost": capital * (capital_weight + weights.other * renewals),
         "watt_cost": np.array(hours) / 1e3 * economics.energy_price * economics.annuity * weights.energy,
-        "joint_capital": economics.joint_cost,
+        "transition_capital": economics.joint_cost,
         "choke_capital": 0.0 if problem.limits.slack_flow else problem.stations.choke_cost,
         "tank_capital": problem.stations.tank_cost,
         "tank_level": problem.stations.tank_pressure,
         "capital_weight": capital_weight,
         "constant": weights.other * water_per_year(problem) * economics.annuity,
-        "materials": np.array([column.pipe.material if column.pipe else "" for column in columns]),
-        "sizes": np.array([column.pipe.size if column.pipe else 0.0 for column in columns]),
-        "is_pe": np.array([bool(column.pipe and column.pipe.is_pe) for column in columns], bool),
+        "materials": np.array([option.pipe.material if option.pipe else "" for option in options]),
+        "sizes": np.array([option.pipe.size if option.pipe else 0.0 for option in options]),
+        "is_pe": np.array([option.is_pe for option in options], bool),
         "limits": Rules(**{rule.name: getattr(problem.limits, rule.name) for rule in fields(Rules)}),
     }
 
 
-def stretches(problem: Problem, nodes: np.ndarray, chosen: Sequence[Column]) -> tuple[Stretch, ...]:
-    """Join the blocks that have the same pipe."""
+def stretches(problem: Problem, places: Sequence[float], pipes: Sequence[PipeOption]) -> tuple[Stretch, ...]:
+    """Join the sections that have the same pipe, and part those that keep several existing ones."""
+    nodes = np.union1d(places, [end for old in problem.existing_pipes for end in (old.start, old.end)])
+    chosen = [pipes[section - 1] for section in np.searchsorted(places, nodes[:-1], side="right")]
     laid = zip(chosen, existing_by_block(problem, nodes), strict=True)
     found, first = [], 0
-    for (column, pipe), run in groupby((column, column.pipe or old) for column, old in laid):
+    for (option, pipe), run in groupby((option, option.pipe or old) for option, old in laid):
         assert pipe is not None
         last = first + len(list(run))
-        found.append(Stretch(float(nodes[first]), float(nodes[last]), pipe, column.replacements, column.pipe is None))
+        found.append(Stretch(float(nodes[first]), float(nodes[last]), pipe, option.replacements, option.pipe is None))
         first = last
     return tuple(found)
-
-
-def near_layout(layout: Layout, reach: float, nodes: np.ndarray, columns: Sequence[Column]) -> np.ndarray:
-    """By [block, column]: whether the layout has that pipe within `reach` of that block."""
-    near = np.zeros((len(nodes) - 1, len(columns)), bool)
-    for stretch in layout.stretches:
-        column = Column(None if stretch.existing else stretch.pipe, stretch.replacements)
-        if column in columns:
-            near[(nodes[1:] > stretch.start - reach) & (nodes[:-1] < stretch.end + reach), columns.index(column)] = True
-    return near

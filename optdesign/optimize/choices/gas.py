@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from optdesign.evaluate.gas_stream import Stream, barred_from_gas, collapse_vacuum, stream
+from optdesign.evaluate.gas.stream import Stream, barred_from_gas, collapse_vacuum, stream
 from optdesign.hydraulics import gas
 from optdesign.hydraulics.water import bore_area
 from optdesign.line.gas import GasDuty
@@ -16,8 +16,8 @@ from optdesign.line.layout import Layout
 from optdesign.line.pipe import Pipe
 from optdesign.line.problem import Problem
 from optdesign.optimize.choices import candidates
-from optdesign.optimize.choices.arrays import Choices, Plan, PumpOptions, Weights
-from optdesign.optimize.choices.candidates import Candidates, Column
+from optdesign.optimize.choices.arrays import Choices, PumpOptions, Weights
+from optdesign.optimize.choices.candidates import Candidates, Outline, PipeOption
 from optdesign.optimize.choices.station_prices import price_lines
 
 TANGENTS = 40
@@ -31,10 +31,12 @@ def least_pressures(problem: Problem, flow: Stream, pipe: Pipe) -> np.ndarray:
 
 
 class GasLine:
+    concentration = None
+
     def __init__(self, problem: Problem, duty: GasDuty, weights: Weights) -> None:
         self.problem, self._duty, self._weights = problem, duty, weights
-        self.columns = [
-            Column(pipe)
+        self.pipes = [
+            PipeOption(pipe)
             for pipe in candidates.offered_pipes(problem)
             if not barred_from_gas(pipe, duty) and collapse_vacuum(pipe, lasting=False) >= duty.max_vacuum
         ]
@@ -58,29 +60,29 @@ class GasLine:
             understated=understated.copy(),
         )
 
-    def on(self, nodes: np.ndarray, columns: Sequence[Column]) -> Candidates:
+    def on(self, nodes: np.ndarray, options: Sequence[PipeOption]) -> Candidates:
         problem, duty = self.problem, self._duty
         flow = stream(problem, duty, nodes)
-        weight = np.exp(2 * np.concatenate(([0.0], np.cumsum(flow.climbs))))
+        weight = flow.weights
         marks, places = np.searchsorted(flow.route.along, nodes), flow.places()
         zero = (duty.atmosphere - duty.well_vacuum) ** 2  # the level is 0 at the wells
-        drop, highest = np.zeros((2, len(nodes) - 1, len(columns)))
-        for index, column in enumerate(columns):
-            assert column.pipe is not None
-            steps = flow.friction(column.pipe) * np.sqrt(weight[1:] * weight[:-1])
+        drop, highest = np.zeros((2, len(nodes) - 1, len(options)))
+        for index, option in enumerate(options):
+            assert option.pipe is not None
+            steps = flow.friction(option.pipe) * np.sqrt(weight[1:] * weight[:-1])
             for step, place in places:
-                steps[step] += sum(flow.local(column.pipe, place)) * weight[step]
+                steps[step] += sum(flow.local(option.pipe, place)) * weight[step]
             # A step that takes more than all of p² is impassable however much more it takes.
             spent = np.concatenate(([0.0], np.cumsum(np.minimum(steps, 2 * zero))))
-            room = zero - weight * least_pressures(problem, flow, column.pipe) ** 2 - spent
+            room = zero - weight * least_pressures(problem, flow, option.pipe) ** 2 - spent
             drop[:, index] = np.diff(spent[marks])
             highest[:, index] = np.minimum(np.minimum.reduceat(room, marks[:-1]), room[marks[1:]]) + spent[marks[1:]]
-        fields = candidates.prices(problem, nodes, columns, self._weights)
+        fields = candidates.prices(problem, nodes, options, self._weights)
         fields |= {name: fields[name][::-1] for name in ("capital", "cost", "in_zone", "forced_ends")}
         fields["nodes"] = nodes[-1] - nodes[::-1]
         choices = Choices(
             unit=zero / 100,
-            usable=candidates.zones_allow(problem, nodes, columns)[::-1],
+            usable=candidates.zones_allow(problem, nodes, options)[::-1],
             drop=drop[None, ::-1],
             lowest=drop[None, ::-1],
             highest=highest[None, ::-1],
@@ -92,7 +94,7 @@ class GasLine:
             **fields,
         )
 
-        def layout(plan: Plan) -> Layout:
-            return Layout(candidates.stretches(problem, nodes, [columns[k] for k in plan.pipes[::-1]]), ())
+        return Candidates(choices, nodes[::-1], options)
 
-        return Candidates(choices, layout)
+    def layout(self, outline: Outline) -> Layout:
+        return Layout(candidates.stretches(self.problem, outline.places[::-1], outline.pipes[::-1]), ())

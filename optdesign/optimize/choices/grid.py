@@ -55,9 +55,15 @@ def _step(problem: Problem, blocks: float) -> float:
 
 
 def make_grid(problem: Problem, fineness: float = 1.0) -> np.ndarray:
-    route, fixed = problem.route, fixed_places(problem)
+    """The nodes of `search.blocks`, or else of the usual grid."""
     if problem.search.blocks:
-        return joined(fixed, np.linspace(0, route.length, problem.search.blocks + 1), 0.01)
+        return joined(fixed_places(problem), np.linspace(0, problem.route.length, problem.search.blocks + 1), 0.01)
+    return usual_grid(problem, fineness)
+
+
+def usual_grid(problem: Problem, fineness: float = 1.0) -> np.ndarray:
+    """It follows from the problem alone. `fineness` scales its number of blocks."""
+    route, fixed = problem.route, fixed_places(problem)
     blocks = fineness * min(MOST_BLOCKS, max(USUAL_BLOCKS, route.length / LONGEST_BLOCK))
     if len(problem.cases) > 1:
         blocks *= SEVERAL_CASES

@@ -6,10 +6,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from optdesign.evaluate import throttling
-from optdesign.evaluate.relief import FULL_ABOVE
+from optdesign.evaluate.liquid import throttling
+from optdesign.evaluate.liquid.relief import FULL_ABOVE
+from optdesign.evaluate.liquid.service import Service, critical_bore, in_service
+from optdesign.evaluate.margins import ROUNDING
 from optdesign.evaluate.rules import site_margins
-from optdesign.evaluate.service import Service, in_service
 from optdesign.hydraulics.slurry.homogeneous import restart_gradient
 from optdesign.hydraulics.water import BAR, GRAVITY
 from optdesign.line.duty import LOSS_LENGTH
@@ -19,14 +20,14 @@ from optdesign.line.problem import NEAR, Problem
 from optdesign.line.route import Route
 from optdesign.line.terrain import greatest_between
 from optdesign.optimize.choices import candidates
-from optdesign.optimize.choices.arrays import CHOKE, NO_STATION, TANK, Choices, Plan, State, Throttling, Weights
-from optdesign.optimize.choices.candidates import Candidates, Column
+from optdesign.optimize.choices.arrays import CHOKE, NO_STATION, TANK, Choices, State, Throttling, Weights
+from optdesign.optimize.choices.candidates import Candidates, Outline, PipeOption
 from optdesign.optimize.choices.pumps import sumps_and_boosters
 
 DENSE = 40  # surveyed points in a block from which its hull is worth finding
 
 
-def _outline(route: Route, nodes: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def ground_outline(route: Route, nodes: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Run and lift from a block's start to its points where a pressure can peak, and each block's first index.
 
     Pressure is linear in run and lift, so whatever the pipe, its extremes lie on the convex hull.
@@ -77,20 +78,30 @@ class LiquidLine:
     """Works out each pipe's hydraulics once, and then gives the choices on any grid."""
 
     def __init__(self, problem: Problem, weights: Weights, concentration: float | None = None) -> None:
-        self.problem, self._weights, self._concentration = problem, weights, concentration
+        self.problem, self._weights, self.concentration = problem, weights, concentration
         self._sumps, self._boosters = sumps_and_boosters(problem)
         self._services: dict[tuple[Pipe, tuple[float, ...]], Service | None] = {}
+        self._critical_bores: dict[object, float] = {}
         flows = {problem.flows_after(along) for along in (0.0, *(offtake.along for offtake in problem.offtakes))}
-        self.columns = [
-            Column(pipe, count)
+        self.pipes = [
+            PipeOption(pipe, count)
             for pipe in candidates.offered_pipes(problem)
             for count in _replacement_counts(problem)
             if any((service := self._service(pipe, rates)) and _serves(service, count) for rates in flows)
-        ] + [Column(None)] * bool(problem.existing_pipes)
+        ] + [PipeOption(None)] * bool(problem.existing_pipes)
+
+    def _critical_bore(self, pipe: Pipe, rates: tuple[float, ...]) -> float:
+        """D ≤ D_kp. It is solved once for each kind of wall and each flow."""
+        wall = pipe.roughness, pipe.hazen_williams_c, pipe.kind.plastic, rates
+        if wall not in self._critical_bores:
+            self._critical_bores[wall] = critical_bore(self.problem, pipe, rates)
+        return self._critical_bores[wall]
 
     def _service(self, pipe: Pipe | None, rates: tuple[float, ...]) -> Service | None:
         """None if the pipe is too narrow or too wide for these flows."""
         if pipe is None:
+            return None
+        if pipe.bore.diameter > self._critical_bore(pipe, rates) * (1 + ROUNDING):
             return None
         if (pipe, rates) not in self._services:
             service = in_service(self.problem, pipe, rates)
@@ -99,12 +110,14 @@ class LiquidLine:
             )
         return self._services[pipe, rates]
 
-    def pipe_limits(self, nodes: np.ndarray, columns: Sequence[Column]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    def pipe_limits(
+        self, nodes: np.ndarray, options: Sequence[PipeOption]
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Whether a pipe serves in a block, its gradient, and the greatest pressure it may see."""
         problem, limits = self.problem, self.problem.limits
         flowing, states = len(problem.cases), candidates.case_states(problem)
         starting, rated = states == State.STARTING, np.isin(states, (State.STARTING, State.SHUT_OFF))
-        usable = np.zeros((len(nodes) - 1, len(columns)), bool)
+        usable = np.zeros((len(nodes) - 1, len(options)), bool)
         gradient, allowed = np.zeros((2, len(states), *usable.shape))
         climbs = (
             problem.slopes.climbs(nodes)
@@ -122,8 +135,8 @@ class LiquidLine:
             settings.setdefault((problem.flows_after(nodes[block]), old), []).append(block)
         for (rates, old), listed in settings.items():
             blocks = np.array(listed)
-            for index, column in enumerate(columns):
-                service, count = self._service(column.pipe or old, rates), column.replacements
+            for index, option in enumerate(options):
+                service, count = self._service(option.pipe or old, rates), option.replacements
                 if service and _serves(service, count):
                     usable[blocks, index] = service.stays_clean(climbs[blocks])
                     gradient[:flowing, blocks, index] = np.array(service.gradients)[:, None]
@@ -162,15 +175,17 @@ class LiquidLine:
                 floors[:, block] = np.maximum(floors[:, block], offtake.min_pressure)
         return floors
 
-    def _local_losses(self, nodes: np.ndarray, columns: Sequence[Column], cases: int) -> tuple[np.ndarray, np.ndarray]:
+    def _local_losses(
+        self, nodes: np.ndarray, options: Sequence[PipeOption], cases: int
+    ) -> tuple[np.ndarray, np.ndarray]:
         """By [case, block, pipe]: the local losses at each block's start, and those at the outlet."""
         problem, old = self.problem, candidates.existing_by_block(self.problem, nodes)
-        at_start, at_outlet = np.zeros((2, cases, len(nodes) - 1, len(columns)))
+        at_start, at_outlet = np.zeros((2, cases, len(nodes) - 1, len(options)))
         for loss in problem.losses:
             block = int(np.searchsorted(nodes, loss.along + NEAR)) - 1
             drops = at_start if loss.along < nodes[-1] - 2 * LOSS_LENGTH else at_outlet
-            for index, column in enumerate(columns):
-                if service := self._service(column.pipe or old[block], problem.flows_after(nodes[block])):
+            for index, option in enumerate(options):
+                if service := self._service(option.pipe or old[block], problem.flows_after(nodes[block])):
                     for case, (duty, flow) in enumerate(zip(problem.cases, service.flows, strict=True)):
                         drops[case, block, index] += loss.drop(duty.mixture.density, flow.velocity)
         return at_start, at_outlet
@@ -183,17 +198,17 @@ class LiquidLine:
             self._sumps.placement(along, number) if number < sumps else self._boosters.placement(along, number - sumps)
         )
 
-    def on(self, nodes: np.ndarray, columns: Sequence[Column]) -> Candidates:
+    def on(self, nodes: np.ndarray, options: Sequence[PipeOption]) -> Candidates:
         problem, limits = self.problem, self.problem.limits
-        usable, gradient, allowed = self.pipe_limits(nodes, columns)
+        usable, gradient, allowed = self.pipe_limits(nodes, options)
         states, flowing = candidates.case_states(problem), len(problem.cases)
         # The line starts in its design case, and stands full of its heaviest fluid.
         is_starting, densities = states[flowing:] == State.STARTING, [case.mixture.density for case in problem.cases]
         densities += np.where(is_starting, densities[0], max(densities)).tolist()
         at_rest = np.where(is_starting, problem.cases[0].inlet_pressure, problem.highest_inlet)
         inlets = np.append([problem.inlet_pressure(case) for case in range(flowing)], at_rest)
-        at_start, at_outlet = self._local_losses(nodes, columns, len(states))
-        run, lift, starts = _outline(problem.route, nodes)
+        at_start, at_outlet = self._local_losses(nodes, options, len(states))
+        run, lift, starts = ground_outline(problem.route, nodes)
         heights = lift + np.repeat(np.interp(nodes[:-1], problem.route.along, problem.route.elevation), np.diff(starts))
         drop, lowest, highest = np.empty((3, *gradient.shape))
         for case, density in enumerate(densities):
@@ -221,7 +236,7 @@ class LiquidLine:
         is_sound = all(margin.margin >= 0 for margin in site_margins(problem))
         choices = Choices(
             unit=BAR,
-            usable=usable & is_sound & candidates.zones_allow(problem, nodes, columns),
+            usable=usable & is_sound & candidates.zones_allow(problem, nodes, options),
             drop=drop,
             lowest=lowest,
             highest=highest,
@@ -231,7 +246,7 @@ class LiquidLine:
             chokes=chokes,
             tanks=tanks & (limits.min_pressure <= problem.stations.tank_pressure),
             first_station_credit=0.0 if problem.existing_stations else prices.remote_cost,
-            **candidates.prices(problem, nodes, columns, self._weights),
+            **candidates.prices(problem, nodes, options, self._weights),
         )
         if (prices.throttle_cost or not problem.may_throttle) and not limits.slack_flow:
             over_vapour = np.array([throttling.over_vapour(problem, along) for along in nodes])
@@ -241,14 +256,9 @@ class LiquidLine:
             )
             choices = replace(choices, throttling=valves)
 
-        def layout(plan: Plan) -> Layout:
-            stations = tuple(
-                self._placement(along, option)
-                for along, option in zip(places, plan.stations.tolist(), strict=True)
-                if option != NO_STATION and not (option == CHOKE and limits.slack_flow)
-            )
-            return Layout(
-                candidates.stretches(problem, nodes, [columns[k] for k in plan.pipes]), stations, self._concentration
-            )
+        return Candidates(choices, nodes, options)
 
-        return Candidates(choices, layout)
+    def layout(self, outline: Outline) -> Layout:
+        placed = zip(outline.places, outline.stations, strict=False)
+        stations = tuple(self._placement(along, number) for along, number in placed if number != NO_STATION)
+        return Layout(candidates.stretches(self.problem, outline.places, outline.pipes), stations, self.concentration)

@@ -9,9 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optdesign.evaluate import cost, stations
-from optdesign.evaluate.pumps import Curve, Running
-from optdesign.evaluate.stations import ANY_RISE
+from optdesign.evaluate import cost
+from optdesign.evaluate.liquid import stations
+from optdesign.evaluate.liquid.pumps import Curve, Running
+from optdesign.evaluate.liquid.stations import ANY_RISE
 from optdesign.hydraulics.pumping import MOTORS_KW
 from optdesign.line.layout import Placement
 from optdesign.line.problem import ExistingStation, Problem
@@ -198,7 +199,7 @@ def _casing(placement: Placement) -> float:
 
 
 def _most_at_no_flow(problem: Problem, along: float, placement: Placement) -> list[float]:
-    """The greatest rise in each case that does not flow. At rest, a sump begins a column of any height."""
+    """The greatest rise in each case that does not flow. At rest, a sump begins a option of any height."""
     starting, highest = (0.0, 0.0) if along else (problem.cases[0].inlet_pressure, problem.highest_inlet)
     pumps = placement.pumps
     casing = pumps.pump.casing if pumps and not placement.is_piston and placement.kind == "pump" else None

@@ -21,10 +21,11 @@ from optdesign.optimize.choices.candidates import existing_by_block
 from optdesign.optimize.choices.grid import make_grid
 from optdesign.optimize.choices.lines import line_for
 from optdesign.optimize.clock import Deadline
-from optdesign.optimize.milp.model import build_model
-from optdesign.optimize.milp.stages import Stages, constraint_names, fingerprint
-from optdesign.optimize.search.tree import Search
-from optdesign.optimize.solve import NoLineOnGrid, Solution, checked, gap_between, solve
+from optdesign.optimize.gap import gap_between
+from optdesign.optimize.milp.full_model import build_model
+from optdesign.optimize.milp.staged_solve import AsBuilt, StagedSolve
+from optdesign.optimize.search.tree import BranchAndBound
+from optdesign.optimize.solve import NoLineOnGrid, Solution, checked, solve
 
 
 class OpenLine:
@@ -35,22 +36,19 @@ class OpenLine:
         if problem.concentrations:
             concentration = solve(problem, Deadline.after(problem.search.time_limit)).layout.concentration
         line = line_for(problem, Weights(), concentration)
-        if not line.columns:
+        if not line.pipes:
             raise NoLineOnGrid(self._nodes)
-        self._columns, self._candidates = line.columns, line.on(self._nodes, line.columns)
+        self._line, self._candidates = line, line.on(self._nodes, line.pipes)
         self._choices = self._candidates.choices
         if not self._choices.possible.any(axis=1).all():
             raise NoLineOnGrid(self._nodes)
         self.model: ConcreteModel = build_model(self._choices)
-        self._own_rules = constraint_names(self.model)
-        self._as_built = fingerprint(self.model, self._own_rules)
+        self._as_built = AsBuilt(self.model)
 
     @cached_property
     def _chainages(self) -> list[float]:
         """By the model's node. A gas line's run from the pump to the wells."""
-        return [
-            self.problem.route.chainage_at(node) for node in (self._nodes[::-1] if self.problem.gas else self._nodes)
-        ]
+        return [self.problem.route.chainage_at(place) for place in self._candidates.places]
 
     def _sum(self, terms: list[Expression]) -> Expression:
         """An empty sum still holds a variable, as Pyomo refuses a rule without one."""
@@ -78,7 +76,7 @@ class OpenLine:
             [
                 lengths[b] * variable
                 for (b, k), variable in self.model.lay.items()
-                if counts(self._columns[k].pipe or old[b])
+                if counts(self._line.pipes[k].pipe or old[b])
             ]
         )
 
@@ -94,13 +92,13 @@ class OpenLine:
 
     def solve(self, solver: str, deadline: Deadline) -> Solution:
         problem, gap = self.problem, self.problem.search.gap
-        search = Search(gap * 0.99, replace(deadline.share(0.4), soft=True))
+        search = BranchAndBound(gap * 0.99, replace(deadline.share(0.4), soft=True))
         search.add(self._choices)
         search.run()
         # Added rules only take lines away, so the search's bound holds for them too.
-        only_added = fingerprint(self.model, self._own_rules) == self._as_built
-        stages = Stages(self.model, self._choices, solver, gap, search.bound if only_added else -math.inf)
-        stages.run(search.best.plan, deadline)
+        only_added = self._as_built.is_intact
+        stages = StagedSolve(self.model, self._choices, solver, gap, search.bound if only_added else -math.inf)
+        stages.run(search.incumbent.plan, deadline)
         blocks = self._choices.blocks
         if stages.best is None and stages.bound == math.inf:
             raise InfeasibleError(f"no line on the grid of {blocks} blocks keeps the limits and the added rules.")
@@ -109,12 +107,14 @@ class OpenLine:
                 f"{solver} found no design within the time limit, though one may exist. Raise the limit, "
                 "shorten the catalogues, or lower search.blocks."
             )
-        layout = self._candidates.layout(stages.best.plan)
+        layout = self._line.layout(self._candidates.outline(stages.best.plan))
         design = checked(problem, layout)
         proof, warnings = Message("under the added rules, on a grid of {blocks} blocks", blocks=blocks), []
         if only_added:
             reached = gap_between(design.cost.total, stages.bound)
-            design = replace(design, gap=reached, lower_bound=design.cost.total * (1 - reached), proof=proof)
+            design = replace(
+                design, gap=reached, lower_bound=min(max(stages.bound, 0.0), design.cost.total), proof=proof
+            )
             if reached > gap + 1e-3:
                 gaps = {"gap": Figure(reached, "gap"), "wanted": Figure(gap, "gap")}
                 warnings.append(Message("The search ended at a gap of {gap}, short of the {wanted} asked for.", **gaps))
@@ -122,4 +122,4 @@ class OpenLine:
             design = replace(design, label=Message("Changed model"))
             warnings.append(Message("The model's objective or its own rules were changed, so no gap is given."))
         design = complete(problem, layout, replace(design, warnings=list(warnings)))
-        return Solution(layout, design, grounds=proof, shortfalls=tuple(warnings))
+        return Solution(layout, design, scope=proof, shortfalls=tuple(warnings))

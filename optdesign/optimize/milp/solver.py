@@ -1,15 +1,13 @@
-"""Hand a Pyomo model to a solver, and plans to and from the model."""
+"""Hand a Pyomo model to a solver."""
 
 import math
 from typing import Any, NamedTuple
 
-import numpy as np
 from pyomo.contrib.solver.common.results import SolutionStatus, TerminationCondition
 from pyomo.contrib.solver.solvers.highs import Highs
 from pyomo.core import ConcreteModel
 
 from optdesign.errors import InputError
-from optdesign.optimize.choices.arrays import CHOKE, NO_STATION, TANK, Choices, Plan, priced
 from optdesign.optimize.clock import Deadline
 
 # What solvers with Pyomo's older interface call the time limit and the gap.
@@ -28,32 +26,8 @@ class Outcome(NamedTuple):
     bound: float  # infinite if there is proven to be none
 
 
-def choice_values(model: ConcreteModel, choices: Choices, plan: Plan) -> list[tuple[Any, int]]:
-    """Each binary variable, and its value in this plan."""
-    used = set(choices.size_numbers[plan.pipes].tolist())
-    return [
-        *((variable, int(plan.pipes[block] == pipe)) for (block, pipe), variable in model.lay.items()),
-        *((variable, int(plan.stations[node] == option)) for (node, option), variable in model.pump.items()),
-        *((variable, int(plan.stations[node] == CHOKE)) for node, variable in model.choke.items()),
-        *((variable, int(plan.stations[node] == TANK)) for node, variable in model.tank.items()),
-        *((variable, int(size in used)) for size, variable in getattr(model, "uses", {}).items()),
-    ]
-
-
-def read_plan(model: ConcreteModel, choices: Choices) -> Plan | None:
-    pipes, stations = np.zeros(choices.blocks, int), np.full(choices.blocks, NO_STATION)
-    for (block, pipe), variable in model.lay.items():
-        if (variable.value or 0) > 0.5:
-            pipes[block] = pipe
-    for (node, option), variable in model.pump.items():
-        if (variable.value or 0) > 0.5:
-            stations[node] = option
-    for kind, variables in ((CHOKE, model.choke), (TANK, model.tank)):
-        stations[[node for node, variable in variables.items() if (variable.value or 0) > 0.5]] = kind
-    return priced(choices, pipes, stations)
-
-
-def _by_highs(model: ConcreteModel, gap: float, deadline: Deadline, warm: bool) -> Outcome:
+def run_highs(model: ConcreteModel, gap: float, deadline: Deadline, *, warm: bool = False, **options: Any) -> Outcome:
+    """Solve to a relative gap. `options` are those of HiGHS."""
     import highspy
 
     solver = Highs()
@@ -68,7 +42,7 @@ def _by_highs(model: ConcreteModel, gap: float, deadline: Deadline, warm: bool) 
                 time_limit=min(max(deadline.left, 0.01), 1e9),
                 rel_gap=gap,
                 warmstart_discrete_vars=warm,
-                solver_options={"mip_feasibility_tolerance": 1e-8, "presolve": presolve},
+                solver_options={"mip_feasibility_tolerance": 1e-8, "presolve": presolve} | options,
             )
         finally:
             highspy.Highs.resetGlobalScheduler(True)  # a forked process would wait for its threads for ever
@@ -117,5 +91,5 @@ def _by_name(name: str, model: ConcreteModel, gap: float, deadline: Deadline, wa
 def run_solver(name: str, model: ConcreteModel, gap: float, deadline: Deadline, warm: bool = False) -> Outcome:
     """With `warm`, the values that the variables hold are the solver's start."""
     if name in ("highs", "appsi_highs"):
-        return _by_highs(model, gap, deadline, warm)
+        return run_highs(model, gap, deadline, warm=warm)
     return _by_name(name, model, gap, deadline, warm)

@@ -11,13 +11,16 @@ which no pipe changes. It can be kept in coarse rows, and is never rounded twice
 
 Where the shut-off head is a limit, that case is followed as the low one. It has no friction, so its share is as good
 as 0, and its surplus is the level line that the reach's station sets.
+
+Where a gelled line is harder to restart than to run, the restart is followed as the low case. There a *higher* level
+is the kinder one, so its sign is reversed: the low level is minus the pressure that is left to restart with.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from optdesign.optimize.choices.arrays import Choices
+from optdesign.optimize.choices.arrays import Choices, PumpOptions
 
 SHARES = np.linspace(0.005, 1, 200)
 LEVEL_LINE = 1e-6  # the share of a case with no friction; the sweep divides by it
@@ -32,6 +35,19 @@ class Axes:
     powered: int  # the case that is likely to take most power
     sheltered: list[int]  # the flowing cases, from the one whose head is most often set by a summit
     low_is_shut_off: bool = False
+    low_is_restart: bool = False
+
+    @property
+    def low_sign(self) -> int:
+        return -1 if self.low_is_restart else 1
+
+    def low_limits(self, lowest: np.ndarray, highest: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The least and greatest low level, from limits that are indexed by case first."""
+        return (-highest[self.low], -lowest[self.low]) if self.low_is_restart else (lowest[self.low], highest[self.low])
+
+    def least_low_rise(self, table: PumpOptions) -> np.ndarray:
+        """By option."""
+        return -table.most_rise[:, self.low] if self.low_is_restart else table.least_rise[:, self.low or 0]
 
 
 def _forced(lowest: np.ndarray, drop: np.ndarray) -> float:
@@ -69,6 +85,10 @@ def choose_axes(choices: Choices) -> Axes:
         powered = max(flowing, key=lambda case: per_level[case] * _needed(lowest[case], drop[case]))
     sheltered = sorted(flowing, key=lambda case: (case == lead, -forced[case]))
     is_shut_off = choices.shut_off_case is not None and bool(choices.pump_tables)
+    restart, in_the_widest = int(choices.starting.argmax()), np.where(possible, choices.drop, np.inf).min(axis=2)
+    if choices.starting.any() and not is_shut_off and in_the_widest[restart].sum() > in_the_widest[lead].sum():
+        drift = np.append(0.0, np.cumsum(in_the_widest[restart]))
+        return Axes(lead, restart, LEVEL_LINE, drift, powered, sheltered, low_is_restart=True)
     low = int(choices.shut_off.argmax()) if is_shut_off else sheltered[0]
     if low == lead:
         return Axes(lead, None, 0.0, np.zeros(choices.blocks + 1), powered, sheltered)

@@ -8,22 +8,19 @@ The lead level that is left at a reach's end is paid for too, or a station could
 """
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from optdesign.optimize.choices.arrays import SLACK, Choices, PumpOptions
+from optdesign.optimize.search import tuning
 from optdesign.optimize.search.axes import Axes
-from optdesign.optimize.search.pump_classes import Tariffs
-
-MOST_GROUPS = 3  # the lead case is the last, and alone
-RISE_BANDS = 16  # of a booster
-SHUT_OFF_BANDS = 24  # of the shut-off rise over the lead rise
-LEAD_STEPS, OTHER_STEPS = 512, 32  # in a station's range of rises
+from optdesign.optimize.search.multipliers import Multipliers
 
 
 def layer_count(axes: Axes) -> int:
-    return 1 + min(len(axes.sheltered), MOST_GROUPS)
+    return 1 + min(len(axes.sheltered), tuning.MOST_GROUPS)
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,12 +45,15 @@ class ByRise:
         """The least of each step and all later ones."""
         return ByRise(self.step, np.minimum.accumulate(self.values[..., ::-1], axis=-1)[..., ::-1])
 
-    def in_bands(self, tariff: int) -> tuple[np.ndarray, np.ndarray]:
+    @cached_property
+    def in_bands(self) -> tuple[np.ndarray, np.ndarray]:
         """A few ranges of rises, by [band, end]; and the least value in each, by [band, layer]."""
-        values = self.values[tariff, :, 1:-2]
+        values = self.values[:, 1:-2]
         steps = np.flatnonzero(np.isfinite(values[0]))
         moved = np.cumsum(np.abs(np.diff(values[0, steps], prepend=values[0, steps[:1]])))
-        numbers = np.floor(moved / max(moved[-1:].sum() / RISE_BANDS, 1e-4 * np.abs(values[0, steps]).max(initial=1.0)))
+        numbers = np.floor(
+            moved / max(moved[-1:].sum() / tuning.RISE_BANDS, 1e-4 * np.abs(values[0, steps]).max(initial=1.0))
+        )
         firsts = np.flatnonzero(np.diff(numbers, prepend=-1))
         ends = np.column_stack((steps[firsts], steps[np.append(firsts[1:], len(steps)) - 1] + 1))
         return ends * self.step, np.minimum.reduceat(values[:, steps], firsts, axis=1).T
@@ -64,11 +64,11 @@ class ByRise:
 
 @dataclass(frozen=True, eq=False)
 class StationPrices:
-    excess: ByRise  # by [tariff, layer]: the least that a station costs beyond the price of head
+    excess: ByRise  # by layer: the least that a station costs beyond the price of head
     excess_onwards: ByRise
-    low_rise: ByRise  # by tariff: the least that it gives in the low case
+    low_rise: ByRise  # the least that it gives in the low case
     # Where the low case is the shut-off: bands of the shut-off rise over the lead rise, by their least ratio; and by
-    # [tariff, number of bands allowed, layer], the excess of the stations in them.
+    # [number of bands allowed, layer], the excess of the stations in them.
     ratios: np.ndarray | None = None
     excess_by_ratio: ByRise | None = None
 
@@ -83,20 +83,16 @@ def _shut_off_ratios(options: PumpOptions, lead: int, edges: np.ndarray) -> np.n
     return np.minimum(*ratios)
 
 
-def _by_ratio(costs: np.ndarray, tariffs: np.ndarray, count: int, ratios: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _by_ratio(costs: np.ndarray, ratios: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """`costs` are by [option, layer, step]. Give the last two fields of `StationPrices`."""
     options, steps = np.nonzero(np.isfinite(costs[:, 0]))
-    ratios = ratios[options, steps].round(9) - 1e-9
-    edges = (
-        np.unique(np.quantile(ratios, np.arange(SHUT_OFF_BANDS) / SHUT_OFF_BANDS, method="lower"))
-        if len(ratios)
-        else ratios
-    )
-    least = np.full((count, len(edges) + 1, *costs.shape[1:]), np.inf)
+    ratios, shares = ratios[options, steps].round(9) - 1e-9, np.arange(tuning.SHUT_OFF_BANDS) / tuning.SHUT_OFF_BANDS
+    edges = np.unique(np.quantile(ratios, shares, method="lower")) if len(ratios) else ratios
+    least = np.full((len(edges) + 1, *costs.shape[1:]), np.inf)
     for layer in range(costs.shape[1]):
-        cells: Any = tariffs[options], np.searchsorted(edges, ratios, side="right"), layer, steps
+        cells: Any = np.searchsorted(edges, ratios, side="right"), layer, steps
         np.minimum.at(least, cells, costs[options, layer, steps])
-    return edges, np.minimum.accumulate(least, axis=1)
+    return edges, np.minimum.accumulate(least, axis=0)
 
 
 def _least_excess(
@@ -107,75 +103,54 @@ def _least_excess(
     high = np.minimum(edges[..., 1:], options.most_rise[:, case, None])
     excess = np.full(low.shape, -np.inf)
     for at_zero, slope in zip(options.power_at_zero[:, case].T, options.power_slope[:, case].T, strict=True):
-        net = (watts[:, case] * slope - head[:, case])[:, None]
+        net = (watts[:, case] * slope - head[case])[:, None]
         excess = np.maximum(excess, (watts[:, case] * at_zero)[:, None] + net * np.where(net > 0, low, high))
     return np.where(low <= high + slack, excess, np.inf)
 
 
 class Prices:
-    def __init__(self, choices: Choices, axes: Axes, tariffs: Tariffs, capital_price: float = 0.0) -> None:
+    def __init__(self, choices: Choices, axes: Axes, multipliers: Multipliers, capital_price: float = 0.0) -> None:
         """At a `capital_price`, the budget is moved into the objective."""
         self.choices, self.capital_price = choices.charging_capital(capital_price), capital_price
-        self._axes, self._tariffs = axes, tariffs
+        self._axes, self._multipliers = axes, multipliers
         self._most_level = float(choices.highest[axes.lead][choices.possible].max()) + choices.unit
-        self.head = np.array([self._head(tariff) for tariff in range(tariffs.count)])  # by [tariff, case]
+        self.head = np.array(list(map(self._head, range(multipliers.count))))  # by [multiplier, case]
         paying = np.zeros((layer_count(axes), len(choices.inlet)))
         others = np.array_split(axes.sheltered[:-1], len(paying) - 2) if len(paying) > 2 else []
         for layer, group in enumerate([*others, np.array([axes.lead])]):
             paying[: layer + 1, group] = 1
-        self.layers = self.head[:, None, :] * paying  # by [tariff, layer, case]: the price of a unit of level
-        self._bands: dict[tuple[PumpOptions, int], tuple[np.ndarray, np.ndarray]] = {}
-        self.stations = {options: self._stations(options) for options in tariffs.of_option}
-
-    def booster_bands(self, table: PumpOptions, tariff: int) -> tuple[np.ndarray, np.ndarray]:
-        if (table, tariff) not in self._bands:
-            self._bands[table, tariff] = self.stations[table].excess.in_bands(tariff)
-        return self._bands[table, tariff]
+        self.layers = self.head[:, None, :] * paying  # by [multiplier, layer, case]: the price of a unit of level
+        self.stations = {options: self._stations(options) for options in multipliers.of_table}
 
     def _watts(self, options: PumpOptions) -> np.ndarray:
         """By [option, case]. The installed power is at least any one case's, so one case is charged for it."""
         charged = np.arange(len(self.choices.inlet)) == self._axes.powered
         return self.choices.watt_cost + self.choices.capital_weight * np.outer(options.capital_per_watt, charged)
 
-    def _head(self, tariff: int) -> np.ndarray:
-        """Any price is valid. The nearer it is to what the stations pay, the less their excess hides."""
-        least, marginal = [np.zeros((0, len(self.choices.inlet)))], []
-        for options, tariffs in self._tariffs.of_option.items():
-            least.append((self._watts(options) * options.least_power_per_level)[tariffs == tariff])
-            marginal.append((self._watts(options) * options.marginal_power)[tariffs == tariff])
-        if not marginal:
-            return np.zeros(len(self.choices.inlet))
-        head = np.vstack(least).min(axis=0)
-        if self._tariffs.marginal:
-            others = np.arange(len(head)) != self._axes.lead
-            head[others] = np.median(np.vstack(marginal), axis=0)[others]
-        return head.clip(0)
+    def _head(self, multiplier: int) -> np.ndarray:
+        """By case. Any price is valid. The nearer it is to what the stations pay, the less their excess hides."""
+        tables = [table for table, own in self._multipliers.of_table.items() if own == multiplier]
+        least = [(self._watts(table) * table.least_power_per_level).min(axis=0) for table in tables]
+        return np.min(least, axis=0).clip(0) if least else np.zeros(len(self.choices.inlet))
 
     def _stations(self, options: PumpOptions) -> StationPrices:
         choices, axes, slack = self.choices, self._axes, SLACK * self.choices.unit
-        tariffs, watts = self._tariffs.of_option[options], self._watts(options)
-        head, fixed = self.head[tariffs], choices.capital_weight * options.capital
-        for case in axes.sheltered:
-            if case != axes.lead:
-                edges = np.linspace(options.least_rise[:, case], options.most_rise[:, case], OTHER_STEPS + 1, axis=1)
-                fixed = fixed + _least_excess(options, case, watts, head, edges, slack).min(axis=1)
+        multiplier, watts = self._multipliers.of_table[options], self._watts(options)
+        head, fixed = self.head[multiplier], choices.capital_weight * options.capital
+        for case in (case for case in axes.sheltered if case != axes.lead):
+            edges = np.linspace(options.least_rise[:, case], options.most_rise[:, case], tuning.OTHER_STEPS + 1, axis=1)
+            fixed = fixed + _least_excess(options, case, watts, head, edges, slack).min(axis=1)
         most = min(float(options.most_rise[:, axes.lead].max()), self._most_level - min(0.0, choices.inlet[axes.lead]))
-        step = max(most, slack) / (LEAD_STEPS - 0.5)
-        edges = step * np.arange(LEAD_STEPS + 1)
+        step = max(most, slack) / (tuning.LEAD_STEPS - 0.5)
+        edges = step * np.arange(tuning.LEAD_STEPS + 1)
         own = _least_excess(options, axes.lead, watts, head, edges, slack)
         # A pump cannot give less than its least rise, which is therefore the first hard point of its reach.
-        passed = ((head[:, None] - self.layers[tariffs]) * options.least_rise[:, None]).sum(axis=2)
-        excess = np.full((self._tariffs.count, passed.shape[1], LEAD_STEPS), np.inf)
-        low_rise = np.full((self._tariffs.count, LEAD_STEPS), np.inf)
-        low_rises = np.where(np.isfinite(own), options.least_rise[:, axes.low or 0, None], np.inf)
+        passed = options.least_rise @ (head - self.layers[multiplier]).T
         costs = (fixed[:, None] + passed)[:, :, None] + own[:, None]
-        for tariff in self._tariffs.at(options):
-            members = tariffs == tariff
-            excess[tariff] = costs[members].min(axis=0)
-            low_rise[tariff] = low_rises[members].min(axis=0)
-        by_rise = ByRise.of(step, excess)
-        found = StationPrices(by_rise, by_rise.onwards(), ByRise.of(step, low_rise))
+        excess = ByRise.of(step, costs.min(axis=0))
+        low_rise = np.where(np.isfinite(own), axes.least_low_rise(options)[:, None], np.inf).min(axis=0)
+        found = StationPrices(excess, excess.onwards(), ByRise.of(step, low_rise))
         if not axes.low_is_shut_off or options.least_inlet is not None:
             return found
-        ratios, by_ratio = _by_ratio(costs, tariffs, self._tariffs.count, _shut_off_ratios(options, axes.lead, edges))
+        ratios, by_ratio = _by_ratio(costs, _shut_off_ratios(options, axes.lead, edges))
         return replace(found, ratios=ratios, excess_by_ratio=ByRise.of(step, by_ratio))

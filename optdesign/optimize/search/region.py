@@ -6,7 +6,7 @@ import numpy as np
 
 from optdesign.optimize.choices.arrays import SLACK
 from optdesign.optimize.search.bands import Bands
-from optdesign.optimize.search.memory import AFTER, BEFORE, Walk
+from optdesign.optimize.search.resources import AFTER, BEFORE, Walk
 from optdesign.optimize.search.root import Root
 
 
@@ -15,14 +15,14 @@ class Region:
     usable: np.ndarray  # [block, pipe]
     lowest: np.ndarray  # [block, pipe]: the lead case's level at the block's start
     highest: np.ndarray
-    memories: list[np.ndarray]  # by block: the numbers of those that are left
-    pump_classes: np.ndarray  # [block, class]: whether its reach may begin with such a station
+    resources: list[np.ndarray]  # by block: the numbers of those that are left
+    multipliers: np.ndarray  # [block, multiplier]: whether its reach may begin with such a station
     summits: Bands | None = None  # None while all are left
     rows: Bands | None = None
 
     @property
     def is_empty(self) -> bool:
-        return not (self.usable.any(axis=1).all() and all(map(len, self.memories)))
+        return not (self.usable.any(axis=1).all() and all(map(len, self.resources)))
 
     @property
     def pipes(self) -> np.ndarray:
@@ -33,12 +33,12 @@ class Region:
         return replace(self, usable=self.usable & keep)
 
     def moves(self, walk: Walk, node: int) -> np.ndarray:
-        """The moves that are left at a node, with each memory as its place among those that are left."""
+        """The moves that are left at a node, with each resource as its place among those that are left."""
         moves = walk.moves[node].copy()
         kept = np.ones(len(moves), bool)
         for side, left in (
-            (BEFORE, self.memories[node - 1] if node else np.zeros(1, int)),
-            (AFTER, self.memories[node]),
+            (BEFORE, self.resources[node - 1] if node else np.zeros(1, int)),
+            (AFTER, self.resources[node]),
         ):
             places = np.searchsorted(left, moves[:, side]).clip(max=len(left) - 1)
             kept &= left[places] == moves[:, side]
@@ -50,7 +50,7 @@ def whole_region(root: Root) -> Region:
     """Everything, less the levels that no station and no slope can give."""
     choices, lead = root.choices, root.axes.lead
     usable, highest = choices.possible.copy(), choices.highest.copy()
-    reach = np.where(choices.shut_in & choices.has_boosters, np.inf, choices.inlet)
+    reach = np.where(choices.static & choices.has_boosters, np.inf, choices.inlet)
     for block, options in enumerate(choices.pumps):
         if boosters := choices.boosters[block]:
             reach = reach + boosters.most_rise.max(axis=0)
@@ -61,7 +61,7 @@ def whole_region(root: Root) -> Region:
         highest[:, block] = np.minimum(highest[:, block], reach[:, None])
         usable[block] &= (choices.lowest[:, block] <= highest[:, block] + SLACK * choices.unit).all(axis=0)
         reach = (highest[:, block] - choices.drop[:, block])[:, usable[block]].max(axis=1, initial=-np.inf)
-        reach = np.where(choices.shut_in & choices.has_boosters, np.inf, reach)
-    memories = [np.arange(len(pipes)) for pipes in root.walk.pipes]
-    classes = np.ones((choices.blocks, root.pump_classes.count), bool)
-    return Region(usable, choices.lowest[lead], highest[lead], memories, classes)
+        reach = np.where(choices.static & choices.has_boosters, np.inf, reach)
+    resources = [np.arange(len(pipes)) for pipes in root.walk.pipes]
+    multipliers = np.ones((choices.blocks, root.multipliers.count), bool)
+    return Region(usable, choices.lowest[lead], highest[lead], resources, multipliers)

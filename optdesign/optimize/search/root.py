@@ -1,17 +1,18 @@
 """All that the search works out once for a set of choices."""
 
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
 
 from optdesign.optimize.choices.arrays import Choices
+from optdesign.optimize.search import tuning
 from optdesign.optimize.search.axes import choose_axes
-from optdesign.optimize.search.memory import walk
+from optdesign.optimize.search.multipliers import energy_multipliers
 from optdesign.optimize.search.prices import Prices
-from optdesign.optimize.search.pump_classes import Tariffs, pump_classes
+from optdesign.optimize.search.resources import walk
 
 KEPT_PRICES = 12
-LEAD_FRICTION = 0.7  # the other cases' friction as a share of the lead's, roughly
 
 
 class Traits(NamedTuple):
@@ -35,24 +36,18 @@ class Root:
         """`source` is what the choices are a part of."""
         self.source = source or choices
         self.choices, self.axes, self.walk = choices, choose_axes(choices), walk(choices)
-        self.pump_classes = pump_classes(choices, self.axes.lead)
+        self.multipliers = energy_multipliers(choices)
         self.traits = _traits(choices, self.axes.lead)
         given = max((float(table.most_rise[:, self.axes.lead].max()) for table in choices.pump_tables), default=0.0)
         fallen = np.cumsum(np.where(choices.possible, choices.drop[self.axes.lead], np.inf).min(axis=1))
         fall = float((np.maximum.accumulate(np.append(0.0, fallen))[1:] - fallen).max())
         # The levels that a plan is likely to span, by which bins are measured.
         self.span = max(min(given + abs(choices.inlet[self.axes.lead]) + fall, choices.span), 1e-3 * choices.unit)
-        self._prices: dict[tuple[Tariffs, float], Prices] = {}
-
-    def prices(self, tariffs: Tariffs, capital_price: float = 0.0) -> Prices:
-        self._prices = dict(list(self._prices.items())[-KEPT_PRICES:])
-        if (tariffs, capital_price) not in self._prices:
-            self._prices[tariffs, capital_price] = Prices(self.choices, self.axes, tariffs, capital_price)
-        return self._prices[tariffs, capital_price]
+        self.prices = lru_cache(KEPT_PRICES)(partial(Prices, choices, self.axes, self.multipliers))  # by capital price
 
     def likely_pipes(self, left: np.ndarray) -> np.ndarray:
         """A guess at a good plan's pipes: the cheapest with its energy, of those `left` and of middling strength."""
-        traits, head = self.traits, self.prices(self.pump_classes.by_zone).head[0].sum()
-        total = np.where(left, traits.cost + LEAD_FRICTION * head * traits.friction, np.inf)
+        traits, head = self.traits, self.prices(0.0).head[0].sum()
+        total = np.where(left, traits.cost + tuning.LEAD_FRICTION * head * traits.friction, np.inf)
         kin = left & (self.choices.materials == self.choices.materials[total.argmin()])
         return np.array([np.where(kin & (traits.strength >= np.median(traits.strength[kin])), total, np.inf).argmin()])

@@ -1,10 +1,11 @@
-"""Best-first search over branches, until the best plan is within the gap of every open bound.
+"""Best-first branch and bound, until the incumbent is within the gap of every open bound.
 
 A branch is a part of the choices. The one with the least bound gets a visit. It is then closed, split by the sizes
 that it may use, or put back for a greater effort.
 """
 
 import heapq
+import logging
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -14,37 +15,31 @@ import numpy as np
 
 from optdesign.optimize.choices.arrays import Choices, Plan, priced
 from optdesign.optimize.clock import Deadline, OutOfTime, Progress
-from optdesign.optimize.search import kinds, sizes
-from optdesign.optimize.search.best import Best, needs_branching
-from optdesign.optimize.search.efforts import LADDER, QUICK, TRIAGE, Effort
+from optdesign.optimize.search import kinds, sizes, tuning
+from optdesign.optimize.search.incumbent import Incumbent, needs_branching
 from optdesign.optimize.search.region import whole_region
 from optdesign.optimize.search.root import Root
 from optdesign.optimize.search.sweep.sweep import Scratch
-from optdesign.optimize.search.visit import FAR, Branch, Visit
+from optdesign.optimize.search.tuning import EFFORTS, QUICK, TRIAGE, Effort
+from optdesign.optimize.search.visit import Branch, Visit
 
-LEAN_PRICE = 50.0  # on capital, at which little else counts
-STALL_RUNG = 3
-CROWD = 100  # pipes, over the square of the number of cases, that are too many to sweep together
+logger = logging.getLogger(__name__)
 
 
-class Search:
+class BranchAndBound:
     def __init__(
         self,
         gap: float,
         deadline: Deadline,
-        efforts: Sequence[Effort] = LADDER,
+        efforts: Sequence[Effort] = EFFORTS,
         *,
         most_work: float = math.inf,
-        keen_work: float = 0.0,
         needs_plan: bool = True,
         progress: Progress | None = None,
     ) -> None:
-        """Unlike the deadline, `most_work` ends it at the same point in every run, but not while it `needs_plan`.
-
-        Until it has done `keen_work`, it aims at half the gap.
-        """
-        self._gap, self._keen_work, self._needs_plan = gap, keen_work, needs_plan
-        self.best, self.work, self.timed_out = Best(gap), 0.0, False
+        """Unlike the deadline, `most_work` ends it at the same point in every run, but not while it `needs_plan`."""
+        self._needs_plan = needs_plan
+        self.incumbent, self.work, self.timed_out = Incumbent(gap), 0.0, False
         self._deadline, self._efforts, self._most_work, self._progress = deadline, efforts, most_work, progress
         self._open: list[tuple[float, int, Branch]] = []
         self._closed = math.inf  # the least bound of what was given up
@@ -55,11 +50,14 @@ class Search:
     @property
     def bound(self) -> float:
         """No plan is cheaper. It is infinite only if there is proven to be no plan."""
-        return min(self._closed, self.best.cost, self._open[0][0] if self._open else math.inf)
+        return min(self._closed, self.incumbent.cost, self._open[0][0] if self._open else math.inf)
 
-    def add(self, choices: Choices) -> None:
+    def add(self, choices: Choices, start: tuple[np.ndarray, np.ndarray] | None = None) -> None:
+        """`start` has the pipes and stations of a plan that is known already."""
         for part in choices.with_credit_settled() if choices.possible.any(axis=1).all() else ():
             root = Root(part, choices)
+            if start and (not choices.first_station_credit or part.needs_station == (start[1] >= 0).any()):
+                self.incumbent.offer(root, priced(part, *start))
             pipe_alone = np.where(choices.possible, choices.cost, np.inf).min(axis=1).sum() + choices.constant
             self._push(Branch(root, whole_region(root), float(pipe_alone), is_whole=True))
 
@@ -70,14 +68,16 @@ class Search:
 
     def _is_spent(self) -> bool:
         """A branch that is far below for want of a first sweep gets one, which is quick."""
-        if not self.best.plan:
+        if not self.incumbent.plan:
             return self.work > self._most_work and not self._needs_plan
         lowest = self._open[0][-1]
-        return self.work > self._most_work and (lowest.rung > 0 or lowest.bound >= self.best.less(FAR))
+        return self.work > self._most_work and (
+            lowest.effort_index > 0 or lowest.bound >= self.incumbent.less(tuning.WIDE_GAP)
+        )
 
     def _run(self, will_do: Callable[[Plan], bool] | None) -> None:
-        while self._open and self._open[0][0] < self._ceiling():
-            if self._is_spent() or (self.best.plan and will_do and will_do(self.best.plan)):
+        while self._open and self._open[0][0] < self.incumbent.cutoff:
+            if self._is_spent() or (self.incumbent.plan and will_do and will_do(self.incumbent.plan)):
                 return
             branch = heapq.heappop(self._open)[-1]
             try:
@@ -88,18 +88,10 @@ class Search:
                 return
             self._report()
 
-    def _ceiling(self) -> float:
-        self.best.gap = self._gap / 2 if self.work < self._keen_work else self._gap
-        return self.best.ceiling
-
-    def run_on(self, more_work: float) -> None:
-        self._most_work = self.work + more_work
-        self.run()
-
     def _report(self) -> None:
-        if self._progress and self.best.plan and self.best.cost > 0:
-            gap = max(1 - self.bound / self.best.cost, 1e-9)
-            self._progress(f"Searching, gap {gap:.2%}", min(1.0, max(self.best.gap, 1e-4) / gap))
+        if self._progress and self.incumbent.plan and self.incumbent.cost > 0:
+            gap = max(1 - self.bound / self.incumbent.cost, 1e-9)
+            self._progress(f"Searching, gap {gap:.2%}", min(1.0, max(self.incumbent.gap, 1e-4) / gap))
 
     def _push(self, branch: Branch) -> None:
         if not branch.region.is_empty:
@@ -112,7 +104,7 @@ class Search:
             # With one size allowed, each part holds the plans that do without the material.
             if choices.limits.sizes != 1 or (keep & left).any():
                 region = branch.region.with_pipes(keep)
-                self._push(replace(branch, region=region, committed=committed, is_whole=False, is_new_part=True))
+                self._push(replace(branch, region=region, committed=committed, is_whole=False))
 
     def _split_plan(self, branch: Branch, plan: Plan) -> None:
         """Into branches of which none holds this plan, as it has too many sizes or kinds."""
@@ -121,14 +113,14 @@ class Search:
             return
         for keep, partition in kinds.parts(branch.root, branch.partition, plan):
             region = branch.region.with_pipes(keep)
-            self._push(replace(branch, region=region, partition=partition, is_whole=False, is_new_part=True))
+            self._push(replace(branch, region=region, partition=partition, is_whole=False))
 
     def _crowded_size(self, branch: Branch) -> tuple[str, list[float]] | None:
         """The size to split on before any plan is looked for, if the branch has too many pipes."""
         choices, left = branch.root.choices, branch.region.pipes
-        if left.sum() * len(choices.inlet) ** 2 < CROWD:
+        if left.sum() * len(choices.inlet) ** 2 < tuning.CROWD:
             return None
-        likely = sizes.main_size(choices, branch.likely_pipes(self.best))
+        likely = sizes.main_size(choices, branch.likely_pipes(self.incumbent))
         if not (left & (choices.materials == likely[0]) & (choices.sizes == likely[1])).any():
             # Another material may now be the cheaper, and would hold down the bound of every part of this one.
             material = sizes.main_size(choices, branch.root.likely_pipes(left))[0]
@@ -138,8 +130,10 @@ class Search:
     def _swept(self, branch: Branch, effort: Effort) -> Visit:
         deadline = Deadline() if self._may_overrun else self._deadline
         deadline.check()
-        visit = Visit(branch, effort, self.best, deadline, self._scratch)
+        visit = Visit(branch, effort, self.incumbent, deadline, self._scratch)
         visit.sweep()
+        figures = branch.region.pipes.sum(), branch.effort_index, visit.branch.bound, self.incumbent.cost
+        logger.debug("Branch of %d pipes at effort %d: bound %.0f, incumbent %.0f", *figures)
         return visit
 
     def _explore(self, branch: Branch) -> None:
@@ -148,10 +142,10 @@ class Search:
             self._split(branch, *crowded)
         elif crowded:
             self._triage(branch, *crowded)
-        elif self.best.plan or self._efforts[branch.rung].beam:
+        elif self.incumbent.plan or self._efforts[branch.effort_index].beam:
             self._climb(branch)
         else:
-            self._climb(replace(branch, rung=branch.rung + 1))
+            self._climb(replace(branch, effort_index=branch.effort_index + 1))
 
     def _triage(self, branch: Branch, material: str, used: list[float]) -> None:
         visit = self._swept(branch, TRIAGE)
@@ -161,61 +155,50 @@ class Search:
         else:
             self._split(visit.branch, material, used)
 
-    def _any_open_size(self, branch: Branch, most: int | None = None) -> tuple[str, list[float]] | None:
-        """Mixed sizes may hold a bound down although no plan with them is found. It tries the `most` used materials."""
-        choices, plan = branch.root.choices, self.best.plan
-        used = sizes.sizes_by_length(choices, plan) if plan and self.best.root is branch.root else {}
-        splits = (
-            sizes.open_size(choices, branch.region.pipes, (name, each[0])) for name, each in list(used.items())[:most]
-        )
+    def _open_size(self, branch: Branch) -> tuple[str, list[float]] | None:
+        """Mixed sizes may hold a bound down although no plan with them is found. These are the incumbent's."""
+        choices, plan = branch.root.choices, self.incumbent.plan
+        used = sizes.sizes_by_length(choices, plan) if plan and self.incumbent.root is branch.root else {}
+        splits = (sizes.open_size(choices, branch.region.pipes, (name, each[0])) for name, each in used.items())
         return next(filter(None, splits), None)
-
-    def _stalled_size(self, before: Branch, after: Branch, is_last: bool) -> tuple[str, list[float]] | None:
-        """The size to split on, if that is likelier to raise the bound than a greater effort."""
-        if is_last and self._efforts[before.rung].proof:
-            return self._any_open_size(after)
-        if before.is_new_part and after.bound <= before.bound:  # the last split was in vain
-            return None
-        if is_last or before.rung > STALL_RUNG:
-            return self._any_open_size(after)
-        if before.rung and math.isfinite(before.root.choices.limits.budget):
-            return self._any_open_size(after, 1)
-        return None
 
     def _start_lean(self, root: Root) -> None:
         """A tight budget can defeat every beam, while the line of least capital is easy to find."""
         self._started_lean.add(root)
-        choices, lean = root.choices, Search(0.01, self._deadline, QUICK)
+        choices, lean = root.choices, BranchAndBound(0.01, self._deadline, QUICK)
         lean.add(
-            replace(choices.charging_capital(LEAN_PRICE), constant=0.0, limits=replace(choices.limits, budget=math.inf))
+            replace(
+                choices.charging_capital(tuning.LEAN_PRICE),
+                constant=0.0,
+                limits=replace(choices.limits, budget=math.inf),
+            )
         )
         lean.run(lambda plan: plan.capital <= choices.limits.budget)
         self.work += lean.work
-        self._most_work += lean.work  # a coarser grid would have to do it again
-        if lean.best.plan:
-            self.best.offer(root, priced(choices, lean.best.plan.pipes, lean.best.plan.stations))
+        if lean.incumbent.plan:
+            self.incumbent.offer(root, priced(choices, lean.incumbent.plan.pipes, lean.incumbent.plan.stations))
 
     def _climb(self, branch: Branch) -> None:
-        choices, is_last = branch.root.choices, branch.rung == len(self._efforts) - 1
-        visit = self._swept(branch, self._efforts[branch.rung])
+        choices, is_last = branch.root.choices, branch.effort_index == len(self._efforts) - 1
+        visit = self._swept(branch, self._efforts[branch.effort_index])
         plan, is_budgeted = visit.find_plan(), math.isfinite(choices.limits.budget)
-        if is_budgeted and not (self.best.plan or visit.is_closed or branch.root in self._started_lean):
+        if is_budgeted and not (self.incumbent.plan or visit.is_closed or branch.root in self._started_lean):
             self._start_lean(branch.root)
         self._may_overrun = self._may_overrun and visit.is_closed and not plan
-        if not (plan and plan.cost < self.best.ceiling and needs_branching(choices, plan)):
+        if not (plan and plan.cost < self.incumbent.cutoff and needs_branching(choices, plan)):
             plan = visit.prove(is_last)
         unfit = plan if plan and needs_branching(choices, plan) else None
-        is_last = is_last or (visit.is_exhausted and bool(self.best.plan) and self.best.gap > 0)
-        stalled = None if unfit or visit.is_closed else self._stalled_size(branch, visit.branch, is_last)
+        is_last = is_last or (visit.is_exhausted and bool(self.incumbent.plan) and self.incumbent.gap > 0)
+        stalled = None if unfit or visit.is_closed or not is_last else self._open_size(visit.branch)
         if visit.is_closed or (is_last and not (unfit or stalled)):
             self._closed = min(self._closed, visit.branch.bound)
         else:
             visit.narrow()
-            self._closed = min(self._closed, self.best.ceiling)
+            self._closed = min(self._closed, self.incumbent.cutoff)
             if unfit:
                 self._split_plan(visit.branch, unfit)
             elif stalled:
                 self._split(visit.branch, *stalled)
             else:
-                self._push(replace(visit.branch, rung=branch.rung + 1, is_new_part=False))
+                self._push(replace(visit.branch, effort_index=branch.effort_index + 1))
         self.work += visit.work

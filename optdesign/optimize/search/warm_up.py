@@ -7,9 +7,9 @@ import numpy as np
 
 from optdesign.optimize.choices.arrays import Choices, PumpOptions, Rules, State
 from optdesign.optimize.clock import Deadline
-from optdesign.optimize.search.efforts import LADDER
 from optdesign.optimize.search.sweep import steps
-from optdesign.optimize.search.tree import Search
+from optdesign.optimize.search.tree import BranchAndBound
+from optdesign.optimize.search.tuning import EFFORTS
 
 
 def _tiny_line(boosted: bool) -> Choices:
@@ -35,7 +35,7 @@ def _tiny_line(boosted: bool) -> Choices:
         tank_level=0.0,
         tank_capital=1.0,
         chokes=np.ones(2, bool),
-        joint_capital=1.0,
+        transition_capital=1.0,
         choke_capital=1.0,
         capital_weight=1.0,
         constant=0.0,
@@ -53,6 +53,6 @@ def _tiny_line(boosted: bool) -> Choices:
 def warm_up(boosters: bool = False) -> None:
     last: Any = steps.boost if boosters else steps.lay
     if not last.signatures:
-        search = Search(0.0, Deadline(), LADDER[1:3])
+        search = BranchAndBound(0.0, Deadline(), EFFORTS[1:3])
         search.add(_tiny_line(boosters))
         search.run()

@@ -9,6 +9,8 @@ import math
 from collections import defaultdict
 from itertools import pairwise
 
+import numpy as np
+
 from optdesign.hydraulics.friction import hazen_williams_gradient
 from optdesign.hydraulics.water import GRAVITY
 from optdesign.line.result import Basis, Design, Pumps, Riser, Section, SlackLeg, Station
@@ -41,22 +43,32 @@ def _curve_through(duty: tuple[float, float], pumps: Pumps) -> list[tuple[float,
     return points
 
 
-class _Model:
-    def __init__(self, design: Design, basis: Basis, density: float) -> None:
+class Model:
+    def __init__(self, design: Design, basis: Basis, density: float, mark: str = "") -> None:
+        """`mark` begins every id that is made up."""
         self.design, self.basis, self.weight = design, basis, density * GRAVITY
         self.parts: dict[str, list[str]] = defaultdict(list)
         self._counts: dict[str, int] = defaultdict(int)
+        self._mark, self.reservoirs = mark, set[str]()
         self.place = 0.0, 0.0  # chainage and elevation
+        self.point: np.ndarray | None = None  # on the plan, where that is drawn in place of a long section
 
-    def add(self, part: str, prefix: str, *fields: object, note: str = "") -> str:
+    def add(self, part: str, prefix: str, *fields: object, name: str | None = None, note: str = "") -> str:
         self._counts[prefix] += 1
-        name = f"{prefix}{self._counts[prefix]}"
+        name = name or f"{self._mark}{prefix}{self._counts[prefix]}"
         texts = [f"{field:.10g}" if isinstance(field, float) else str(field) for field in (name, *fields)]
         if note:
             texts.append(f";{_comment(note)}")
         self.parts[part].append("  ".join(texts))
+        if part == "RESERVOIRS":
+            self.reservoirs.add(name)
         if part in ("JUNCTIONS", "RESERVOIRS"):
-            self.parts["COORDINATES"].append(f"{name}  {self.place[0]:.3f}  {self.place[1]:.3f}")
+            drawn = (
+                f"{self.place[0]:.3f}  {self.place[1]:.3f}"
+                if self.point is None
+                else "{:.7f}  {:.7f}".format(*self.point)
+            )
+            self.parts["COORDINATES"].append(f"{name}  {drawn}")
         return name
 
     def junction(self, demand: float = 0.0) -> str:
@@ -106,7 +118,7 @@ class _Model:
         )
         return after
 
-    def pumps(self, node: str, station: Station) -> str:
+    def pumps(self, node: str, station: Station, to: str | None = None) -> str:
         duty, pumps = station.duties[0], station.pumps
         if duty.head_m < 1e-3:
             return node
@@ -118,15 +130,34 @@ class _Model:
         curve = f"C{len(self.parts['PUMPS']) + 1}"
         self.parts["CURVES"] += [f";PUMP: {_comment(pumps.model if pumps else 'ideal pump at its duty')}"]
         self.parts["CURVES"] += [f"{curve}  {flow * 1e3:.10g}  {head:.10g}" for flow, head in points]
-        for _ in range(series):
-            after = self.junction()
+        for stage in range(1, series + 1):
+            after = to if to and stage == series else self.junction()
             for _ in range(parallel):
                 self.add("PUMPS", "PU", node, after, "HEAD", curve, "SPEED", speed)
             node = after
         return node
 
+    def text(self, kind: str) -> bytes:
+        """The whole file, of a line or a network."""
+        design, basis = self.design, self.basis
+        self.parts["TITLE"] = [
+            f"{kind}: {_comment(basis.name)}",
+            f"Design {_comment(design.id + ', ' + design.label)}",
+            f"Friction: {_comment(basis.friction)}",
+        ]
+        self.parts["OPTIONS"] = [
+            "UNITS  LPS",
+            f"HEADLOSS  {'D-W' if basis.friction == 'colebrook' else 'H-W'}",
+            f"SPECIFIC GRAVITY  {self.weight / GRAVITY / 1000:.5f}",
+            f"VISCOSITY  {basis.viscosity_m2_s / EPANET_VISCOSITY:.5f}",
+            "ACCURACY  0.00001",
+            "TRIALS  200",
+        ]
+        parts = (f"[{part}]\n" + "".join(f"{line}\n" for line in self.parts[part]) + "\n" for part in PARTS)
+        return ("".join(parts) + "[END]\n").encode()
 
-def _source(model: _Model, station: Station | None, pressure: float) -> str:
+
+def _source(model: Model, station: Station | None, pressure: float) -> str:
     """With a well's pumps and riser, as far as the ground."""
     if station is None or station.riser is None:
         return model.reservoir(station.inlet_pressure_pa if station else pressure, "source")
@@ -135,7 +166,7 @@ def _source(model: _Model, station: Station | None, pressure: float) -> str:
     return model.riser(model.pumps(source, station), station.riser, station.duties[0].flow_m3_s)
 
 
-def _through(model: _Model, node: str | None, station: Station, arriving: Section, leaving: Section) -> str:
+def _through(model: Model, node: str | None, station: Station, arriving: Section, leaving: Section) -> str:
     """There is no `node` where the line arrives part full."""
     if station.kind in ("pump", "tank") and station.along_m > 0:
         if node:
@@ -157,7 +188,7 @@ def _points(design: Design, legs: list[SlackLeg]) -> list[tuple[float, float, fl
     return sorted(points)
 
 
-def _lay(model: _Model) -> None:
+def _lay(model: Model) -> None:
     design = model.design
     assert design.profile is not None
     case, waiting, losses = design.profile.cases[0], list(design.stations), list(design.losses)
@@ -193,21 +224,6 @@ def _lay(model: _Model) -> None:
 def epanet_model(design: Design, basis: Basis) -> bytes:
     assert design.profile is not None
     case = design.profile.cases[0]
-    model = _Model(design, basis, case.density_kg_m3)
+    model = Model(design, basis, case.density_kg_m3)
     _lay(model)
-    model.parts["TITLE"] = [
-        f"Line: {_comment(basis.name)}",
-        f"Design {_comment(design.id + ', ' + design.label)}",
-        f"Friction: {_comment(basis.friction)}",
-    ]
-    model.parts["OPTIONS"] = [
-        "UNITS  LPS",
-        f"HEADLOSS  {'D-W' if basis.friction == 'colebrook' else 'H-W'}",
-        f"SPECIFIC GRAVITY  {case.density_kg_m3 / 1000:.5f}",
-        f"VISCOSITY  {basis.viscosity_m2_s / EPANET_VISCOSITY:.5f}",
-        "ACCURACY  0.00001",
-        "TRIALS  200",
-    ]
-    return (
-        "".join(f"[{part}]\n" + "".join(f"{line}\n" for line in model.parts[part]) + "\n" for part in PARTS) + "[END]\n"
-    ).encode()
+    return model.text("Line")

@@ -9,7 +9,8 @@ import numpy as np
 
 from optdesign.line.materials import material
 from optdesign.line.message import Message
-from optdesign.line.result import Basis, Design, Track
+from optdesign.line.result import Basis, Design, link_designs
+from optdesign.line.route import Track
 from optdesign.outputs.long_section import marks
 from optdesign.outputs.voice import Voice, plain
 
@@ -18,6 +19,7 @@ SECTION_KEYS = (
     *("max_pressure_pa", "allowed_pressure_pa"),
 )
 STATION_KEYS = ("inlet_pressure_pa", "outlet_pressure_pa", "power_w", "existing")
+NODE_KEYS = ("elevation_m", "demand_m3_s", "pressure_pa", "static_pressure_pa", "methane", "throttling_pa")
 KML_COLOURS = {"PE": "fff49d2a", "steel": "ff2b62d9", "other": "ff71b33c"}  # alpha, blue, green, red
 
 
@@ -33,7 +35,7 @@ def _located(track: Track, places: np.ndarray) -> list[list[float]]:
     return np.column_stack((longitude, np.interp(places, track.along_m, track.latitude))).round(7).tolist()
 
 
-def _features(design: Design, basis: Basis, track: Track, voice: Voice) -> Iterator[Feature]:
+def _along_the_line(design: Design, basis: Basis, track: Track, voice: Voice) -> Iterator[Feature]:
     along = np.array(track.along_m)
     for section in design.sections:
         start, end = section.start_along_m, section.start_along_m + section.length_m
@@ -48,7 +50,20 @@ def _features(design: Design, basis: Basis, track: Track, voice: Voice) -> Itera
         yield Feature(mark.group, voice.sentence(mark.name), _located(track, np.array([mark.along])), properties)
 
 
-def geojson(design: Design, basis: Basis, track: Track, voice: Voice) -> bytes:
+def _features(design: Design, basis: Basis, voice: Voice) -> Iterator[Feature]:
+    """Of a network, those of each link, and its nodes."""
+    if basis.track:
+        yield from _along_the_line(design, basis, basis.track, voice)
+    for link, own in zip(design.links, link_designs(design).values(), strict=True):
+        for feature in _along_the_line(own, basis, link.track, voice) if link.track else ():
+            yield feature._replace(properties={"link": link.name, **feature.properties})
+    for node in design.nodes:
+        if node.longitude is not None and node.latitude is not None:
+            properties = {key: value for key in NODE_KEYS if (value := getattr(node, key)) is not None}
+            yield Feature("node", plain(node.name), [[node.longitude, node.latitude]], properties)
+
+
+def geojson(design: Design, basis: Basis, voice: Voice) -> bytes:
     features = [
         {
             "type": "Feature",
@@ -59,7 +74,7 @@ def geojson(design: Design, basis: Basis, track: Track, voice: Voice) -> bytes:
             ),
             "properties": {"feature": feature.group, "name": feature.name, **feature.properties},
         }
-        for feature in _features(design, basis, track, voice)
+        for feature in _features(design, basis, voice)
     ]
     return json.dumps(
         {"type": "FeatureCollection", "name": basis.name, "features": features}, ensure_ascii=False
@@ -82,16 +97,17 @@ def _placemark(folder: Element, feature: Feature) -> None:
     SubElement(shape, "coordinates").text = " ".join(f"{east:.7f},{north:.7f}" for east, north in feature.points)
 
 
-def kml(design: Design, basis: Basis, track: Track, voice: Voice) -> bytes:
+def kml(design: Design, basis: Basis, voice: Voice) -> bytes:
     root = Element("kml", xmlns="http://www.opengis.net/kml/2.2")
     document = SubElement(root, "Document")
     SubElement(document, "name").text = plain(basis.name)
     for family, colour in KML_COLOURS.items():
         style = SubElement(SubElement(document, "Style", id=family), "LineStyle")
         SubElement(style, "color").text, SubElement(style, "width").text = colour, "4"
-    features = list(_features(design, basis, track, voice))
+    features = list(_features(design, basis, voice))
     titles = {
         "section": Message("Sections"),
+        "node": Message("Nodes"),
         "station": Message("Stations"),
         "valve": Message("Valves"),
         "protection": Message("Protection against surge"),

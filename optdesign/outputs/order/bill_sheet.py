@@ -112,7 +112,8 @@ def write_bill(book: Book, bill: Bill) -> list[Line]:
             label=stored(design.label),
         )
     )
-    spare_cell = f"$C${sheet.add([None, Message('Spare on pipe lengths'), Cell(spare, PERCENT, style='input')])}"
+    spare_row = sheet.add([None, Message("Spare on pipe lengths"), Cell(spare, PERCENT, style="input")])
+    spare_cell = f"$C${spare_row}"
     sheet.header(_headers(basis.currency, voice), repeat=True)
     inside, outside = ([item for item in bill.lines if bool(item.part) == is_in] for is_in in (True, False))
     priced = _add_lines(sheet, inside, 1, spare, spare_cell)

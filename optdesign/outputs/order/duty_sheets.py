@@ -6,7 +6,7 @@ from optdesign.line.figures import Figure
 from optdesign.line.message import Message
 from optdesign.line.result import Basis, Design, Station
 from optdesign.outputs import wording
-from optdesign.outputs.order.runs import Main
+from optdesign.outputs.order.bill import Bill
 from optdesign.outputs.order.sheet import Book, Sheet
 from optdesign.outputs.tables import plant
 from optdesign.outputs.tables.valves import valve_table
@@ -56,7 +56,7 @@ def _duty(sheet: Sheet, station: Station, design: Design, basis: Basis) -> None:
         Message(
             "{station} at {place}, elevation {elevation}",
             station=wording.station_name(station, basis),
-            place=wording.place(station.chainage_m),
+            place=wording.place(station.chainage_m, station.link),
             elevation=Figure(station.elevation_m, "length"),
         )
     )
@@ -76,7 +76,8 @@ def _duty(sheet: Sheet, station: Station, design: Design, basis: Basis) -> None:
             sheet.add([sheet.voice.titled(name, kind), *(sheet.measure(value, kind) for value in values)])
 
 
-def write_duties(book: Book, design: Design, basis: Basis) -> None:
+def write_duties(book: Book, bill: Bill) -> None:
+    design, basis = bill.design, bill.basis
     if design.stations:
         widths = (44, *[16] * max(3, len(design.stations[0].duties)))
         sheet, breaks = Sheet(book, Message("Station duties"), basis.name, widths), []
@@ -84,6 +85,6 @@ def write_duties(book: Book, design: Design, basis: Basis) -> None:
             breaks.append(sheet.row)
             _duty(sheet, station, design, basis)
         sheet.page.set_h_pagebreaks(breaks[2::2])
-    for grid in (valve_table(Main(design, basis)), plant.protection(design)):
+    for grid in (valve_table(bill), plant.protection(design)):
         if grid.rows:
             Sheet.of_grid(book, grid, basis.name)

@@ -23,6 +23,7 @@ class Item:
     along: float | None = None  # None if it is not on the schedule
     purpose: str = ""  # like items share a line of the bill whatever their purposes
     detail: str = ""  # for the schedule alone
+    link: str = ""  # of a network
 
     def pieces(self, spare: float) -> int:
         return math.ceil(round(self.net * (1 + spare) / self.pipe.stock_length_m, 6)) if self.pipe else int(self.net)

@@ -11,7 +11,7 @@ from optdesign.line import trade
 from optdesign.line.figures import Figure, Units, unit_of
 from optdesign.line.materials import is_pe, material
 from optdesign.line.message import Message
-from optdesign.line.result import PipeSpec
+from optdesign.line.result import Basis, PipeSpec
 from optdesign.outputs.order import prices
 from optdesign.outputs.order.item import Item, listed, rounded
 from optdesign.outputs.order.pressure_tests import PressureTest
@@ -45,6 +45,8 @@ def fitting(
 
 def dimensions(spec: PipeSpec) -> Message:
     """In the units of its standard."""
+    if not spec.is_rated:
+        return Message("bore {bore}, material and wall to be agreed", bore=Figure(spec.outer_diameter_m, "diameter"))
     figures = spec.outer_diameter_m, spec.wall_m, spec.lining_m
     outer, wall, lining = (round(each / 0.0254, 3) if spec.in_inches else round(each * 1e3, 1) for each in figures)
     eighths = round(8 * outer) / 8  # catalogues give inch sizes in rounded millimetres
@@ -58,20 +60,20 @@ def dimensions(spec: PipeSpec) -> Message:
 
 
 def _pipe_class(runs: list[Run]) -> str:
-    """Steel goes by its wall, and its class is that of its flanges."""
+    """Steel goes by its wall, and its class is that of its flanges. A pipe with no rating needs that class too."""
     spec = runs[0].spec
-    if spec.material == "steel":
+    if spec.material == "steel" or not spec.is_rated:
         return str(max((run.rating() for run in runs), key=lambda rating: rating.pressure))
     return trade.pipe_class(spec.rating_pa, in_inches=runs[0].in_inches)
 
 
-def pipes(main: Main, tests: list[PressureTest], units: Units) -> Iterator[Item]:
+def pipes(all_runs: list[Run], tests: list[PressureTest], basis: Basis, units: Units) -> Iterator[Item]:
     """With their joints and their laying."""
     laid: dict[PipeSpec, list[Run]] = {}
-    for run in main.runs:
+    for run in all_runs:
         if not run.section.existing:
             laid.setdefault(run.spec, []).append(run)
-    unit_length, joint_price = unit_of("length", units).size, main.basis.procurement.weld_price
+    unit_length, joint_price = unit_of("length", units).size, basis.procurement.weld_price
     for spec, runs in laid.items():
         length, joint = sum(run.section.length_m for run in runs), stored(material(spec.material).joint)
         size = str(trade.pipe_size(spec.material, spec.outer_diameter_m, in_inches=runs[0].in_inches))
@@ -187,7 +189,7 @@ def thrust_blocks(main: Main, tests: list[PressureTest]) -> Iterator[Item]:
     """For the test pressure on the outer diameter. The bill groups them by steps of 1, 2 and 5."""
     starts = [test.start for test in tests]
     for along, run, share in _anchored(main) if tests else ():
-        if run.is_socketed and not run.section.existing:
+        if run.is_socketed and run.spec.is_rated and not run.section.existing:
             beside = {max(0, bisect_right(starts, along + side) - 1) for side in (-0.01, 0.01)}
             thrust = share * max(tests[at].pressure for at in beside) * math.pi * run.spec.outer_diameter_m**2 / 4
             most = next(

@@ -11,7 +11,7 @@ from optdesign.line.materials import BAR, material
 from optdesign.line.message import Message
 from optdesign.outputs.order.runs import Main, Run, at_no_flow
 from optdesign.outputs.tables.grid import Column, Grid, Value
-from optdesign.outputs.tables.line import FROM, PIPE, TO
+from optdesign.outputs.tables.line import FROM, LINK, PIPE, TO
 
 LONGEST = 2500.0  # m, where no valve parts the line
 SURGE_ALLOWANCE = 2 * BAR  # where surge was not simulated
@@ -86,17 +86,32 @@ def _verdict(test: PressureTest) -> Message:
     )
 
 
-def pressure_test_table(main: Main) -> Grid:
+def pressure_test_table(mains: dict[str, Main], tests: dict[str, list[PressureTest]]) -> Grid:
+    """Both are by link."""
     columns = [
-        *(FROM, TO, PIPE, Column(Message("lowest level"), "level"), Column(Message("design pressure"), "pressure")),
+        *(
+            LINK,
+            FROM,
+            TO,
+            PIPE,
+            Column(Message("lowest level"), "level"),
+            Column(Message("design pressure"), "pressure"),
+        ),
         *(Column(Message("test pressure"), "pressure"), Column(Message("limit of the pipe"), "pressure")),
         *(Column(Message("limit of the valves"), "pressure"), Column(Message("check"))),
     ]
     rows: list[list[Value]] = [
         [
-            *(main.chainage_at(test.start), main.chainage_at(test.end), test.run.spec.name, test.lowest),
-            *(test.design_pressure, test.pressure, test.by_pipe, test.by_valves, _verdict(test)),
+            *(link, main.chainage_at(test.start), main.chainage_at(test.end), test.run.spec.name, test.lowest),
+            *(
+                test.design_pressure,
+                test.pressure,
+                test.by_pipe if test.run.spec.is_rated else None,
+                test.by_valves,
+                _verdict(test),
+            ),
         ]
-        for test in pressure_tests(main)
+        for link, main in mains.items()
+        for test in tests[link]
     ]
     return Grid.of(Message("Pressure tests"), columns, rows)

@@ -218,7 +218,7 @@ def valve_item(main: Main, valve: Valve) -> Item:
         name, size = wording.valve_name(valve.kind), relief_size(run, valve.flow_m3_s)
         item = fitting(main, run, "relief valve", name, "relief valve", size=size, pressure=pressure, note=note)
     elif valve.stages:
-        name, note = wording.valve_name(valve.kind), listed(_service(main), throttling_duty(valve))
+        name, note = wording.valve_name(valve.kind, valve.link), listed(_service(main), throttling_duty(valve))
         item = fitting(main, run, "valve", name, "control valve", pressure=pressure, note=note)
     elif valve.kind in ("check", "bypass"):
         purpose = Message("pump bypass") if valve.kind == "bypass" else Message("after a pump")
@@ -227,6 +227,7 @@ def valve_item(main: Main, valve: Valve) -> Item:
         item = replace(_outlet_valve(main, run, pressure), purpose=Message("outlet"))
     else:
         purpose = Message("outlet") if valve.along_m > main.length - 0.01 else Message("isolating a station")
+        purpose = Message("isolating a link") if valve.link and not valve.along_m else purpose
         purpose = wording.valve_name(valve.kind) if valve.kind == "pump isolating" else purpose
         item = replace(_isolating(main, run, size, pressure), purpose=purpose)
     item = replace(item, net=valve.count, along=valve.along_m)
@@ -243,7 +244,7 @@ def design_valves(main: Main) -> Iterator[Item]:
         pressures[valve.along_m] = max(pressures.get(valve.along_m, 0.0), valve.design_pressure_pa)
     for along, pressure in pressures.items():
         before, after = main.runs_beside(along)
-        sides = [before] * (along > 0) + [after] * (along < main.length - 0.01)
+        sides = [side for side, is_there in ((before, along > 0), (after, along < main.length - 0.01)) if is_there]
         is_open = any(each.along_m == along and each.kind in ("pump", "tank") for each in main.design.stations)
         for side in sides:  # what arrives at a free surface has no part in the pumps' pressure
             yield flanged_end(main, side, along, 0.0 if is_open and side is not after else pressure)

@@ -14,19 +14,26 @@ from optdesign.outputs.order.bill import Bill
 from optdesign.outputs.order.bill_sheet import Line, write_bill
 from optdesign.outputs.order.duty_sheets import write_duties
 from optdesign.outputs.order.pressure_tests import TEST_NOTE, pressure_test_table
-from optdesign.outputs.order.sheet import TENTHS, WHOLE, Book, Cell, Entry, Sheet
+from optdesign.outputs.order.sheet import CENTS, TENTHS, WHOLE, Book, Cell, Entry, Sheet
+from optdesign.outputs.tables import network
 from optdesign.outputs.voice import Voice, plain, stored
 
 
 def _schedule(book: Book, bill: Bill) -> None:
     design, basis, voice, is_gas = bill.design, bill.basis, book.voice, bill.basis.fluid == "gas"
-    sheet = Sheet(book, Message("Laying schedule"), basis.name, (12, 12, 12, 84, 11, 11, 11, 11, 9), landscape=True)
+    widths = (12, 12, 12, 84, 11, 11, 11, 11, 9, *([14] if design.links else []))
+    sheet = Sheet(book, Message("Laying schedule"), basis.name, widths, landscape=True)
     limit, kind = (Message("vacuum"), "vacuum") if is_gas else (Message("pressure"), "fine pressure")
     in_stations = voice.speaker.is_station("chainage")
     place_kind = "chainage" if in_stations else "length"
     titles = [(Message("chainage"), place_kind), (Message("to"), place_kind), (Message("elevation"), "length")]
     titles += [(Message("work"), ""), (Message("length"), "length"), (Message("velocity"), "velocity")]
-    titles += [(limit, kind), (Message("allowed"), kind), (Message("number"), "")]
+    titles += [
+        (limit, kind),
+        (Message("allowed"), kind),
+        (Message("number"), ""),
+        *([(Message("link"), "")] if design.links else []),
+    ]
     first = sheet.header([voice.titled(*each) for each in titles], repeat=True) + 1
 
     def distance(metres: float, formula: str = "") -> Cell:
@@ -35,11 +42,11 @@ def _schedule(book: Book, bill: Bill) -> None:
     def place(chainage: float) -> Entry:
         return sheet.measure(chainage, "chainage") if in_stations else distance(chainage)
 
-    for along, text, count, section in bill.schedule:
-        ground = distance(bill.main.elevation_at(along))
-        cells: list[Entry] = [place(bill.main.chainage_at(along)), None, ground, text, *[None] * 4, Cell(count)]
+    for along, text, count, section, link in bill.schedule:
+        ground, chainage = distance(bill.mains[link].elevation_at(along)), bill.mains[link].chainage_at(along)
+        cells: list[Entry] = [place(chainage), None, ground, text, *[None] * 4, Cell(count), *([link] if link else [])]
         if section:
-            pressures = section.max_pressure_pa, section.allowed_pressure_pa
+            pressures = section.max_pressure_pa, section.allowed_pressure_pa if section.is_rated else None
             if is_gas:
                 pressures = -section.min_pressure_pa, section.collapse_pressure_pa
             cells[1] = place(section.end_m)
@@ -50,8 +57,40 @@ def _schedule(book: Book, bill: Bill) -> None:
     sheet.add([None, None, None, Message("Length along the pipe"), length, *[None] * 4], "total")
 
 
+def _by_link(book: Book, bill: Bill) -> None:
+    """At net quantities, so that it adds up to the whole bill without its spare pipe."""
+    scale, unit, currency = book.voice.scale("length"), book.voice.speaker.symbol("length"), bill.basis.currency
+    sheet = Sheet(book, Message("Bill by link"), bill.basis.name, (14, 70, 12, 8, 14, 16), landscape=True)
+    prices = (
+        Message("{title}, {currency}", title=title, currency=currency)
+        for title in (Message("unit price"), Message("amount"))
+    )
+    first, total = (
+        sheet.header([Message("link"), Message("item"), Message("net quantity"), Message("unit"), *prices], repeat=True)
+        + 1,
+        0.0,
+    )
+    for link, items in bill.lines_by_link.items():
+        for item in items:
+            size, amount = scale if item.pipe else 1, item.net * (item.price or 0)
+            quantity = (
+                Cell(item.net / size, TENTHS if item.pipe else WHOLE),
+                unit if item.pipe else book.voice(item.unit),
+            )
+            money = (
+                Cell(item.price and item.price * size, CENTS),
+                Cell(amount, WHOLE, f"C{sheet.row + 1}*E{sheet.row + 1}"),
+            )
+            sheet.add([link, item.description, *quantity, *money])
+            total += amount
+    sheet.add(
+        [None, Message("bill, at net quantities"), None, None, None, Cell(total, WHOLE, f"SUM(F{first}:F{sheet.row})")],
+        "total",
+    )
+
+
 def _pressure_tests(book: Book, bill: Bill) -> None:
-    if (grid := pressure_test_table(bill.main)).rows:
+    if (grid := pressure_test_table(bill.mains, bill.tests)).rows:
         sheet = Sheet.of_grid(book, grid, bill.basis.name)
         sheet.row += 1
         sheet.text(TEST_NOTE)
@@ -117,8 +156,11 @@ def workbook(designs: Sequence[tuple[Design, Basis]], voice: Voice) -> bytes:
             summary = Sheet(book, Message("Summary"), basis.name, (72, 22), is_cover=True)
             bill = Bill(design, basis, voice.units)
             _summary(summary, design, basis, write_bill(book, bill))
+            if design.links:
+                _by_link(book, bill)
+                Sheet.of_grid(book, network.nodes(design, basis), basis.name)
             _schedule(book, bill)
             _pressure_tests(book, bill)
-            write_duties(book, design, basis)
+            write_duties(book, bill)
             _reconciliation(book, bill)
     return stream.getvalue()

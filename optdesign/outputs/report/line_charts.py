@@ -147,11 +147,14 @@ def pump_curve(station: Station, voice: Voice) -> Chart:
     pumps, duty = station.pumps, station.duties[0]
     plot = Plot(voice, (Message("flow"), "flow"), (Message("head"), "head"))
     plot.line(Message("pumps"), pumps.curve_flow_m3_s, pumps.curve_head_m, BLUE)
-    plot.line(Message("line"), pumps.system_flow_m3_s, pumps.system_head_m, AMBER)
+    if pumps.system_flow_m3_s:
+        plot.line(Message("line"), pumps.system_flow_m3_s, pumps.system_head_m, AMBER)
     plot.marks(Message("duty point"), [duty.flow_m3_s], [duty.head_m], INK)
     if runout := station.runout:
         plot.marks(Message("least lift, new pipe"), [runout.flow_m3_s], [runout.head_m], RED)
     title = Message(
-        "Station at {place}: {pumps}", place=wording.place(station.chainage_m), pumps=wording.pumps_of(station)
+        "Station at {place}: {pumps}",
+        place=wording.place(station.chainage_m, station.link),
+        pumps=wording.pumps_of(station),
     )
     return plot.chart(title, 260, yaxis={"rangemode": "tozero"})

@@ -13,6 +13,7 @@ from optdesign.outputs import duty_wording, wording
 from optdesign.outputs.report import basis as design_basis
 from optdesign.outputs.report import line_charts
 from optdesign.outputs.report.cost_charts import cost_charts
+from optdesign.outputs.report.network_charts import Plan, profiles
 from optdesign.outputs.tables import details, limits, line
 from optdesign.outputs.tables.grid import Grid, Spoken
 from optdesign.outputs.voice import Said, Voice, plain, stored
@@ -34,6 +35,8 @@ HEADINGS = {
     "cost": Message("Cost and alternatives"),
     "basis": Message("Design basis"),
     "show": Message("Show design"),
+    "network": Message("The network"),
+    "to_node": Message("Profile to node"),
 }
 
 
@@ -69,16 +72,28 @@ def _first_page(record: Record, design: Design, basis: Basis, voice: Voice) -> d
         grid = Grid(title, grid.columns, grid.rows[:FIRST_PAGE_ROWS])
     to_do = [stored(warning) for warning in design.warnings[:FIRST_PAGE_WARNINGS]]
     if rest := len(design.warnings[FIRST_PAGE_WARNINGS:]):
-        to_do.append(counted("And {count} more, under “The line”.", "And {count} more, under “The line”.", rest))
+        to_do.append(counted("And {count} more, on the next page.", "And {count} more, on the next page.", rest))
     return {
         "label": voice(stored(design.label)),
         "is_broken": bool(design.broken),
         "tiles": _tiles(design, basis, voice),
         "verdict": _joined([*wording.verdict(record), *wording.binding(design)], voice),
-        "route": line_charts.long_section(design, basis, voice, whole=False),
+        "route": Plan(design, basis, voice).by_size()
+        if design.links
+        else line_charts.long_section(design, basis, voice, whole=False),
         "table": grid.spoken(voice),
         "to_do": list(map(voice, to_do)),
     }
+
+
+def _charts(design: Design, basis: Basis, voice: Voice, is_first: bool) -> dict[str, Any]:
+    if design.links:
+        plan = Plan(design, basis, voice)
+        plans = [plan.by_pressure()] if is_first else [plan.by_size(), plan.by_pressure()]
+        return {"overview": plans, "profiles": profiles(design, basis, voice), "charts": []}
+    charts = [line_charts.pressure(design, basis, voice), *line_charts.surge_charts(design, basis, voice)]
+    overview = [line_charts.long_section(design, basis, voice, whole=True)]
+    return {"overview": overview, "charts": [*charts, line_charts.velocity(design, basis, voice)]}
 
 
 def _design_view(design: Design, basis: Basis, voice: Voice, is_first: bool) -> dict[str, Any]:
@@ -94,13 +109,8 @@ def _design_view(design: Design, basis: Basis, voice: Voice, is_first: bool) -> 
         },
         "to_do": [voice(stored(warning)) for warning in design.warnings[FIRST_PAGE_WARNINGS if is_first else 0 :]],
         "interlocks": [voice(stored(interlock)) for interlock in design.interlocks],
-        "section": line_charts.long_section(design, basis, voice, whole=True),
+        **_charts(design, basis, voice, is_first),
         "line_tables": _spoken(details.of_line(design, basis), voice),
-        "charts": [
-            line_charts.pressure(design, basis, voice),
-            *line_charts.surge_charts(design, basis, voice),
-            line_charts.velocity(design, basis, voice),
-        ],
         "pumps": [line_charts.pump_curve(station, voice) for station in pumped],
         "hydraulic_tables": _spoken(details.of_hydraulics(design, basis), voice),
         "notes": _joined(wording.notes(design, basis), voice),

@@ -7,7 +7,7 @@ from optdesign.line.message import Message
 from optdesign.line.result import Design, Margin
 from optdesign.outputs import wording
 from optdesign.outputs.tables.grid import Column, Grid, Value
-from optdesign.outputs.tables.line import AT, CASE
+from optdesign.outputs.tables.line import AT, CASE, LINK, NODE
 from optdesign.outputs.voice import stored
 
 POLYMER, MIXED, KRIL, NOVIKOV = "[1]", "[2]", "[3]", "[4]"
@@ -38,6 +38,9 @@ BASES: dict[str, tuple[str, ...]] = {
     "collapse in surge": (f"−P_min(t) ≤ {BUCKLING}", RING),
     "gas in the vessel": ("V_gas(t) ≤ V", "protection.volume"),
     "velocity": ("V ≤ [V]", POLYMER, "limits.max_velocity"),
+    "gradient": ("i ≤ [i]", "limits.max_gradient"),
+    "pressure at a node": ("P ≥ P_node", "network.min_pressure"),
+    "greatest pressure at a node": ("P ≤ [P]_node", "network.max_pressure"),
     "least velocity": ("V ≥ V_min", "limits.min_velocity"),
     "deposit velocity": ("V ≥ m·V_kp", POLYMER, "hydraulics.slurry", "limits.deposit_margin"),
     "turbulent velocity": ("V ≥ m·25·√(τ/ρ)", "solids.yield_stress"),
@@ -77,6 +80,8 @@ BASES: dict[str, tuple[str, ...]] = {
 }
 COLUMNS = [
     Column(Message("limit")),
+    NODE,
+    LINK,
     AT,
     CASE,
     Column(Message("event")),
@@ -89,7 +94,14 @@ COLUMNS = [
 def _row(design: Design, margin: Margin) -> list[Value]:
     several = design.profile is not None and len(design.profile.cases) > 1
     case = wording.case_name(margin.case) if several else ""
-    start: list[Value] = [stored(margin.limit), margin.chainage_m, case, wording.event_name(margin.event)]
+    start: list[Value] = [
+        stored(margin.limit),
+        margin.node,
+        margin.link,
+        None if margin.node else margin.chainage_m,
+        case,
+        wording.event_name(margin.event),
+    ]
     if margin.unit == "rule":
         return [*start, None, None, None]
     return [*start, *(figures.stored(value, margin.unit) for value in (margin.value, margin.allowed)), margin.margin]

@@ -18,6 +18,7 @@ PRESSURE, ALLOWED = Column(Message("pressure"), "pressure"), Column(Message("all
 STATIC, SHUT_OFF, RATING = (
     Column(title, "pressure") for title in (Message("static"), Message("shut-off"), Message("rating"))
 )
+LINK, NODE = Column(Message("link")), Column(Message("node"))
 SET_BY = Column(Message("class set by"))
 DEPOSIT, METHOD = Column(Message("deposit"), "velocity"), Column(Message("method"))
 
@@ -25,7 +26,7 @@ DEPOSIT, METHOD = Column(Message("deposit"), "velocity"), Column(Message("method
 def pipe_name(section: Section) -> str:
     if section.replacements:
         return Message("{pipe}, replaced {times}×", pipe=section.pipe, times=section.replacements)
-    return section.pipe
+    return Message("{pipe}, in parallel", pipe=section.pipe) if section.parallel else section.pipe
 
 
 def _pipe_columns(basis: Basis) -> list[Column]:
@@ -61,19 +62,20 @@ def _pipe_cells(sections: Sequence[Section], basis: Basis) -> list[Value]:
         round(max(s.bed_depth_m for s in sections), 3) or None,
         working,
         static if static > working else None,
-        min(s.allowed_pressure_pa for s in sections),
+        min(s.allowed_pressure_pa for s in sections) if sections[0].is_rated else None,
         _set_by(sections),
     ]
 
 
 def sections(design: Design, basis: Basis) -> Grid:
-    rows = ([s.start_m, s.end_m, pipe_name(s), *_pipe_cells([s], basis)] for s in design.sections)
-    return Grid.of(Message("Sections"), [FROM, TO, PIPE, *_pipe_columns(basis)], rows)
+    rows = ([s.link, s.start_m, s.end_m, pipe_name(s), *_pipe_cells([s], basis)] for s in design.sections)
+    return Grid.of(Message("Sections"), [LINK, FROM, TO, PIPE, *_pipe_columns(basis)], rows)
 
 
 def by_pipe(design: Design, basis: Basis) -> Grid:
     groups: dict[str, list[Section]] = {}
-    for section in design.sections:
+    by_size = sorted(design.sections, key=lambda section: (-section.outer_diameter_m, section.bore_m))
+    for section in by_size if design.links else design.sections:
         groups.setdefault(pipe_name(section), []).append(section)
     rows = ([name, len(group), *_pipe_cells(group, basis)] for name, group in groups.items())
     return Grid.of(Message("Pipes"), [PIPE, Column(Message("Sections"), "count"), *_pipe_columns(basis)], rows)
@@ -181,6 +183,7 @@ def methods(design: Design) -> Grid:
 
 def deposits(design: Design, basis: Basis) -> Grid:
     columns = [
+        LINK,
         AT,
         Column(Message("kind")),
         Column(Message("depth"), "diameter"),
@@ -189,7 +192,7 @@ def deposits(design: Design, basis: Basis) -> Grid:
     ]
     names = {"water": Message("water pocket"), "dust": Message("dust")}
     rows: list[list[Value]] = [
-        [d.chainage_m, names[d.kind], round(d.depth_m, 3), d.loss_pa, d.cost_per_year] for d in design.deposits
+        [d.link, d.chainage_m, names[d.kind], round(d.depth_m, 3), d.loss_pa, d.cost_per_year] for d in design.deposits
     ]
     return Grid.of(Message("Deposits, by their loss"), columns, rows)
 

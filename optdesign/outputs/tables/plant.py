@@ -7,7 +7,7 @@ from optdesign.line.result import Basis, Design, Duty, Protection, Station
 from optdesign.line.surge import RELIEFS, TANKS
 from optdesign.outputs import wording
 from optdesign.outputs.tables.grid import Column, Grid, Value
-from optdesign.outputs.tables.line import AT, CASE
+from optdesign.outputs.tables.line import AT, CASE, LINK
 
 KIND, FLOW = Column(Message("kind")), Column(Message("flow"), "flow")
 INLET, OUTLET = Column(Message("inlet"), "pressure"), Column(Message("outlet"), "pressure")
@@ -16,7 +16,7 @@ POWER, RATED = Column(Message("power"), "power"), Column(Message("design pressur
 
 def stations(design: Design, basis: Basis) -> Grid:
     def row(s: Station) -> list[Value]:
-        start: list[Value] = [s.chainage_m, wording.station_name(s, basis), s.duties[0].flow_m3_s]
+        start: list[Value] = [s.link, s.chainage_m, wording.station_name(s, basis), s.duties[0].flow_m3_s]
         if basis.fluid == "gas":
             return [*start, -s.inlet_pressure_pa, s.power_w]
         return [
@@ -27,9 +27,9 @@ def stations(design: Design, basis: Basis) -> Grid:
             wording.pumps_of(s),
         ]
 
-    columns = [AT, KIND, FLOW, INLET, OUTLET, POWER, Column(Message("pumps"))]
+    columns = [LINK, AT, KIND, FLOW, INLET, OUTLET, POWER, Column(Message("pumps"))]
     if basis.fluid == "gas":
-        columns = [AT, KIND, FLOW._replace(kind="gas flow"), Column(Message("vacuum"), "vacuum"), POWER]
+        columns = [LINK, AT, KIND, FLOW._replace(kind="gas flow"), Column(Message("vacuum"), "vacuum"), POWER]
     return Grid.of(Message("Stations"), columns, map(row, design.stations))
 
 
@@ -39,10 +39,18 @@ def pump_duties(design: Design, basis: Basis) -> Grid:
         case = Message("least lift, new pipe") if duty is station.runout else wording.case_name(duty.case)
         ratios = (None, duty.speed_ratio) if pumps and pumps.fixed_speed else (duty.speed_ratio, None)
         figures = duty.flow_m3_s, duty.head_m, duty.power_w, duty.working_trains, *ratios, duty.efficiency
-        return [station.chainage_m, case, *figures, duty.best_flow_ratio, duty.npsh_required_m, duty.npsh_available_m]
+        return [
+            station.link,
+            station.chainage_m,
+            case,
+            *figures,
+            duty.best_flow_ratio,
+            duty.npsh_required_m,
+            duty.npsh_available_m,
+        ]
 
     columns = [
-        *(AT, CASE, FLOW, Column(Message("head"), "head"), POWER, Column(Message("trains running"), "count")),
+        *(LINK, AT, CASE, FLOW, Column(Message("head"), "head"), POWER, Column(Message("trains running"), "count")),
         *(Column(Message("speed"), "share"), Column(Message("trim"), "share"), Column(Message("efficiency"), "share")),
         Column(Message("of best flow"), "share"),
         *(Column(Message("NPSH required"), "head"), Column(Message("NPSH available"), "head")),

@@ -78,7 +78,7 @@ def engineering(record: Record) -> Grid:
         Column(Message("pressure"), "share"),
         Column(Message("velocity"), "share"),
         Column(Message("deposit"), "share"),
-        Column(Message("proven within"), "gap"),
+        Column(Message("optimality gap"), "gap"),
     ]
     return Grid.of(Message("The alternatives and their smallest margins"), columns, rows)
 

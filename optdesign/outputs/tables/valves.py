@@ -3,29 +3,48 @@
 from optdesign.line.message import Message
 from optdesign.outputs import wording
 from optdesign.outputs.order.bill import Bill
-from optdesign.outputs.order.runs import Main
 from optdesign.outputs.order.valves import valve_item
 from optdesign.outputs.tables.grid import Column, Grid, Value
-from optdesign.outputs.tables.line import AT
+from optdesign.outputs.tables.line import AT, LINK
 from optdesign.outputs.tables.plant import FLOW, INLET, KIND, OUTLET, RATED
 
 NUMBER = Column(Message("number"), "count")
 
 
-def valve_table(main: Main) -> Grid:
+def valve_table(bill: Bill) -> Grid:
     """Those that the design depends on."""
     columns = [
-        *(AT, KIND, NUMBER, Column(Message("nominal size")), Column(Message("class")), FLOW, INLET, OUTLET, RATED),
+        *(
+            LINK,
+            AT,
+            KIND,
+            NUMBER,
+            Column(Message("nominal size")),
+            Column(Message("class")),
+            FLOW,
+            INLET,
+            OUTLET,
+            RATED,
+        ),
         *(Column(Message("set at"), "pressure"), Column(Message("cavitation index"), "number")),
         Column(Message("stages"), "count"),
     ]
     rows: list[list[Value]] = []
-    for valve in main.design.valves:
-        item = valve_item(main, valve)
+    for valve in bill.design.valves:
+        item = valve_item(bill.mains[valve.link], valve)
         drop = (valve.inlet_pressure_pa, valve.outlet_pressure_pa) if valve.stages else (None, None)
         duty = valve.flow_m3_s, *drop, valve.design_pressure_pa, valve.set_pressure_pa, valve.cavitation_index
         rows.append(
-            [valve.chainage_m, wording.valve_name(valve.kind), valve.count, item.size, item.rating, *duty, valve.stages]
+            [
+                valve.link,
+                valve.chainage_m,
+                wording.valve_name(valve.kind, valve.link),
+                valve.count,
+                item.size,
+                item.rating,
+                *duty,
+                valve.stages,
+            ]
         )
     return Grid.of(Message("Valves"), columns, rows)
 
@@ -38,7 +57,7 @@ def appurtenance_table(bill: Bill) -> Grid:
         if item.kind in ("air valve", "washout", "bend")
     ]
     if count := sum(
-        each.kind == "line valve" and not bill.main.run_at(each.along_m).section.existing
+        each.kind == "line valve" and not bill.mains[each.link].run_at(each.along_m).section.existing
         for each in bill.design.fittings
     ):
         rows.append([line_valve, count])

@@ -4,6 +4,7 @@ Each line is given the cheapest protection that can be found for it. It is also 
 the pressures that it then meets are an allowance for the next search, which buys wall for them.
 """
 
+import logging
 import math
 from collections.abc import Iterator
 from contextlib import suppress
@@ -18,11 +19,15 @@ from optdesign.evaluate.surge.reach import Reach, Swing, reaches
 from optdesign.line.layout import Layout
 from optdesign.line.message import Message
 from optdesign.line.problem import Problem
+from optdesign.line.result import Objective
 from optdesign.line.surge import RELIEFS, Allowance
 from optdesign.optimize.clock import TOO_LATE, Deadline, Progress
-from optdesign.optimize.solve import Objective, Solution, gap_between, objective_value, solve
+from optdesign.optimize.gap import gap_between
+from optdesign.optimize.solve import Solution, objective_value, solve
 from optdesign.studies.sizes import shifted
 from optdesign.studies.surge.sizing import Aim, Devices, protection_for, slowest_closures, with_reserve
+
+logger = logging.getLogger(__name__)
 
 ROUNDS = 3
 IN_HAND = 1.04  # of a simulated rise or vacuum, since the next line's will differ a little
@@ -86,6 +91,7 @@ class _Weighing:
         layout = replace(line.layout, protection=protection)
         found = Solution(layout, evaluate(self._problem, layout))
         self.last_protection = found.design.cost.protection
+        logger.debug("Protected line: cost %.0f, %d limits broken", self.value(found), len(found.design.broken))
         if found.design.broken or self.value(found) >= self.value(self.best):
             return False
         self.best = found
@@ -217,6 +223,7 @@ def _with_proof(
     design = replace(
         design,
         objective=objective,
+        optimality=ignoring.optimality,
         surge=replace(design.surge, steady_total=ignoring.cost.total, steady_gap=ignoring.gap),
         warnings=[*design.warnings, *steady.shortfalls],
     )
@@ -225,5 +232,5 @@ def _with_proof(
     if ignoring.lower_bound is not None:
         value = objective_value(design, objective)
         bound = min(value, ignoring.lower_bound)
-        design = replace(design, gap=gap_between(value, bound), lower_bound=bound, proof=steady.grounds)
+        design = replace(design, gap=gap_between(value, bound), lower_bound=bound, proof=steady.scope)
     return replace(steady, layout=best.layout, design=complete(problem, best.layout, design), steady=steady)

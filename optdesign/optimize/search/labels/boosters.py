@@ -5,22 +5,20 @@ from dataclasses import replace
 import numpy as np
 
 from optdesign.optimize.choices.arrays import SLACK, Choices, PumpOptions
-from optdesign.optimize.search.labels.nodes import Labels, as_stations, cheapest
+from optdesign.optimize.search import tuning
+from optdesign.optimize.search.labels.nodes import Labels, as_arrays, cheapest
 from optdesign.optimize.search.labels.pumps import Asked, boosters
-
-FEW_PAIRS = 1500
-SHARES = (1.0, 0.75, 0.5, 0.25)  # of the rise; a smaller set leaves the rest to the station before it
 
 
 def likely_pairs(choices: Choices, table: PumpOptions, labels: Labels) -> tuple[np.ndarray, np.ndarray]:
     """Labels and options: all if they are few, or else the cheapest in each casing for a few rises."""
-    if len(table) == 1 or len(labels.cost) * len(table) <= FEW_PAIRS:
+    if len(table) == 1 or len(labels.cost) * len(table) <= tuning.FEW_PAIRS:
         return np.divmod(np.arange(len(labels.cost) * len(table)), len(table))
     rises, pairs = np.minimum(labels.need - table.least_inlet, table.most_rise.max(axis=0)), []
     unspared = np.zeros((len(rises), 0, 0, 3))
     for casing in np.unique(np.asarray(table.most_outlet)):
         options = np.flatnonzero(table.most_outlet == casing)
-        for share in SHARES:
+        for share in tuning.RISE_SHARES:
             asked = Asked(share * rises, labels.cap - table.least_inlet, unspared)
             rows, found, _, _ = cheapest(choices, table.only(options), asked)
             pairs.append(rows * len(table) + options[found])
@@ -59,7 +57,7 @@ def boosted(choices: Choices, table: PumpOptions, labels: Labels, pairs: tuple[n
     labels = labels.take(rows[fit])._replace(cap=cap).lifted(outlet)
     suction = np.maximum(table.least_inlet, outlet - most)
     spent = boosters(
-        as_stations(table), options, outlet - suction, labels.spare, choices.watt_cost, choices.capital_weight
+        as_arrays(table), options, outlet - suction, labels.spare, choices.watt_cost, choices.capital_weight
     )
     cap = cap - least
     if choices.shut_off_case is not None:  # at the rise that it gives from its least suction

@@ -4,23 +4,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optdesign.evaluate.throttling import greatest_inlet
+from optdesign.evaluate.liquid.throttling import greatest_inlet
 from optdesign.optimize.choices.arrays import CHOKE, SLACK, TANK, Choices, PumpOptions
-from optdesign.optimize.search.labels.pumps import Asked, Stations, cheapest_stations
+from optdesign.optimize.search.labels.pumps import Asked, PumpArrays, cheapest_stations
 from optdesign.optimize.search.labels.savings import CAPITAL, COST, LENGTH, lift
 
 
 class Labels(NamedTuple):
     """A label's cost has its boosters at their least suction. More at its start would spare them some of their rise."""
 
-    memory: np.ndarray
+    resource: np.ndarray
     pipe: np.ndarray
     need: np.ndarray  # [label, case]
     cap: np.ndarray
     cost: np.ndarray
     capital: np.ndarray
     spare: np.ndarray  # as `savings` describes
-    promise: np.ndarray
+    heuristic_bound: np.ndarray
     parent: np.ndarray  # the label of the next block
     station: np.ndarray  # between the two
 
@@ -54,9 +54,9 @@ class Labels(NamedTuple):
         )
 
 
-def as_stations(table: PumpOptions, slack: float = 0.0, shut_off_case: int | None = None) -> Stations:
+def as_arrays(table: PumpOptions, slack: float = 0.0, shut_off_case: int | None = None) -> PumpArrays:
     has_shut_off = table.shut_off is not None and shut_off_case is not None
-    return Stations(
+    return PumpArrays(
         table.least_rise,
         table.most_rise + slack,
         table.power_at_zero,
@@ -73,13 +73,13 @@ def cheapest(
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
     slack = SLACK * choices.unit
     every, asked = bool(np.isfinite(choices.limits.budget)), asked._replace(caps=asked.caps + slack)
-    stations = as_stations(table, slack, choices.shut_off_case)
+    stations = as_arrays(table, slack, choices.shut_off_case)
     return cheapest_stations(asked, stations, choices.watt_cost, choices.capital_weight, every)
 
 
 def pumped(choices: Choices, node: int, labels: Labels) -> Labels:
     """Each with its cheapest option; under a budget, with every one that takes less capital too."""
-    table, suction = choices.pumps[node], choices.inlet * (node == 0)
+    table, suction = choices.pumps[node], choices.suction(node)
     assert table is not None
     asked = Asked(labels.need - suction, labels.cap - suction, labels.spare)
     rows, options, costs, capitals = cheapest(choices, table, asked)
@@ -135,7 +135,7 @@ def _choked(choices: Choices, labels: Labels) -> Labels:
 def is_fed(choices: Choices, labels: Labels, level: np.ndarray | float) -> np.ndarray:
     """Which labels a fixed level serves. Shut in, a higher column may stand on it."""
     slack = SLACK * choices.unit
-    return (((labels.need <= level + slack) | choices.shut_in) & (level <= labels.cap + slack)).all(axis=1)
+    return (((labels.need <= level + slack) | choices.static) & (level <= labels.cap + slack)).all(axis=1)
 
 
 def tanked(choices: Choices, node: int, labels: Labels) -> Labels:

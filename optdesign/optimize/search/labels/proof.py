@@ -1,8 +1,12 @@
 """Plans that hold exactly, by a search from the outlet back to the source, steered by the sweeps.
 
 A label is a line from some block to the outlet. Of that line it keeps only what matters upstream: for each case,
-the least level that it needs and the greatest that it can stand. Its *promise*, its own cost plus the sweeps' bound on
-the rest, is a lower bound on every plan that ends with it. The plans keep every limit but those on sizes and kinds.
+the least level that it needs and the greatest that it can stand. Its *heuristic bound*, its own cost plus the sweeps'
+bound on the rest, is a lower bound on every plan that ends with it. The plans keep every limit but those on sizes and
+kinds.
+
+This is a labelling algorithm with dominance and completion bounds: Irnich and Desaulniers, "Shortest path problems
+with resource constraints", 2005.
 """
 
 import math
@@ -12,28 +16,25 @@ import numpy as np
 
 from optdesign.optimize.choices.arrays import NO_STATION, SLACK, Plan, PumpOptions, priced
 from optdesign.optimize.clock import Deadline
-from optdesign.optimize.search.labels import boosters, guides, nodes, rivals, steps
+from optdesign.optimize.search import tuning
+from optdesign.optimize.search.labels import boosters, completion_bounds, dominance, nodes, steps
 from optdesign.optimize.search.labels.nodes import Labels
 from optdesign.optimize.search.labels.savings import CAPITAL, COST, LENGTH, MOST_PIECES
-from optdesign.optimize.search.labels.steps import ANY_PIPE, Guide, Offers
-from optdesign.optimize.search.memory import AFTER, BEFORE, CHANGED, PUMPED
+from optdesign.optimize.search.labels.steps import ANY_PIPE, CompletionBounds, Offers
+from optdesign.optimize.search.resources import AFTER, BEFORE, CHANGED, PUMPED
 from optdesign.optimize.search.sweep.sweep import Sweep
 
 History = list[tuple[np.ndarray, np.ndarray, np.ndarray]]  # by block from the last: pipes, parents and stations
-PLAIN_TRY, BOOSTED_TRY = 0.03, 0.1  # the work of trying a pipe or a pump, as a share of a kept label's
-MOST_PAIRS = 30_000  # of label and booster, that are in memory at once
-BUDGET_DOUBT = 5e-4  # of the capital, which a label may understate
-FINALISTS = 12  # labels that are priced in full, as a label may understate its boosters' cost
 
 
 class Proof:
-    """Keeps every label under the ceiling that no other beats. If they pass `width`, the ceiling is lowered.
+    """Keeps every label under the cutoff that no other dominates. If they pass `width`, the cutoff is lowered.
 
-    It is also lowered to the cheapest label that reaches the source. So no plan is cheaper than the last `ceiling`.
+    It is also lowered to the cheapest label that reaches the source. So no plan is cheaper than the last `cutoff`.
     """
 
-    def __init__(self, sweeps: Sequence[Sweep], ceiling: float, width: int) -> None:
-        self.ceiling, self._width = ceiling, width
+    def __init__(self, sweeps: Sequence[Sweep], cutoff: float, width: int) -> None:
+        self.cutoff, self._width = cutoff, width
         self._sweeps, self._cells = sweeps, sweeps[0].cells
         self._choices = self._cells.root.choices
         self._budgeted = math.isfinite(self._choices.limits.budget)
@@ -44,7 +45,7 @@ class Proof:
 
     def _offers(self, block: int) -> Offers:
         choices, region = self._choices, self._cells.region
-        allowed = self._cells.root.walk.pipes[block][region.memories[block]] & self._usable[block]
+        allowed = self._cells.root.walk.pipes[block][region.resources[block]] & self._usable[block]
         levels = (np.ascontiguousarray(each[:, block].T) for each in (choices.drop, choices.lowest, choices.highest))
         money = (np.array(each[block]) for each in (choices.cost, choices.capital))
         return Offers(self._order[self._usable[block, self._order]], allowed, *levels, *money)
@@ -52,13 +53,15 @@ class Proof:
     def _tries(self, labels: Labels, offers: Offers) -> np.ndarray:
         return np.where(labels.pipe == ANY_PIPE, len(offers.order), 1)
 
-    def _laid(self, block: int, labels: Labels, guide: Guide) -> Labels:
-        """Take the labels from the block's end to its start, in each pipe that promises enough. The best come first."""
+    def _laid(self, block: int, labels: Labels, completion: CompletionBounds) -> Labels:
+        """Take the labels to the block's start, in each pipe that keeps them under the cutoff. The best come first."""
         offers, slack = self._offers(block), SLACK * self._choices.unit
         tries = self._tries(labels, offers)
-        self.count += (BOOSTED_TRY if self._choices.has_boosters else PLAIN_TRY) * tries.sum()
-        rows, pipe, promise = steps.promising_pipes(*labels[:7], tries, offers, guide, self.ceiling, slack)
-        order = np.argsort(promise)
+        self.count += (tuning.BOOSTED_TRY if self._choices.has_boosters else tuning.PLAIN_TRY) * tries.sum()
+        rows, pipe, heuristic_bound = steps.pipes_under_cutoff(
+            *labels[:7], tries, offers, completion, self.cutoff, slack
+        )
+        order = np.argsort(heuristic_bound)
         labels, pipe = labels.take(rows[order]), pipe[order]
         drop = offers.drop.take(pipe, axis=0)
         cap = np.minimum(labels.cap + drop, offers.highest.take(pipe, axis=0))
@@ -69,72 +72,81 @@ class Proof:
             pipe=pipe,
             cost=labels.cost + offers.cost[pipe],
             capital=labels.capital + offers.capital[pipe],
-            promise=promise[order],
+            heuristic_bound=heuristic_bound[order],
         )
 
-    def _unbeaten(self, labels: Labels, most: int) -> Labels:
-        """A label that may take any pipe can beat those of every pipe."""
+    def _undominated(self, labels: Labels, most: int) -> Labels:
+        """A label that may take any pipe can dominate those of every pipe."""
         if not len(labels.cost):
             return labels
         accounts = np.column_stack((labels.cost, labels.capital) if self._budgeted else (labels.cost,))
         least = accounts - labels.most_saved[:, : accounts.shape[1]]
         figures = np.column_stack((least[:, :1], labels.need, -labels.cap, least[:, 1:]))
-        any_pipe = labels.memory * (self._choices.usable.shape[1] + 1)
+        any_pipe = labels.resource * (self._choices.usable.shape[1] + 1)
         savings = accounts, labels.need, labels.spare
-        return labels.take(rivals.unbeaten(figures, savings, any_pipe + labels.pipe + 1, any_pipe, most))
+        return labels.take(dominance.undominated(figures, savings, any_pipe + labels.pipe + 1, any_pipe, most))
 
     def _thinned(self, labels: Labels) -> Labels:
-        labels = self._unbeaten(labels, self._width + 1)
+        labels = self._undominated(labels, self._width + 1)
         if len(labels.cost) > self._width:
-            self.ceiling, self.overflowed = float(labels.promise[-1]), True
-        return labels.take(np.flatnonzero(labels.promise < self.ceiling))
+            self.cutoff, self.overflowed = float(labels.heuristic_bound[-1]), True
+        return labels.take(np.flatnonzero(labels.heuristic_bound < self.cutoff))
 
     def _pumped(self, node: int, labels: Labels) -> Labels:
-        """The labels behind a pump station, if they still promise enough."""
-        table, lead, promise = self._choices.pumps[node], self._cells.root.axes.lead, labels.promise
+        """The labels behind a pump station, if they are still under the cutoff."""
+        table, lead, heuristic_bound = self._choices.pumps[node], self._cells.root.axes.lead, labels.heuristic_bound
         assert table is not None
         for sweep in self._sweeps if node else ():
             prices = sweep.prices
             excess = prices.stations[table].excess_onwards.at(labels.need[:, lead] - self._cells.slack)
-            by_layer = prices.layers @ labels.need.T + excess
+            layers = prices.layers[self._cells.multipliers.of_table[table]]
+            by_layer = layers @ labels.need.T + excess
             if labels.spare.size:
                 worth = labels.spare[..., COST] + prices.capital_price * labels.spare[..., CAPITAL]
-                gained = (worth - prices.layers[:, :, None, :, None]).clip(0)
-                by_layer -= np.einsum("tylcp,lcp->tyl", gained, labels.spare[..., LENGTH])
-            least = by_layer.max(axis=1).min(axis=0)
-            least += sweep.as_bound(sweep.sumps[node].astype(float))[labels.memory]
-            promise = np.maximum(promise, least + labels.cost + prices.capital_price * labels.capital)
-        labels = labels._replace(promise=promise).take(np.flatnonzero(promise < self.ceiling))
+                gained = (worth - layers[:, None, :, None]).clip(0)
+                by_layer -= np.einsum("ylcp,lcp->yl", gained, labels.spare[..., LENGTH])
+            least = by_layer.max(axis=0)
+            least += sweep.as_bound(sweep.sumps[node].astype(float))[labels.resource]
+            heuristic_bound = np.maximum(heuristic_bound, least + labels.cost + prices.capital_price * labels.capital)
+        labels = labels._replace(heuristic_bound=heuristic_bound).take(np.flatnonzero(heuristic_bound < self.cutoff))
         return nodes.pumped(self._choices, node, labels) if len(labels.cost) else labels
 
-    def _promises(self, labels: Labels, guide: Guide, memories: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The labels that are under the ceiling as they stand, and their promise by this guide."""
+    def _heuristic_bounds(
+        self, labels: Labels, completion: CompletionBounds, resources: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The labels that are under the cutoff as they stand, and their heuristic bounds."""
         level, zero, one = np.zeros((1, len(self._choices.inlet))), np.zeros(1), np.ones(len(labels.cost), int)
-        allowed = np.ones((len(guide.costs), 1), bool)
+        allowed = np.ones((len(completion.costs), 1), bool)
         no_pipe = Offers(np.zeros(1, int), allowed, level, level - np.inf, level + np.inf, zero, zero)
-        rows, _, promise = steps.promising_pipes(
-            memories, 0 * one, *labels[2:7], one, no_pipe, guide, self.ceiling, SLACK * self._choices.unit
+        rows, _, heuristic_bound = steps.pipes_under_cutoff(
+            resources, 0 * one, *labels[2:7], one, no_pipe, completion, self.cutoff, SLACK * self._choices.unit
         )
-        self.count += BOOSTED_TRY * len(one)
-        return rows, promise
+        self.count += tuning.BOOSTED_TRY * len(one)
+        return rows, heuristic_bound
 
-    def _promising(self, labels: Labels, guide: Guide) -> Labels:
+    def _under_cutoff(self, labels: Labels, completion: CompletionBounds) -> Labels:
         """At a booster's suction."""
-        rows, promise = self._promises(labels, guide, np.zeros(len(labels.cost), int))
-        return labels.take(rows)._replace(promise=promise)
+        rows, heuristic_bound = self._heuristic_bounds(labels, completion, np.zeros(len(labels.cost), int))
+        return labels.take(rows)._replace(heuristic_bound=heuristic_bound)
 
     def _boosted(self, node: int, table: PumpOptions, labels: Labels) -> Iterator[Labels]:
-        """An option is tried if its fixed capital fits under the ceiling, on top of what an ideal booster promises."""
-        choices, guide, rows = self._choices, guides.at_suction(self._sweeps, node), np.arange(len(labels.cost))
+        """An option is tried if its fixed capital, on top of the bound with an ideal booster, is under the cutoff."""
+        choices, completion, rows = (
+            self._choices,
+            completion_bounds.at_suction(self._sweeps, node),
+            np.arange(len(labels.cost)),
+        )
         ideal = boosters.boosted(choices, boosters.ideal(table), labels, (rows, 0 * rows))
-        ideal = self._promising(ideal, guide)
-        hopeful, options = np.nonzero(ideal.promise[:, None] + choices.capital_weight * table.capital < self.ceiling)
-        for first in range(0, len(options), MOST_PAIRS):
-            pairs = ideal.parent[hopeful[first : first + MOST_PAIRS]], options[first : first + MOST_PAIRS]
-            yield self._promising(boosters.boosted(choices, table, labels, pairs), guide)
+        ideal = self._under_cutoff(ideal, completion)
+        hopeful, options = np.nonzero(
+            ideal.heuristic_bound[:, None] + choices.capital_weight * table.capital < self.cutoff
+        )
+        for first in range(0, len(options), tuning.MOST_PAIRS):
+            pairs = ideal.parent[hopeful[first : first + tuning.MOST_PAIRS]], options[first : first + tuning.MOST_PAIRS]
+            yield self._under_cutoff(boosters.boosted(choices, table, labels, pairs), completion)
 
     def _over(self, node: int, labels: Labels) -> Labels:
-        """Take the labels upstream over a node: with each kind of station or none, and with a joint or none."""
+        """Take the labels upstream over a node: with each kind of station or none, and with a transition or none."""
         choices, moves, count = self._choices, self._cells.moves[node], len(labels.cost)
         kinds = [labels._replace(parent=np.arange(count), station=np.full(count, NO_STATION))]
         if choices.pumps[node] and moves[:, PUMPED].any():
@@ -147,24 +159,24 @@ class Proof:
         if choices.tanks[node]:
             kinds.append(nodes.tanked(choices, node, kinds[0]))
         labels = nodes.joined(kinds)
-        fitting = (labels.memory[:, None] == moves[:, AFTER]) & ((labels.station >= 0)[:, None] == moves[:, PUMPED])
+        fitting = (labels.resource[:, None] == moves[:, AFTER]) & ((labels.station >= 0)[:, None] == moves[:, PUMPED])
         if self._budgeted:
             fitting &= (labels.capital - labels.most_saved[:, CAPITAL] <= choices.limits.budget)[:, None]
         rows, taken = np.nonzero(fitting)
         changed = moves[taken, CHANGED] == 1
-        joints = choices.joint_capital * (changed & (node > 0))
-        costs = labels.cost[rows] + choices.capital_weight * joints
+        transitions = np.where(changed & (node > 0), choices.transition_capital, 0.0)
+        costs = labels.cost[rows] + choices.capital_weight * transitions
         order = np.argsort(costs)
         labels = labels.take(rows[order])
         return labels._replace(
-            memory=moves[taken[order], BEFORE],
+            resource=moves[taken[order], BEFORE],
             pipe=np.where(changed[order], ANY_PIPE, labels.pipe),
             cost=costs[order],
-            capital=labels.capital + joints[order],
+            capital=labels.capital + transitions[order],
         )
 
     def _at_outlet(self) -> Labels:
-        choices, count = self._choices, len(self._cells.region.memories[-1])
+        choices, count = self._choices, len(self._cells.region.resources[-1])
         endless, zeros, none = np.full((count, len(choices.inlet)), np.inf), np.zeros(count), np.zeros(count, int)
         spare = np.zeros((count, 0, 0, 3))
         if choices.has_boosters:
@@ -178,8 +190,8 @@ class Proof:
         labels, history = self._at_outlet(), []
         for block in reversed(range(self._choices.blocks)):
             deadline.check()
-            labels = self._unbeaten(labels, len(labels.cost))
-            labels = self._thinned(self._laid(block, labels, guides.at_start(self._sweeps, block)))
+            labels = self._undominated(labels, len(labels.cost))
+            labels = self._thinned(self._laid(block, labels, completion_bounds.at_start(self._sweeps, block)))
             self.count += len(labels.cost)
             if not len(labels.cost):
                 return None
@@ -192,10 +204,10 @@ class Proof:
         fed = labels.take(np.flatnonzero((labels.station >= 0) | nodes.is_fed(choices, labels, choices.inlet)))
         fed = fed.lifted(np.maximum(fed.need, choices.inlet))
         fed = fed.take(np.flatnonzero(fed.capital <= choices.limits.budget))
-        self.ceiling = min(self.ceiling, fed.cost.min(initial=np.inf) + choices.constant)
+        self.cutoff = min(self.cutoff, fed.cost.min(initial=np.inf) + choices.constant)
         order = np.argsort(fed.cost, kind="stable")
-        well_within = order[fed.capital[order] <= (1 - BUDGET_DOUBT) * choices.limits.budget]
-        finalists = dict.fromkeys([*order[: FINALISTS if choices.has_boosters else 1], *well_within[:1]])
+        well_within = order[fed.capital[order] <= (1 - tuning.BUDGET_DOUBT) * choices.limits.budget]
+        finalists = dict.fromkeys([*order[: tuning.FINALISTS if choices.has_boosters else 1], *well_within[:1]])
         plans = filter(None, (self._plan(fed, index, history) for index in finalists))
         return min(plans, key=lambda plan: (plan.capital > choices.limits.budget, plan.cost), default=None)
 

@@ -8,7 +8,7 @@ from optdesign.compiled import compiled, inlined
 from optdesign.optimize.search.labels.savings import CAPITAL, COST, LENGTH, join_two, saved
 
 
-class Stations(NamedTuple):
+class PumpArrays(NamedTuple):
     """The arrays of `PumpOptions`."""
 
     least_rise: np.ndarray
@@ -31,7 +31,7 @@ class Asked(NamedTuple):
 
 @compiled
 def cheapest_stations(
-    asked: Asked, stations: Stations, watt_cost: np.ndarray, capital_weight: float, every: bool
+    asked: Asked, stations: PumpArrays, watt_cost: np.ndarray, capital_weight: float, every: bool
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
     """The label, option, cost and capital of a station, less what it spares the label's boosters.
 
@@ -79,7 +79,7 @@ def cheapest_stations(
 
 
 @inlined
-def _upper_line(stations: Stations, option: int, case: int, rise: float) -> tuple[float, float, float]:
+def _upper_line(stations: PumpArrays, option: int, case: int, rise: float) -> tuple[float, float, float]:
     """The power at this rise, its slope, and the rise down to which that holds."""
     at_zero, slopes = stations.power_at_zero, stations.power_slope
     power, upper, start = -np.inf, 0, stations.least_rise[option, case]
@@ -95,7 +95,12 @@ def _upper_line(stations: Stations, option: int, case: int, rise: float) -> tupl
 
 @compiled
 def boosters(
-    stations: Stations, options: np.ndarray, rises: np.ndarray, spares: np.ndarray, watt_cost: np.ndarray, weight: float
+    stations: PumpArrays,
+    options: np.ndarray,
+    rises: np.ndarray,
+    spares: np.ndarray,
+    watt_cost: np.ndarray,
+    weight: float,
 ) -> np.ndarray:
     """Their cost and capital, by [label, account]. Each puts its own pieces in front of those in `spares`.
 

@@ -1,4 +1,4 @@
-"""The inner loops that lay labels in pipes, and look up what they promise."""
+"""The inner loops that lay labels in pipes, and look up their heuristic bounds."""
 
 from typing import NamedTuple
 
@@ -7,7 +7,7 @@ import numpy as np
 from optdesign.compiled import compiled, inlined
 from optdesign.optimize.search.labels.savings import CAPITAL, COST, LENGTH, lift_case
 
-ANY_PIPE = -1  # of a label just upstream of a joint
+ANY_PIPE = -1  # of a label just upstream of a transition
 CHUNK = 16  # bins that share a least cost
 
 
@@ -15,7 +15,7 @@ class Offers(NamedTuple):
     """The pipes of one block. Arrays are indexed [pipe, case], or by pipe."""
 
     order: np.ndarray  # those that may be laid, with the spare ones last
-    allowed: np.ndarray  # [memory, pipe]
+    allowed: np.ndarray  # [resource, pipe]
     drop: np.ndarray
     lowest: np.ndarray
     highest: np.ndarray
@@ -26,7 +26,7 @@ class Offers(NamedTuple):
 class Visits(NamedTuple):
     """The reaches that a label looks at, in turn, if its levels in the last case allow.
 
-    Some stand for a group, which follows them. It is passed over if they show that it cannot promise enough.
+    Some stand for a group, which follows them. It is passed over if they show that it cannot heuristic_bound enough.
     """
 
     reach: np.ndarray
@@ -35,19 +35,20 @@ class Visits(NamedTuple):
     most_need: np.ndarray
 
 
-class Guide(NamedTuple):
+class CompletionBounds(NamedTuple):
     """The sweeps' tables at a block's start, with their layers side by side, and how to read them."""
 
-    costs: np.ndarray  # [memory, reach, row, layer, bin], with the lead level paid for up to the bin's foot
+    costs: np.ndarray  # [resource, reach, row, layer, bin], with the lead level paid for up to the bin's foot
     first: int
     size: float
     lead: int
     low: int
+    low_is_restart: bool  # then the low level has its sign reversed
     share: float
     bottoms: np.ndarray  # by row: the least low level, at a lead level of 0
-    tariffs: np.ndarray  # by reach
+    multipliers: np.ndarray  # by reach
     visits: Visits
-    heads: np.ndarray  # [tariff, layer, case]: the price of a unit of level
+    heads: np.ndarray  # [multiplier, layer, case]: the price of a unit of level
     capital_prices: np.ndarray  # by layer
     constants: np.ndarray  # by layer
     rounding: float
@@ -85,24 +86,26 @@ def _least_between(costs: np.ndarray, chunks: np.ndarray, first: int, last: int,
 
 
 @inlined
-def _bin(guide: Guide, level: float) -> int:
+def _bin(completion: CompletionBounds, level: float) -> int:
     """The first that may hold this level. The next two may as well."""
-    return int(np.floor((level - guide.slack) / guide.size)) - guide.first
+    return int(np.floor((level - completion.slack) / completion.size)) - completion.first
 
 
 @inlined
-def _with_lead(guide: Guide, costs: np.ndarray, chunks: np.ndarray, need: float, last: int, price: float) -> float:
+def _with_lead(
+    completion: CompletionBounds, costs: np.ndarray, chunks: np.ndarray, need: float, last: int, price: float
+) -> float:
     """The least cost of the line upstream, with the lead level that it gives, up to the `last` bin."""
-    first, beyond = max(0, _bin(guide, need)), _bin(guide, need) + 2
+    first, beyond = max(0, _bin(completion, need)), _bin(completion, need) + 2
     least = _least_between(costs, chunks, max(first, beyond), last, 0.0, 0.0)
     for at in range(first, min(beyond, last + 1)):
-        least = min(least, costs[at] + price * max(0.0, need - (guide.first + at - 1) * guide.size))
+        least = min(least, costs[at] + price * max(0.0, need - (completion.first + at - 1) * completion.size))
     return least
 
 
 @inlined
 def _sparing_lead(
-    guide: Guide,
+    completion: CompletionBounds,
     costs: np.ndarray,
     chunks: np.ndarray,
     span: tuple[float, float],
@@ -111,10 +114,14 @@ def _sparing_lead(
     worth: float,
 ) -> float:
     """The same for a lead level within `span`, of which each unit above the start saves its `worth`."""
-    first, last = max(0, _bin(guide, span[0])), min(last, _bin(guide, span[1]) + 2)
-    foot, net, step = (guide.first + first - 1) * guide.size - guide.slack, price - worth, price * guide.size
-    least = _least_between(costs, chunks, first, last, step, net * guide.size) + step * first
-    return least + worth * (span[0] - foot) + min(0.0, net) * 2 * (guide.size + guide.slack)
+    first, last = max(0, _bin(completion, span[0])), min(last, _bin(completion, span[1]) + 2)
+    foot, net, step = (
+        (completion.first + first - 1) * completion.size - completion.slack,
+        price - worth,
+        price * completion.size,
+    )
+    least = _least_between(costs, chunks, first, last, step, net * completion.size) + step * first
+    return least + worth * (span[0] - foot) + min(0.0, net) * 2 * (completion.size + completion.slack)
 
 
 @inlined
@@ -130,28 +137,36 @@ def _most_gained(pieces: np.ndarray, case: int, price: float, capital_price: flo
 
 @inlined
 def _by_state(
-    guide: Guide, chunks: np.ndarray, state: tuple[int, int, int], label: Label, last: int, enough: float
+    completion: CompletionBounds,
+    chunks: np.ndarray,
+    state: tuple[int, int, int],
+    label: Label,
+    last: int,
+    enough: float,
 ) -> float:
-    """The greatest of its layers, or any that is `enough`. That one is then tried first, as it may be again."""
-    (memory, reach, row), (need, pieces, capital, order) = state, label
-    tariff, lead, bound = guide.tariffs[reach], guide.lead, -np.inf
+    """The bound from one state of the sweep, which is the greatest over its layers.
+
+    It stops at a layer whose bound reaches `enough`, and moves that layer to the front for the next label.
+    """
+    (resource, reach, row), (need, pieces, capital, order) = state, label
+    multiplier, lead, bound = completion.multipliers[reach], completion.lead, -np.inf
     for turn in range(len(order)):
         layer = order[turn]
-        heads, capital_price = guide.heads[tariff, layer], guide.capital_prices[layer]
-        costs, known = guide.costs[memory, reach, row, layer], chunks[memory, reach, row, layer]
+        heads, capital_price = completion.heads[multiplier, layer], completion.capital_prices[layer]
+        costs, known = completion.costs[resource, reach, row, layer], chunks[resource, reach, row, layer]
         level, spared, least = need[lead], 0.0, np.inf
         for piece in range(pieces.shape[1]):
             length = pieces[lead, piece, LENGTH]
             if length > 0:
                 worth = pieces[lead, piece, COST] + capital_price * pieces[lead, piece, CAPITAL]
-                within = _sparing_lead(guide, costs, known[1], (level, level + length), last, heads[lead], worth)
+                within = _sparing_lead(completion, costs, known[1], (level, level + length), last, heads[lead], worth)
                 level, spared, least = level + length, spared + worth * length, min(least, within - spared)
-        least = min(least, _with_lead(guide, costs, known[0], level, last, heads[lead]) - spared)
-        least *= 1 - guide.rounding if least > 0 else 1 + guide.rounding
+        least = min(least, _with_lead(completion, costs, known[0], level, last, heads[lead]) - spared)
+        least *= 1 - completion.rounding if least > 0 else 1 + completion.rounding
         for case in range(len(need)):
             if case != lead:
                 least += heads[case] * need[case] - _most_gained(pieces, case, heads[case], capital_price)
-        bound = max(bound, least + guide.constants[layer] + capital_price * capital)
+        bound = max(bound, least + completion.constants[layer] + capital_price * capital)
         if bound >= enough:
             order[0], order[turn] = layer, order[0]
             break
@@ -159,20 +174,26 @@ def _by_state(
 
 
 @inlined
-def _upstream(guide: Guide, chunks: np.ndarray, memory: int, label: Label, cap: np.ndarray, enough: float) -> float:
+def _upstream(
+    completion: CompletionBounds, chunks: np.ndarray, resource: int, label: Label, cap: np.ndarray, enough: float
+) -> float:
     """A bound on the cost of the line upstream, less what it spares boosters; or `enough` if it is no less."""
     need = label.need
-    top = min(cap[guide.lead] + guide.slack, (guide.first + guide.costs.shape[4]) * guide.size)
-    last = min(guide.costs.shape[4] - 1, int(np.floor(top / guide.size)) + 1 - guide.first)
-    room, row = cap[guide.low] - guide.share * need[guide.lead] + guide.slack, len(guide.bottoms) - 1
-    while row >= 0 and guide.bottoms[row] > room:
+    top = min(cap[completion.lead] + completion.slack, (completion.first + completion.costs.shape[4]) * completion.size)
+    last = min(completion.costs.shape[4] - 1, int(np.floor(top / completion.size)) + 1 - completion.first)
+    low_cap = -need[completion.low] if completion.low_is_restart else cap[completion.low]
+    room, row = low_cap - completion.share * need[completion.lead] + completion.slack, len(completion.bottoms) - 1
+    while row >= 0 and completion.bottoms[row] > room:
         row -= 1
-    visits, resting_cap = guide.visits, cap[-1] + guide.slack
-    at = 0 if row >= 0 and max(0, _bin(guide, need[guide.lead])) <= last else len(visits.reach)
+    visits, resting_cap = completion.visits, cap[-1] + completion.slack
+    at = 0 if row >= 0 and max(0, _bin(completion, need[completion.lead])) <= last else len(visits.reach)
     while at < len(visits.reach):
         bound = np.inf
-        if visits.caps[at, 0] <= resting_cap <= visits.caps[at, 1] and need[-1] - guide.slack <= visits.most_need[at]:
-            bound = _by_state(guide, chunks, (memory, visits.reach[at], row), label, last, enough)
+        if (
+            visits.caps[at, 0] <= resting_cap <= visits.caps[at, 1]
+            and need[-1] - completion.slack <= visits.most_need[at]
+        ):
+            bound = _by_state(completion, chunks, (resource, visits.reach[at], row), label, last, enough)
         if visits.members[at] and bound < enough:
             at += 1
         else:
@@ -181,8 +202,8 @@ def _upstream(guide: Guide, chunks: np.ndarray, memory: int, label: Label, cap: 
 
 
 @compiled
-def promising_pipes(
-    memories: np.ndarray,
+def pipes_under_cutoff(
+    resources: np.ndarray,
     pipes: np.ndarray,
     needs: np.ndarray,
     caps: np.ndarray,
@@ -191,21 +212,21 @@ def promising_pipes(
     spares: np.ndarray,
     tries: np.ndarray,
     offers: Offers,
-    guide: Guide,
-    ceiling: float,
+    completion: CompletionBounds,
+    cutoff: float,
     slack: float,
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Lay each label in its pipe, or in the first `tries` on offer.
 
-    Give the label, pipe and promise of those under the ceiling.
+    Give the label, pipe and heuristic bound of those under the cutoff.
     """
-    shape, cases = guide.costs.shape, needs.shape[1]
+    shape, cases = completion.costs.shape, needs.shape[1]
     chunks = np.empty(
         (shape[0], shape[1], shape[2], shape[3], 2 if spares.shape[1] else 1, shape[4] // CHUNK + 1), np.float32
     )
     chunks.fill(np.nan)
     most = tries.sum()
-    labels, laid, promises = np.empty(most, np.int64), np.empty(most, np.int64), np.empty(most)
+    labels, laid, heuristic_bounds = np.empty(most, np.int64), np.empty(most, np.int64), np.empty(most)
     need, cap, pieces, order, count = (
         np.empty(cases),
         np.empty(cases),
@@ -216,7 +237,7 @@ def promising_pipes(
     for label in range(len(pipes)):
         for turn in range(tries[label]):
             pipe = offers.order[turn] if pipes[label] == ANY_PIPE else pipes[label]
-            holds = offers.allowed[memories[label], pipe]
+            holds = offers.allowed[resources[label], pipe]
             for case in range(cases):
                 need[case] = max(needs[label, case] + offers.drop[pipe, case], offers.lowest[pipe, case])
                 cap[case] = min(caps[label, case] + offers.drop[pipe, case], offers.highest[pipe, case])
@@ -228,9 +249,9 @@ def promising_pipes(
                     lifted = lift_case(spares, label, case, above, room, pieces)
                     cost, capital = cost - lifted[COST], capital - lifted[CAPITAL]
                 upstream = _upstream(
-                    guide, chunks, memories[label], Label(need, pieces, capital, order), cap, ceiling - cost
+                    completion, chunks, resources[label], Label(need, pieces, capital, order), cap, cutoff - cost
                 )
-                if upstream < ceiling - cost:
-                    labels[count], laid[count], promises[count] = label, pipe, cost + upstream
+                if upstream < cutoff - cost:
+                    labels[count], laid[count], heuristic_bounds[count] = label, pipe, cost + upstream
                     count += 1
-    return labels[:count], laid[:count], promises[:count]
+    return labels[:count], laid[:count], heuristic_bounds[:count]

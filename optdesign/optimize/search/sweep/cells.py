@@ -1,4 +1,4 @@
-"""How a sweep divides a region into cells: by memory, reach and pipe, by rows of the low case, and by bins of the lead.
+"""A sweep's cells: by resource state, reach and pipe, by rows of the low case, and by bins of the lead.
 
 Each pipe has its own ladder of bins, which slides down with the pipe's drop. A run of one pipe therefore keeps its
 bin and is never rounded. Whatever the pipe, bin i lies between the levels (i − 1)·size and (i + 1)·size.
@@ -9,17 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from optdesign.optimize.choices.arrays import SLACK
+from optdesign.optimize.search import tuning
 from optdesign.optimize.search.bands import Bands, forced_bands
 from optdesign.optimize.search.prices import layer_count
 from optdesign.optimize.search.region import Region
 from optdesign.optimize.search.root import Root
+from optdesign.optimize.search.sweep.aggregation import AggregatedPipes
 from optdesign.optimize.search.sweep.reaches import Reaches, reaches_by_block
-from optdesign.optimize.search.sweep.stand_ins import StandIns
-
-STRIP_WORK = 80  # cells that take as long as starting on a strip of bins
-TABLE_WORK = 3  # pipes that take as long as a node's table
-FEWEST_BINS = 48
-FINEST_ROWS = 4096
 
 
 class Grain(NamedTuple):
@@ -29,38 +25,39 @@ class Grain(NamedTuple):
     size: float  # of a bin
     summit: float  # the height of a band of summits, in bins; infinite for one band
     row: float | None  # its height in bins; None for one row
-    pump_classes: bool
 
 
 class Block(NamedTuple):
     """The cells of one block. Bins are counted at its start."""
 
-    memories: np.ndarray
+    resources: np.ndarray
     reaches: Reaches
     pipes: np.ndarray
-    allowed: np.ndarray  # [memory and reach, pipe]
+    allowed: np.ndarray  # [resource and reach, pipe]
     rows: np.ndarray
     first: np.ndarray  # [pipe, row]: the first bin that keeps the limits of both cases
     bins: np.ndarray
     shift: np.ndarray  # by pipe: how many bins lower the same cell is at the block's end
-    shed: np.ndarray  # by pipe: how many more it may lose, as a stand-in
+    shed: np.ndarray  # by pipe: how many more it may lose, as an aggregated pipe
 
 
-def _rows(root: Root, region: Region, pipes: StandIns) -> Bands:
+def _rows(root: Root, region: Region, pipes: AggregatedPipes) -> Bands:
     """Fine bands of the low case's surplus."""
     axes, usable, slack = root.axes, pipes.usable, 10 * SLACK * root.choices.unit
-    lowest, highest = (levels[axes.low] - axes.drift[:-1, None] for levels in (pipes.lowest, pipes.highest))
+    lowest, highest = (levels - axes.drift[:-1, None] for levels in axes.low_limits(pipes.lowest, pipes.highest))
     least = np.where(usable, lowest - axes.share * pipes.lead_highest, np.inf).min(axis=1) - slack
     top = np.where(usable, highest - axes.share * pipes.lead_lowest, -np.inf).max(axis=1) + slack
     most = np.where(usable, lowest - axes.share * pipes.lead_lowest, -np.inf).max(axis=1)
     # The source, and a station's least rise, force a level as a summit does.
     inlet, reach = root.choices.inlet, np.where(usable, pipes.lead_highest, -np.inf).max(axis=1) + slack
-    most[0] = max(most[0], inlet[axes.low] - axes.share * inlet[axes.lead])
-    in_tank = (1 - axes.share) * root.choices.tank_level - axes.drift[:-1]
+    most[0] = max(most[0], axes.low_sign * inlet[axes.low] - axes.share * inlet[axes.lead])
+    in_tank = (axes.low_sign - axes.share) * root.choices.tank_level - axes.drift[:-1]
     most = np.where(root.choices.tanks, np.maximum(most, in_tank), most)
     for node, options in enumerate(root.choices.pumps):
         if options:
-            low, lead = (options.least_rise + inlet * (node == 0)).T[[axes.low, axes.lead]]
+            suction = root.choices.suction(node)
+            low = axes.least_low_rise(options) + axes.low_sign * suction[axes.low]
+            lead = options.least_rise[:, axes.lead] + suction[axes.lead]
             most[node] = (low - axes.share * lead - axes.drift[node]).max(where=lead <= reach[node], initial=most[node])
     if axes.low_is_shut_off:  # a station may set any level
         most = np.where(
@@ -69,17 +66,16 @@ def _rows(root: Root, region: Region, pipes: StandIns) -> Bands:
             most,
         )
     most = np.maximum(least, np.minimum(most + slack, top))
-    edges = np.linspace(least.min(), most.max() + 100 * slack, FINEST_ROWS)
+    edges = np.linspace(least.min(), most.max() + 100 * slack, tuning.FINEST_ROWS)
     return forced_bands(edges, least, most, top).within(region.rows)
 
 
 class Cells:
-    def __init__(self, root: Root, region: Region, pipes: StandIns, grain: Grain, most_stored: float) -> None:
+    def __init__(self, root: Root, region: Region, pipes: AggregatedPipes, grain: Grain, most_stored: float) -> None:
         self.root, self.region, self.pipes = root, region, pipes
-        choices, classes = root.choices, root.pump_classes
+        choices, self.multipliers = root.choices, root.multipliers
         self.slack, self.layers = 10 * SLACK * choices.unit, layer_count(root.axes)
-        self.tariffs = classes.by_class if grain.pump_classes else classes.by_zone
-        reaches, self.summits = reaches_by_block(root, region, self.tariffs, grain.size * grain.summit)
+        reaches, self.summits = reaches_by_block(root, region, grain.size * grain.summit)
         allowed = [self._allowed(block, each) for block, each in enumerate(reaches)]
         self._choose_rows_and_size(allowed, grain, most_stored)
         drop = pipes.drop[root.axes.lead]
@@ -91,9 +87,9 @@ class Cells:
         self.moves = [region.moves(root.walk, node) for node in range(choices.blocks)]
 
     def _allowed(self, block: int, reaches: Reaches) -> np.ndarray:
-        """By [memory and reach, pipe]: whether the pipe suits the memory, and holds when shut in."""
+        """By [resource and reach, pipe]: whether the pipe suits the resource, and holds when shut in."""
         pipes = self.pipes
-        suits = self.root.walk.pipes[block][self.region.memories[block]][:, pipes.example] & pipes.usable[block]
+        suits = self.root.walk.pipes[block][self.region.resources[block]][:, pipes.example] & pipes.usable[block]
         holds = reaches.resting[:, None] <= pipes.highest[-1, block] + self.slack
         return (suits[:, None] & holds).reshape(-1, len(pipes.example))
 
@@ -105,10 +101,10 @@ class Cells:
             widths = np.maximum(widths, tops.max(axis=1) - np.where(usable, bottoms, np.inf).min(axis=1))
         widest = max(widths.max(), 1e-3 * self.root.choices.unit)
         copies, states = np.array([each.sum(axis=0) for each in allowed]), np.array([len(each) for each in allowed])
-        strips = self.layers * STRIP_WORK * (copies.sum(axis=1) + TABLE_WORK * states)
+        strips = self.layers * tuning.STRIP_WORK * (copies.sum(axis=1) + tuning.TABLE_WORK * states)
         tables = self.layers * states * widths
         spans = self.layers * (copies * (pipes.lead_highest - pipes.lead_lowest).clip(0)).sum(axis=1)
-        spans += TABLE_WORK * tables
+        spans += tuning.TABLE_WORK * tables
         fine, row_span = Bands.single(len(allowed)), 0.0
         if grain.row and self.root.axes.low is not None:
             fine = _rows(self.root, self.region, pipes)
@@ -118,7 +114,7 @@ class Cells:
             rows = 1 + row_span / self.size
             self.work = float(rows * (strips.mean() + spans.mean() / self.size))  # for each block
             self.fits = self.work < grain.work and rows * tables.sum() / self.size < most_stored
-            if self.fits or self.size >= widest / FEWEST_BINS:
+            if self.fits or self.size >= widest / tuning.FEWEST_BINS:
                 break
             self.size *= 1.05
         self.rows = fine.coarsened(grain.row * self.size) if grain.row and not fine.is_single else fine
@@ -128,15 +124,17 @@ class Cells:
         lowest, highest = self.pipes.lead_lowest[block, pipes, None], self.pipes.lead_highest[block, pipes, None]
         if not self.rows.is_single:
             bottom, top = (axes.drift[block] + self.rows.edges[edge] for edge in (rows, rows + 1))
-            floor = self.pipes.lowest[axes.low, block, pipes, None] - top - self.slack
-            ceiling = self.pipes.highest[axes.low, block, pipes, None] - bottom + self.slack
+            least, most = axes.low_limits(
+                self.pipes.lowest[:, block, pipes, None], self.pipes.highest[:, block, pipes, None]
+            )
+            floor, ceiling = least - top - self.slack, most - bottom + self.slack
             lowest, highest = np.maximum(lowest, floor / axes.share), np.minimum(highest, ceiling / axes.share)
         phase = self._phase[block, pipes, None]
         first = np.floor((lowest - self.slack) / self.size - phase).astype(int)
         count = np.maximum(0, np.floor((highest + self.slack) / self.size - phase).astype(int) - first + 1)
         sliding = self._shift[block, pipes], self._shed[block, pipes]
         allowed = np.ascontiguousarray(allowed[:, pipes])
-        return Block(self.region.memories[block], reaches, pipes, allowed, rows, first, count, *sliding)
+        return Block(self.region.resources[block], reaches, pipes, allowed, rows, first, count, *sliding)
 
     @property
     def stored(self) -> float:

@@ -1,4 +1,4 @@
-"""How a sweep gets over a node: by a joint or a station of any kind, or at the inlet from the source.
+"""How a sweep gets over a node: by a transition or a station of any kind, or at the inlet from the source.
 
 A booster's rise is known only within a band, and the low case may leave it at any level.
 """
@@ -6,13 +6,14 @@ A booster's rise is known only within a band, and the low case may leave it at a
 import numpy as np
 
 from optdesign.optimize.choices.arrays import PumpOptions
-from optdesign.optimize.search.memory import AFTER, BEFORE, CHANGED, PUMPED
+from optdesign.optimize.search.multipliers import OF_SOURCE
 from optdesign.optimize.search.prices import Prices
+from optdesign.optimize.search.resources import AFTER, BEFORE, CHANGED, PUMPED
 from optdesign.optimize.search.sweep import steps
 from optdesign.optimize.search.sweep.cells import Cells
 from optdesign.optimize.search.sweep.steps import Real, Table
 
-FAR = 2**40  # beyond any bin
+NO_BIN = 2**40  # beyond any bin
 LEAST_SHARE = 1e-3  # of a credit; none of an infinite cost would be no number
 UNPAID = -1e30  # the cost in a layer that is yet to begin
 
@@ -21,15 +22,15 @@ class Crossings:
     def __init__(self, cells: Cells, prices: Prices, bins: range) -> None:
         """`bins` covers all the sweep's tables."""
         self._cells, self._prices, self._choices, self._bins = cells, prices, prices.choices, bins
-        self._joint = prices.choices.capital_weight * prices.choices.joint_capital
+        self._transition = prices.choices.capital_weight * prices.choices.transition_capital
         self._choke = prices.choices.capital_weight * prices.choices.choke_capital
         if valves := prices.choices.throttling:  # a choke has one stage at least
             self._choke += prices.choices.capital_weight * valves.stage_capital
         self._stations: dict[tuple[PumpOptions, bool], tuple[np.ndarray, np.ndarray]] = {}
 
     def _by_reach(self, node: int, table: Table) -> np.ndarray:
-        """The table's costs, indexed [memory, reach, row, layer, bin], for the block that starts at this node."""
-        return table.costs.reshape(len(self._cells.blocks[node].memories), -1, *table.costs.shape[1:])
+        """The table's costs, indexed [resource, reach, row, layer, bin], for the block that starts at this node."""
+        return table.costs.reshape(len(self._cells.blocks[node].resources), -1, *table.costs.shape[1:])
 
     def _too_low(self, node: int, table: Table, level: np.ndarray | float) -> np.ndarray:
         """By [..., row, bin] in the order going downstream: infinity where the low case is under this level."""
@@ -39,29 +40,28 @@ class Crossings:
         return np.where(tops[:, None] + axes.share * (bins + 1) * cells.size < level, Real(np.inf), Real(0))
 
     def _station(self, node: int, table: Table) -> np.ndarray:
-        """By [reach that it starts, row, layer, bin]: what a station costs beyond the price of head."""
+        """By [row, layer, bin]: what a station costs beyond the price of head."""
         cells, axes, options = self._cells, self._cells.root.axes, self._choices.pumps[node]
         assert options is not None
         if axes.low_is_shut_off and not cells.rows.is_single:
             return self._station_by_shut_off(node, table, options)
         if (options, node == 0) not in self._stations:
-            prices, suction = self._prices.stations[options], self._choices.inlet * (node == 0)
+            prices, suction = self._prices.stations[options], self._choices.suction(node)
             rise = np.array(self._bins) * cells.size - suction[axes.lead]
             span = rise - cells.size - cells.slack, rise + cells.size + cells.slack
-            low_level = prices.low_rise.least_between(*span) + suction[axes.low or 0]
+            low_level = prices.low_rise.least_between(*span) + axes.low_sign * suction[axes.low or 0]
             self._stations[options, node == 0] = prices.excess.least_between(*span).astype(Real), low_level
         excess, low_level = self._stations[options, node == 0]
-        reaches, first = cells.blocks[node].reaches, table.first - self._bins.start
-        tariffs, bins = reaches.tariffs[reaches.starts], slice(first, first + table.costs.shape[3])
+        bins = slice(first := table.first - self._bins.start, first + table.costs.shape[3])
         if cells.rows.is_single:
-            return excess[tariffs, None, :, bins]
-        return excess[tariffs, None, :, bins] + self._too_low(node, table, low_level[tariffs, None, bins])[:, :, None]
+            return excess[None, :, bins]
+        return excess[None, :, bins] + self._too_low(node, table, low_level[bins])[:, None]
 
     def _station_by_shut_off(self, node: int, table: Table, options: PumpOptions) -> np.ndarray:
         """In each row, only those stations count whose shut-off head is within it."""
         cells, axes, prices = self._cells, self._cells.root.axes, self._prices.stations[options]
         assert prices.excess_by_ratio is not None and prices.ratios is not None and axes.low is not None
-        suction = self._choices.inlet * (node == 0)
+        suction = self._choices.suction(node)
         if (options, node == 0) not in self._stations:
             rise = np.array(self._bins) * cells.size - suction[axes.lead]
             span = rise - cells.size - cells.slack, rise + cells.size + cells.slack
@@ -72,7 +72,7 @@ class Crossings:
         bands = np.searchsorted(
             prices.ratios, (tops[:, None] - suction[axes.low]) / least_rise[bins].clip(1e-9), "right"
         )
-        return excess[block.reaches.tariffs[block.reaches.starts]][:, bands, :, bins].transpose(2, 0, 3, 1)
+        return excess[bands, :, bins].transpose(0, 2, 1)
 
     def _back_pressure(self, node: int, table: Table) -> np.ndarray:
         """By bin: the least that a valve costs which holds the lead level at a sump, a tank or the outlet."""
@@ -90,14 +90,15 @@ class Crossings:
         """By [row, layer, bin]: a tank's cost, less the head that it gives free."""
         cells, choices = self._cells, self._choices
         away = np.abs((table.first + np.arange(table.costs.shape[3])) * cells.size - choices.tank_level)
-        held = self._too_low(node, table, choices.tank_level) + np.where(away <= cells.size + cells.slack, 0, np.inf)
-        free = self._prices.layers[cells.tariffs.of_source].sum(axis=1) * choices.tank_level
+        held = self._too_low(node, table, cells.root.axes.low_sign * choices.tank_level)
+        held = held + np.where(away <= cells.size + cells.slack, 0, np.inf)
+        free = self._prices.layers[OF_SOURCE].sum(axis=1) * choices.tank_level
         return (held[:, None] + (choices.capital_weight * choices.tank_capital - free)[:, None]).astype(Real)
 
-    def _credited_shares(self, tariff: int) -> np.ndarray:
-        """By the tariff upstream: the most of its price of head, in any case, that a booster with this one pays."""
+    def _credited_shares(self, multiplier: int) -> np.ndarray:
+        """By the multiplier upstream: the most of its price of head, in any case, that a booster with this one pays."""
         head = self._prices.head
-        shares = np.divide(head[tariff], head, out=np.where(head[tariff] > 0, 1.0, 0 * head), where=head > 0)
+        shares = np.divide(head[multiplier], head, out=np.where(head[multiplier] > 0, 1.0, 0 * head), where=head > 0)
         return shares.max(axis=1).clip(LEAST_SHARE, 1.0)
 
     def _at_suction(self, node: int, arriving: Table, shares: np.ndarray) -> Table:
@@ -107,7 +108,7 @@ class Crossings:
         """
         if (shares == 1).all():
             return arriving
-        shares = np.tile(shares, len(self._cells.blocks[node - 1].memories))
+        shares = np.tile(shares, len(self._cells.blocks[node - 1].resources))
         costs, dearer = arriving.costs[:, -1:].copy(), shares < 1
         uncredited, share = self.ended(node - 1, arriving)[dearer, None, None], shares[dearer, None, None, None]
         costs[dearer] = share * costs[dearer] + (1 - share) * uncredited
@@ -117,19 +118,19 @@ class Crossings:
         cells, table, lead = self._cells, self._choices.boosters[node], self._cells.root.axes.lead
         assert table is not None and table.least_inlet is not None and table.most_outlet is not None
         before, after, moves = cells.blocks[node - 1].reaches, cells.blocks[node].reaches, cells.moves[node]
-        moves, counts = moves[moves[:, PUMPED] == 1], (len(before.tariffs), len(after.tariffs))
-        casing = int(min(table.most_outlet.max() / cells.size + 2, FAR))
-        ends = np.array([[int(table.least_inlet[lead] // cells.size) - 1, FAR], [-FAR, casing]])
-        for tariff in cells.tariffs.at(table):
-            rises, costs = self._prices.booster_bands(table, tariff)
-            reaches = after.boosted[after.tariffs[after.boosted[:, 1]] == tariff]
+        moves, counts = moves[moves[:, PUMPED] == 1], (len(before.multipliers), len(after.multipliers))
+        casing = int(min(table.most_outlet.max() / cells.size + 2, NO_BIN))
+        ends = np.array([[int(table.least_inlet[lead] // cells.size) - 1, NO_BIN], [-NO_BIN, casing]])
+        for multiplier in cells.multipliers.at(table):
+            rises, costs = self._prices.stations[table].excess.in_bands
+            reaches = after.boosted[after.multipliers[after.boosted[:, 1]] == multiplier]
             shifts = np.column_stack((np.floor(rises[:, 0] / cells.size) - 1, np.ceil(rises[:, 1] / cells.size) + 1))
             # The level that arrives was paid for at the price upstream, and is credited at the price here.
-            shares = self._credited_shares(tariff)[before.tariffs] if downstream else np.ones(counts[0])
-            credited = shares[:, None, None] * self._prices.layers[before.tariffs]
-            dearer = credited[reaches[:, 0]] - self._prices.layers[tariff]
+            shares = self._credited_shares(multiplier)[before.multipliers] if downstream else np.ones(counts[0])
+            credited = shares[:, None, None] * self._prices.layers[before.multipliers]
+            dearer = credited[reaches[:, 0]] - self._prices.layers[multiplier]
             arrived = (dearer * np.where(dearer >= 0, table.least_inlet, self._choices.span)).sum(axis=2)
-            extras = (self._joint * moves[:, CHANGED, None, None] + arrived).reshape(-1, cells.layers)
+            extras = (self._transition * moves[:, CHANGED, None, None] + arrived).reshape(-1, cells.layers)
             pairs, limits = (moves[:, None, :2] * counts + reaches).reshape(-1, 2), ends
             if not downstream:
                 pairs, extras, costs = pairs[:, ::-1], extras[:, ::-1], costs[:, ::-1]
@@ -141,9 +142,9 @@ class Crossings:
     def _left_over(self, block: int, table: Table, least: float) -> np.ndarray:
         """By [state, bin] at the block's end: the price of the lead level, which is at least `least`."""
         cells = self._cells
-        head = self._prices.head[cells.blocks[block].reaches.tariffs, cells.root.axes.lead]
+        head = self._prices.head[cells.blocks[block].reaches.multipliers, cells.root.axes.lead]
         level = np.maximum(least, (table.first - 1 + np.arange(table.costs.shape[3])) * cells.size - cells.slack)
-        return np.tile(np.outer(head, level).astype(Real), (len(cells.blocks[block].memories), 1))
+        return np.tile(np.outer(head, level).astype(Real), (len(cells.blocks[block].resources), 1))
 
     def ended(self, block: int, leaving: Table, least: float = -np.inf) -> np.ndarray:
         """By [state, bin]: the cost of the line so far, if its reach ends with this block."""
@@ -159,42 +160,42 @@ class Crossings:
         return max(0, -2 - table.first)
 
     def _unpumped(self, node: int, arriving: Table, entering: Table, downstream: bool) -> np.ndarray:
-        """Carry costs over joints and chokes. Give the moves that stay in the pipe, as pairs of states."""
+        """Carry costs over transitions and chokes. Give the moves that stay in the pipe, as pairs of states."""
         blocks, moves = self._cells.blocks, self._cells.moves[node]
         moves, onward = moves[moves[:, PUMPED] == 0], blocks[node].reaches.onward
-        counts = len(blocks[node - 1].reaches.tariffs), len(blocks[node].reaches.tariffs)
+        counts = len(blocks[node - 1].reaches.multipliers), len(blocks[node].reaches.multipliers)
         pairs = (moves[:, None, :2] * counts + onward).reshape(-1, 2)
         changed = np.repeat(moves[:, CHANGED] == 1, len(onward))
         if not downstream:
             pairs = pairs[:, ::-1]
         order = np.argsort(pairs[:, 0])
         pairs, changed = pairs.take(order, axis=0), changed[order]
-        steps.carry(entering, arriving, pairs[changed], 1, self._joint)
+        steps.carry(entering, arriving, pairs[changed], 1, self._transition)
         if self._choices.chokes[node]:
-            extras, keeps_rows = self._choke + self._joint * changed, self._cells.root.axes.low_is_shut_off
-            steps.choke(entering, arriving, pairs, extras, downstream, keeps_rows)
+            extras, axes = self._choke + np.where(changed, self._transition, 0.0), self._cells.root.axes
+            steps.choke(entering, arriving, pairs, extras, downstream, axes.low_is_shut_off or axes.low_is_restart)
         return pairs[~changed]
 
     def _drained(self, node: int, drained: np.ndarray, pumped: bool, downstream: bool) -> np.ndarray:
-        """From the least cost at a sump or tank for each memory on one side, that for each on the other."""
+        """From the least cost at a sump or tank for each resource on one side, that for each on the other."""
         moves = self._cells.moves[node]
         moves = moves[moves[:, PUMPED] == pumped]
         source, target = (BEFORE, AFTER) if downstream else (AFTER, BEFORE)
-        costs = np.full(len(self._cells.blocks[node if downstream else node - 1].memories), np.inf, Real)
+        costs = np.full(len(self._cells.blocks[node if downstream else node - 1].resources), np.inf, Real)
         np.minimum.at(
-            costs, moves[:, target], (drained[moves[:, source]] + self._joint * moves[:, CHANGED]).astype(Real)
+            costs, moves[:, target], (drained[moves[:, source]] + self._transition * moves[:, CHANGED]).astype(Real)
         )
         return costs
 
     def downstream(self, node: int, arriving: Table, entering: Table) -> tuple[np.ndarray, np.ndarray]:
-        """Fill `entering`. Give the stays, and by memory after the node the least cost of the line to its sump."""
+        """Fill `entering`. Give the stays, and by resource after the node the least cost of the line to its sump."""
         blocks, reaches = self._cells.blocks, self._cells.blocks[node].reaches
         entering.costs.fill(np.inf)
-        sumps, by_reach = np.full(len(blocks[node].memories), np.inf, Real), self._by_reach(node, entering)
+        sumps, by_reach = np.full(len(blocks[node].resources), np.inf, Real), self._by_reach(node, entering)
         if len(reaches.starts) or len(reaches.tank_starts):
             ended = self.ended(node - 1, arriving, 0.0) + self._back_pressure(node, arriving)
             ended = ended[:, self._open_sump(arriving) :].min(axis=1, initial=np.inf)
-            drained = ended.reshape(len(blocks[node - 1].memories), -1).min(axis=1)
+            drained = ended.reshape(len(blocks[node - 1].resources), -1).min(axis=1)
         if len(reaches.starts):
             sumps = self._drained(node, drained, True, True)
             by_reach[:, reaches.starts] = sumps[:, None, None, None, None] + self._station(node, entering)
@@ -208,7 +209,7 @@ class Crossings:
     def upstream(self, node: int, arriving: Table, entering: Table) -> np.ndarray:
         """Fill `entering`, and give the stays."""
         reaches, by_reach = self._cells.blocks[node].reaches, self._by_reach(node, arriving)
-        drained = np.full(len(self._cells.blocks[node - 1].memories), np.inf, Real)
+        drained = np.full(len(self._cells.blocks[node - 1].resources), np.inf, Real)
         for pumped, starts in ((True, reaches.starts), (False, reaches.tank_starts)):
             if len(starts):
                 own = self._station(node, arriving) if pumped else self._tank(node, arriving)
@@ -227,7 +228,9 @@ class Crossings:
         reaches, costs = cells.blocks[0].reaches, self._by_reach(0, entering)
         above_source = (entering.first + np.arange(costs.shape[-1])) * cells.size - choices.inlet[axes.lead]
         near = cells.size + cells.slack
-        fed = self._too_low(0, entering, choices.inlet[axes.low or 0]) + np.where(abs(above_source) <= near, 0, np.inf)
+        fed = self._too_low(0, entering, axes.low_sign * choices.inlet[axes.low or 0]) + np.where(
+            abs(above_source) <= near, 0, np.inf
+        )
         if choices.chokes[0]:
             fed = np.minimum(fed, np.where(above_source <= near, self._choke, np.inf))
         costs.fill(np.inf)
@@ -236,6 +239,6 @@ class Crossings:
             if move[PUMPED]:
                 target[reaches.starts] = np.minimum(target[reaches.starts], self._station(0, entering))
             else:
-                own = reaches.tariffs == cells.tariffs.of_source
+                own = reaches.multipliers == OF_SOURCE
                 target[own] = np.minimum(target[own], fed[:, None])
-        costs -= (self._prices.layers[reaches.tariffs] @ choices.inlet)[:, None, :, None]
+        costs -= (self._prices.layers[reaches.multipliers] @ choices.inlet)[:, None, :, None]

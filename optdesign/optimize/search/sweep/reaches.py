@@ -1,4 +1,4 @@
-"""What a sweep knows of the reach that a block lies in: the tariff of its station, and its highest summit so far.
+"""What a sweep knows of the reach that a block lies in: the multiplier of its station, and its highest summit so far.
 
 A reach runs from the source, a sump or a tank to the next one or the outlet. Shut in, its summit sets the level all
 along it. A summit further on matters only where a booster lifts the flow over it: then the summit is guessed at the
@@ -11,18 +11,17 @@ from typing import NamedTuple
 import numpy as np
 
 from optdesign.optimize.choices.arrays import SLACK, Choices
+from optdesign.optimize.search import tuning
 from optdesign.optimize.search.bands import Bands, forced_bands
-from optdesign.optimize.search.pump_classes import Tariffs
+from optdesign.optimize.search.multipliers import OF_SOURCE
 from optdesign.optimize.search.region import Region
 from optdesign.optimize.search.root import Root
 
-PROMINENT = 3  # blocks on each side that a summit must top, to be given an edge of its own
-
 
 class Reaches(NamedTuple):
-    """Those that one block can lie in, in order of tariff and then of summit."""
+    """Those that one block can lie in, in order of multiplier and then of summit."""
 
-    tariffs: np.ndarray
+    multipliers: np.ndarray
     summits: np.ndarray  # bands
     resting: np.ndarray  # the least level at the block's start when shut in
     onward: np.ndarray  # pairs: a reach of the block before, and the one here that it goes on as
@@ -39,12 +38,12 @@ class _Summits(NamedTuple):
 
 
 def guesses_summits(choices: Choices) -> bool:
-    return bool(choices.has_boosters and choices.shut_in.any())
+    return bool(choices.has_boosters and choices.static.any())
 
 
 def _summits(root: Root, region: Region, height: float) -> _Summits:
     choices = root.choices
-    if not choices.shut_in.any() or math.isinf(height):
+    if not choices.static.any() or math.isinf(height):
         zeros = np.zeros(choices.blocks, int)
         return _Summits(Bands.single(choices.blocks), zeros, zeros, zeros)
     slack, drop = 10 * SLACK * choices.unit, choices.drop[-1, :, 0]
@@ -54,7 +53,9 @@ def _summits(root: Root, region: Region, height: float) -> _Summits:
     of_tank = np.where(choices.tanks, np.maximum(own, choices.tank_level + fallen - slack), own)
     top = np.where(region.usable, choices.highest[-1], -np.inf).max(axis=1) + fallen + slack
     edges = np.append(np.union1d(own, of_tank), of_tank.max() + choices.unit)
-    around = np.lib.stride_tricks.sliding_window_view(np.pad(own, PROMINENT, mode="edge"), 2 * PROMINENT + 1)
+    around = np.lib.stride_tricks.sliding_window_view(
+        np.pad(own, tuning.PROMINENT_SUMMIT, mode="edge"), 2 * tuning.PROMINENT_SUMMIT + 1
+    )
     most = np.full_like(own, of_tank.max()) if guesses_summits(choices) else of_tank
     bands = forced_bands(edges, own, most, top).within(region.summits)
     bands = bands.coarsened(height, sharp=np.isin(edges, own[own >= around.max(axis=1)]))
@@ -62,32 +63,31 @@ def _summits(root: Root, region: Region, height: float) -> _Summits:
     return _Summits(bands, own, of_tank, fallen)
 
 
-def reaches_by_block(root: Root, region: Region, tariffs: Tariffs, height: float) -> tuple[list[Reaches], Bands]:
-    """With summits in bands of about this height. A reach's number is tariff · width + summit."""
+def reaches_by_block(root: Root, region: Region, height: float) -> tuple[list[Reaches], Bands]:
+    """With summits in bands of about this height. A reach's number is multiplier · width + summit."""
     choices, (bands, own, of_tank, fallen) = root.choices, _summits(root, region, height)
     width, guessing, found, before = len(bands.edges), guesses_summits(choices), [], np.zeros(0, int)
-    kept_tariffs = region.pump_classes @ (tariffs.of_class[:, None] == np.arange(tariffs.count))
-    unpumped = np.array([tariffs.of_source])
+    multipliers, unpumped = root.multipliers, np.array([OF_SOURCE])
 
-    def begun(at_tariffs: np.ndarray, summit: int) -> np.ndarray:
-        return (at_tariffs[:, None] * width + np.arange(summit, width if guessing else summit + 1)).ravel()
+    def begun(at_multipliers: np.ndarray, summit: int) -> np.ndarray:
+        return (at_multipliers[:, None] * width + np.arange(summit, width if guessing else summit + 1)).ravel()
 
     for block in range(choices.blocks):
         summits = before % width if guessing else np.maximum(before % width, own[block])
         onward = before - before % width + summits if block else begun(unpumped, own[0])
-        starts = begun(tariffs.at(choices.pumps[block]), own[block])
+        starts = begun(multipliers.at(choices.pumps[block]), own[block])
         tanks = begun(unpumped[: int(choices.tanks[block])], of_tank[block])
-        boosted = tariffs.at(choices.boosters[block])[:, None] * width + summits
+        boosted = multipliers.at(choices.boosters[block])[:, None] * width + summits
         numbers = np.unique(np.concatenate((onward, starts, tanks, boosted.ravel())))
         kept_summits = np.zeros(width, bool)
         kept_summits[bands.by_block[block]] = True
-        numbers = numbers[kept_tariffs[block, numbers // width] & kept_summits[numbers % width]]
-        place = np.full(tariffs.count * width, -1)
+        numbers = numbers[region.multipliers[block, numbers // width] & kept_summits[numbers % width]]
+        place = np.full(multipliers.count * width, -1)
         place[numbers] = np.arange(len(numbers))
         onward, starts, tanks, boosted = place[onward[: len(before)]], place[starts], place[tanks], place[boosted]
         found.append(
             Reaches(
-                tariffs=numbers // width,
+                multipliers=numbers // width,
                 summits=numbers % width,
                 resting=bands.edges[numbers % width] - fallen[block],
                 onward=np.column_stack((np.flatnonzero(onward >= 0), onward[onward >= 0])),

@@ -1,7 +1,7 @@
 """The sweep's inner loops. Each serves both directions: going upstream, rows and layers come in reverse order.
 
-A *state* is a memory and a reach, numbered memory · reaches + reach. A row stands for its own surplus or a kinder one,
-so a cost in one row holds for all later rows too.
+A *state* is a resource state and a reach, numbered resource · reaches + reach. A row stands for its own surplus or a
+kinder one, so a cost in one row holds for all later rows too.
 """
 
 from typing import NamedTuple
@@ -231,7 +231,7 @@ def cells_under(
     Mark their `states`, widen `ends[pipe, row]` to their first and last bin, and lower each pipe's `least` total.
     """
     layers, rows = laid.costs.shape[1], len(laid.rows)
-    totals, ceiling = np.empty(others.costs.shape[3], Real), Real(limit)
+    totals, cutoff = np.empty(others.costs.shape[3], Real), Real(limit)
     for state in range(len(laid.costs)):
         for pipe in range(len(laid.pipes)):
             for row in range(rows if laid.allowed[state, pipe] else 0):
@@ -245,12 +245,12 @@ def cells_under(
                         for i in range(count):
                             both = own[i] + other[i]
                             total[i] = both if both > total[i] else total[i]
-                            under += total[i] <= ceiling
+                            under += total[i] <= cutoff
                 if under:
                     low, high = 0, count - 1
-                    while total[low] > ceiling:
+                    while total[low] > cutoff:
                         low += 1
-                    while total[high] > ceiling:
+                    while total[high] > cutoff:
                         high -= 1
                     states[state] = True
                     least[laid.pipes[pipe]] = min(least[laid.pipes[pipe]], total[low : high + 1].min())

@@ -2,6 +2,9 @@
 
 Where the pipe changes, a bin reaches every bin that it overlaps. So each real plan has a path here that costs no more
 than it does. Sweeping back then shows which cells lie on a cheap path.
+
+This is a state-space relaxation: Christofides, Mingozzi and Toth, "State-space relaxation procedures for the
+computation of bounds to routing problems", 1981.
 """
 
 import math
@@ -16,7 +19,7 @@ from optdesign.optimize.search.prices import Prices
 from optdesign.optimize.search.region import Region
 from optdesign.optimize.search.sweep import steps
 from optdesign.optimize.search.sweep.cells import Block, Cells
-from optdesign.optimize.search.sweep.crossing import FAR, Crossings
+from optdesign.optimize.search.sweep.crossing import NO_BIN, Crossings
 from optdesign.optimize.search.sweep.steps import Laid, Real, Table
 
 NO_STAYS = np.zeros((0, 2), int)
@@ -47,30 +50,34 @@ def _bins_of(block: Block) -> tuple[range, range]:
 class Sweep:
     """`departures[b]` holds the least cost of the line before block b, for each cell in which the block can start.
 
-    They last until another sweep is made in the same `slot` of the scratch memory.
+    `run` fills them. They last until another sweep is run in the same `slot` of the scratch memory.
     """
 
-    def __init__(self, cells: Cells, prices: Prices, deadline: Deadline, scratch: Scratch, slot: int = 0) -> None:
+    def __init__(self, cells: Cells, prices: Prices, deadline: Deadline, scratch: Scratch) -> None:
         self.cells, self.prices, self._deadline, self.scratch = cells, prices, deadline, scratch
         choices = prices.choices
         self.rounding = choices.blocks * 2.0**-23  # the share of a sum that single precision may have added
         self.constant = choices.constant - self.rounding * prices.head.max(axis=0).sum() * choices.span
         self.departures: list[Table] = []
-        self.sumps: list[np.ndarray] = []  # by node and memory after it: the least cost of the line to a sump there
+        self.sumps: list[np.ndarray] = []  # by node and resource after it: the least cost of the line to a sump there
         self.suctions: dict[int, Table] = {}  # by node that may take a booster: the least cost of the line up to it
         self.bound = math.inf
-        if not cells.is_empty:
-            self._bins = [_bins_of(block) for block in cells.blocks]
+
+    def run(self, slot: int = 0) -> float:
+        """Sweep from the inlet to the outlet, and give the lower bound. It is infinite if no path gets through."""
+        if not self.cells.is_empty:
+            self._bins = [_bins_of(block) for block in self.cells.blocks]
             ends = [end for both in self._bins for bins in both for end in (bins.start, bins.stop)]
-            self._crossings = Crossings(cells, prices, range(min(ends), max(ends)))
+            self._crossings = Crossings(self.cells, self.prices, range(min(ends), max(ends)))
             self.bound = self._downstream(slot)
+        return self.bound
 
     def as_bound(self, costs: np.ndarray) -> np.ndarray:
         """A cost from the tables, as a safe bound on the objective."""
         return costs * (1 - self.rounding * np.sign(costs)) + self.constant
 
     def _block_costs(self, downstream: bool) -> tuple[np.ndarray, np.ndarray]:
-        """By [block, tariff, layer, pipe]: its cost, and that of one more group's hardest point lying in it."""
+        """By [block, multiplier, layer, pipe]: its cost, and that of one more group's hardest point lying in it."""
         pipes, layers = self.cells.pipes, self.prices.layers
         lowest = pipes.lowest - pipes.drop if downstream else pipes.lowest
         if not downstream:
@@ -111,19 +118,19 @@ class Sweep:
         self._deadline.check()
         leaving = Table(self.scratch.array(("leaving", index % 2), *self._shape(index, bins)), bins.start, new.rows)
         leaving.costs.fill(np.inf)
-        tariffs = self.cells.blocks[index].reaches.tariffs
+        multipliers = self.cells.blocks[index].reaches.multipliers
         steps.lay(
-            new, old, stays, entering, leaving, *(each[index].take(tariffs, 0).take(new.pipes, 2) for each in costs)
+            new, old, stays, entering, leaving, *(each[index].take(multipliers, 0).take(new.pipes, 2) for each in costs)
         )
         return leaving
 
-    def _by_tariff(self, index: int, leaving: Table) -> Table:
-        """The least over all memories, summits and rows, with a state for each tariff."""
+    def _by_multiplier(self, index: int, leaving: Table) -> Table:
+        """The least over all resources, summits and rows, with a state for each multiplier."""
         block, (_, _, layers, bins) = self.cells.blocks[index], leaving.costs.shape
-        by_reach = leaving.costs[:, -1].reshape(len(block.memories), -1, layers, bins).min(axis=0)
-        costs = np.full((self.cells.tariffs.count, 1, layers, bins), np.inf, Real)
-        for tariff in np.unique(block.reaches.tariffs):
-            costs[tariff, 0] = by_reach[block.reaches.tariffs == tariff].min(axis=0)
+        by_reach = leaving.costs[:, -1].reshape(len(block.resources), -1, layers, bins).min(axis=0)
+        costs = np.full((self.cells.multipliers.count, 1, layers, bins), np.inf, Real)
+        for multiplier in np.unique(block.reaches.multipliers):
+            costs[multiplier, 0] = by_reach[block.reaches.multipliers == multiplier].min(axis=0)
         return Table(costs, leaving.first, leaving.rows[-1:])
 
     def _downstream(self, slot: int) -> float:
@@ -136,11 +143,11 @@ class Sweep:
             entering = Table(stored[index].reshape(shapes[index]), start.start, new.rows)
             if arriving is None:
                 self._crossings.from_source(entering)
-                stays, sumps = NO_STAYS, np.full(len(self.cells.blocks[0].memories), -np.inf)
+                stays, sumps = NO_STAYS, np.full(len(self.cells.blocks[0].resources), -np.inf)
             else:
                 stays, sumps = self._crossings.downstream(index, arriving, entering)
                 if self.prices.choices.boosters[index]:
-                    self.suctions[index] = self._by_tariff(index - 1, arriving)
+                    self.suctions[index] = self._by_multiplier(index - 1, arriving)
             leaving = self._lay(index, new, old or new, stays, entering, end, costs)
             steps.carry(entering, arriving or entering, stays, 0, 0.0)
             self.departures.append(entering)
@@ -162,32 +169,36 @@ class Sweep:
             old, arriving = new, self._lay(index, new, old or new, stays, entering, start, costs)
             yield index, new
 
-    def narrowed(self, region: Region, ceiling: float) -> tuple[Region, np.ndarray]:
-        """Sweep back, and keep of `region` what lies on a path that costs no more than `ceiling`.
+    def narrowed(self, region: Region, cutoff: float) -> tuple[Region, np.ndarray]:
+        """Sweep back, and keep of `region` what lies on a path that costs no more than `cutoff`.
 
-        Give also, by pipe, the cheapest path through its stand-in.
+        Give also, by pipe, the cheapest path through its aggregated pipe.
         """
         cells = self.cells
-        memories, summits, rows = (
-            list(each) for each in (region.memories, cells.summits.by_block, cells.rows.by_block)
+        resources, summits, rows = (
+            list(each) for each in (region.resources, cells.summits.by_block, cells.rows.by_block)
         )
-        first, last = np.full(cells.pipes.usable.shape, FAR), np.full(cells.pipes.usable.shape, -FAR)
-        tariffs = np.zeros((len(cells.blocks), cells.tariffs.count), bool)
-        room, least = min(ceiling - self.constant, 1e30), np.full(len(cells.pipes.example), np.inf)
+        first, last = np.full(cells.pipes.usable.shape, NO_BIN), np.full(cells.pipes.usable.shape, -NO_BIN)
+        multipliers = np.zeros((len(cells.blocks), cells.multipliers.count), bool)
+        room, least = min(cutoff - self.constant, 1e30), np.full(len(cells.pipes.example), np.inf)
         for index, laid in self._upstream():
             block = cells.blocks[index]
-            states, ends = np.zeros(len(laid.costs), bool), np.full((*laid.bins.shape, 2), (FAR, -FAR))
+            states, ends = np.zeros(len(laid.costs), bool), np.full((*laid.bins.shape, 2), (NO_BIN, -NO_BIN))
             steps.cells_under(laid, self.departures[index], room + 2 * self.rounding * abs(room), states, ends, least)
             first[index, laid.pipes], last[index, laid.pipes] = ends[:, :, 0].min(axis=1), ends[:, :, 1].max(axis=1)
-            reached = states.reshape(len(block.memories), -1)
-            memories[index] = np.intersect1d(memories[index], block.memories[reached.any(axis=1)], assume_unique=True)
-            tariffs[index, block.reaches.tariffs[reached.any(axis=0)]] = True
+            reached = states.reshape(len(block.resources), -1)
+            resources[index] = np.intersect1d(
+                resources[index], block.resources[reached.any(axis=1)], assume_unique=True
+            )
+            multipliers[index, block.reaches.multipliers[reached.any(axis=0)]] = True
             summits[index] = np.unique(block.reaches.summits[reached.any(axis=0)])
-            rows[index] = block.rows[(ends[:, ::-1, 0] < FAR).any(axis=0)]
+            rows[index] = block.rows[(ends[:, ::-1, 0] < NO_BIN).any(axis=0)]
         lowest = np.maximum(region.lowest, cells.level(first)[:, cells.pipes.of_pipe])
         highest = np.minimum(region.highest, cells.level(last + 1)[:, cells.pipes.of_pipe])
-        usable, classes = region.usable & (lowest <= highest + cells.slack), tariffs[:, cells.tariffs.of_class]
-        narrowed = Region(usable, lowest, highest, memories, region.pump_classes & classes, region.summits, region.rows)
+        usable = region.usable & (lowest <= highest + cells.slack)
+        narrowed = Region(
+            usable, lowest, highest, resources, region.multipliers & multipliers, region.summits, region.rows
+        )
         if not cells.summits.is_single:
             narrowed = replace(narrowed, summits=Bands(cells.summits.edges, summits).within(region.summits))
         if not cells.rows.is_single:

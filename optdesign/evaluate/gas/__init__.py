@@ -1,0 +1,1 @@
+"""A methane-drainage line under vacuum. Start at `line`."""

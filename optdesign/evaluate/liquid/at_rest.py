@@ -1,0 +1,172 @@
+"""The line when nothing flows: static pressure, shut-off head, starting, and the restart of a gelled slurry."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from optdesign.evaluate.liquid import stations
+from optdesign.evaluate.liquid.pressures import Grade, Piece, reaches
+from optdesign.evaluate.margins import at_most
+from optdesign.hydraulics.slurry.homogeneous import restart_gradient
+from optdesign.hydraulics.water import GRAVITY
+from optdesign.line import rules
+from optdesign.line.problem import Problem
+from optdesign.line.result import Margin
+from optdesign.line.route import Route
+
+
+class Peak(NamedTuple):
+    """The greatest pressure in a piece, and its place."""
+
+    pressure: float
+    chainage: float
+
+
+def heaviest_weight(problem: Problem) -> float:
+    return max(case.mixture.density for case in problem.cases) * GRAVITY
+
+
+def _feed_pressure(problem: Problem, pieces: list[Piece], reach: range, *, pumps_run: bool = False) -> float:
+    """That of the source, the junction, the tank or the sump at which a reach begins."""
+    station = pieces[reach.start].station
+    if station and station.kind == "tank":
+        return problem.stations.tank_pressure
+    if problem.junction and not reach.start:
+        return problem.junction.shut_off if pumps_run else problem.junction.static
+    return 0.0 if reach.start else problem.highest_inlet
+
+
+def _at_lowest(route: Route, piece: Piece, level: float, weight: float) -> Peak:
+    """Under a level grade line, given as the pressure at an elevation of 0."""
+    lowest = piece.points.start + int(route.elevation[piece.points].argmin())
+    return Peak(float(level - weight * route.elevation[lowest]), float(route.chainage[lowest]))
+
+
+def static_level(problem: Problem, route: Route, pieces: list[Piece], reach: range) -> float:
+    """With the reach's end shut: the pressure that its heaviest fluid would have at an elevation of 0."""
+    weight = heaviest_weight(problem)
+    heights = route.elevation[pieces[reach.start].points.start : pieces[reach[-1]].points.stop]
+    level = max(
+        float((weight * heights + problem.least_pressure(heights, at_rest=True)).max()),
+        weight * heights[0] + _feed_pressure(problem, pieces, reach),
+    )
+    return max(level, weight * heights[-1]) if reach.stop < len(pieces) else level
+
+
+def _held_back(problem: Problem, route: Route, pieces: list[Piece]) -> list[Peak]:
+    """With open ends the line drains, but for what lies below a summit ahead, back to a pump's check valve."""
+    found, summit = [], -np.inf
+    for piece in reversed(pieces):
+        heights = route.elevation[piece.points]
+        depths = np.maximum(np.maximum.accumulate(heights[::-1])[::-1], summit) - heights
+        place = float(route.chainage[piece.points][depths.argmax()])
+        found.append(
+            Peak(heaviest_weight(problem) * float(depths.max()) + min(0.0, problem.limits.min_pressure), place)
+        )
+        summit = -np.inf if piece.station and piece.station.kind != "choke" else max(summit, heights.max())
+    return found[::-1]
+
+
+def static_pressures(problem: Problem, route: Route, pieces: list[Piece]) -> list[Peak]:
+    """For each piece, with the pumps stopped and the line full of its heaviest fluid."""
+    if problem.has_open_ends:
+        return _held_back(problem, route, pieces)
+    levels = [(reach, static_level(problem, route, pieces, reach)) for reach in reaches(pieces)]
+    weight = heaviest_weight(problem)
+    return [_at_lowest(route, pieces[index], level, weight) for reach, level in levels for index in reach]
+
+
+def shut_off_rises(problem: Problem, route: Route, pieces: list[Piece], grades: list[Grade]) -> dict[int, float]:
+    """By the piece that a pump station begins: what it gives at no flow."""
+    restarts, found = restart_pressures(problem, route, pieces) if problem.restart_gel else {}, {}
+    for index, piece in enumerate(pieces):
+        if (station := piece.station) and station.is_pump:
+            restart = restarts.get(station.along, 0.0) - _start_suction(problem, index)
+            runs = [grade.pumping[index] for grade in grades]
+            found[index] = stations.greatest_shut_off_rise(problem, station.pumps, runs, restart)
+    return found
+
+
+def shut_off_pressures(
+    problem: Problem, route: Route, pieces: list[Piece], rises: dict[int, float]
+) -> list[np.ndarray]:
+    """At each piece's points, with the end of its reach shut and every pump of the reach giving its shut-off rise."""
+    weight, found = heaviest_weight(problem), []
+    for reach in reaches(pieces):
+        level = weight * route.elevation[pieces[reach.start].points.start]
+        level += _feed_pressure(problem, pieces, reach, pumps_run=True)
+        for index in reach:
+            level += rises.get(index, 0.0)
+            found.append(level - weight * route.elevation[pieces[index].points])
+    return found
+
+
+def peak_of(route: Route, piece: Piece, pressures: np.ndarray) -> Peak:
+    return Peak(float(pressures.max()), float(route.chainage[piece.points][pressures.argmax()]))
+
+
+def _to_move(
+    problem: Problem, route: Route, pieces: list[Piece], gel: float, most: dict[int, float]
+) -> list[np.ndarray]:
+    """At each piece's points: the pressure that sets the full line beyond moving, in the design case.
+
+    A booster spares the station before it `most`.
+    """
+    case, found = problem.cases[0], []
+    need = case.outlet_pressure
+    for index, piece in reversed(list(enumerate(pieces))):
+        along, heights = route.along[piece.points], route.elevation[piece.points]
+        loss = case.mixture.density * GRAVITY * (heights - heights[0])
+        loss += restart_gradient(gel, piece.stretch.pipe.bore.diameter) * (along - along[0])
+        ahead = np.maximum.accumulate((loss + problem.least_pressure(heights, at_rest=True))[::-1])[::-1]
+        found.append(np.maximum(ahead, need + loss[-1]) - loss)
+        need = float(found[-1][0])
+        if piece.station and piece.station.kind != "choke":
+            need = 0.0 if piece.station.is_open else max(0.0, need - most.get(index, 0.0))
+    return found[::-1]
+
+
+def _start_suction(problem: Problem, index: int) -> float:
+    return 0.0 if index else problem.cases[0].inlet_pressure
+
+
+def _starting_rises(problem: Problem, pieces: list[Piece]) -> dict[int, float]:
+    return {
+        index: stations.starting_rise(problem, piece.station, _start_suction(problem, index))
+        for index, piece in enumerate(pieces)
+        if piece.station and piece.station.is_pump
+    }
+
+
+def start_pressures(problem: Problem, route: Route, pieces: list[Piece]) -> list[np.ndarray]:
+    """At each piece's points, as the line is started: against its gel, where that is a limit."""
+    return _to_move(problem, route, pieces, problem.restart_gel, _starting_rises(problem, pieces))
+
+
+def start_margins(problem: Problem, route: Route, pieces: list[Piece], starts: list[np.ndarray]) -> Iterator[Margin]:
+    """Whether each source, tank and pump station can set its reach moving.
+
+    A pump whose curve first rises may give less against a shut valve than the line holds against it.
+    """
+    most = _starting_rises(problem, pieces)
+    for reach in reaches(pieces):
+        station, need = pieces[reach.start].station, float(starts[reach.start][0])
+        chainage, suction = (
+            float(route.chainage[pieces[reach.start].points.start]),
+            _start_suction(problem, reach.start),
+        )
+        if problem.restart_gel:
+            given = problem.stations.tank_pressure if station and station.kind == "tank" else suction
+            yield at_most(rules.RESTART.of_pumps, chainage, need, given + most.get(reach.start, 0.0), "Pa")
+        elif station and station.pumps and station.pumps.pump.is_humped:
+            yield at_most("pressure to start against", chainage, need - suction, most[reach.start], "Pa")
+
+
+def restart_pressures(problem: Problem, route: Route, pieces: list[Piece]) -> dict[float, float]:
+    """By a pump station's place: what restarts its own stretch of gelled slurry."""
+    gel, pumps = problem.cases[0].mixture.gel_strength, _starting_rises(problem, pieces)
+    if not gel:
+        return {}
+    found = _to_move(problem, route, pieces, gel, pumps if problem.restart_gel else dict.fromkeys(pumps, np.inf))
+    return {float(route.along[pieces[index].points.start]): float(found[index][0]) for index in pumps}

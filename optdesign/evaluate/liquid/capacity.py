@@ -1,0 +1,58 @@
+"""The greatest flow that a given line can carry in its design case."""
+
+from dataclasses import replace
+
+from optdesign.errors import InfeasibleError
+from optdesign.evaluate.liquid.line import evaluate_liquid
+from optdesign.evaluate.liquid.operating_point import at_flow
+from optdesign.evaluate.liquid.pressures import with_trims
+from optdesign.line import rules
+from optdesign.line.layout import Layout
+from optdesign.line.message import term
+from optdesign.line.problem import Problem
+
+# What the source and the pumps can give. Velocities and the efficiency window are only the designer's rules.
+SUPPLY = (
+    *("least pressure", "vapour pressure", "delivered pressure", "suction pressure", "rise asked of the pumps"),
+    *("station rise", "station power", "motor power", "pump speed", "NPSH", "casing pressure", "rated pressure"),
+)
+STRENGTH = ("pressure", rules.SHUT_OFF.name, "shut-off pressure in the well")  # which harder pumping uses up
+CURVE_END = term("the end of the pumps' curve")
+STEP, MOST_STEPS, PRECISION = 1.15, 40, 1e-4
+
+
+def _limit_met(problem: Problem, layout: Layout, flow: float, limits: set[str]) -> str:
+    """Blank if the line carries this flow."""
+    try:
+        broken = evaluate_liquid(at_flow(problem, flow), layout).broken
+    except InfeasibleError:
+        return CURVE_END
+    return next((margin.limit for margin in broken if margin.limit in limits), "")
+
+
+def capacity(problem: Problem, layout: Layout) -> tuple[float | None, str]:
+    """The flow at the inlet, and the limit that sets it. Throttles are opened, and drives may go to full speed.
+
+    It is None if the line carries no flow at all.
+    """
+    layout, problem = with_trims(problem, layout), replace(problem, cases=problem.cases[:1])
+    opened = (replace(each, outlet_pressure=None) if each.kind == "choke" else each for each in layout.stations)
+    layout, flow = replace(layout, stations=tuple(opened)), problem.cases[0].flow
+    limits = {*SUPPLY, "a duty is off the pumps' curve"}
+    if any(station.is_pump for station in layout.stations):
+        limits |= {limit for limit in STRENGTH if not _limit_met(problem, layout, flow, {limit})}
+    drawn = flow - problem.flows_after(problem.route.length)[0]
+
+    def met(beyond: float) -> str:
+        return _limit_met(problem, layout, drawn + beyond, limits)
+
+    carries, trial = not met(flow - drawn), flow - drawn
+    for _ in range(MOST_STEPS):
+        last, trial = trial, trial * STEP if carries else trial / STEP
+        if bool(met(trial)) == carries:
+            low, high = sorted((last, trial))
+            while high - low > PRECISION * low:
+                middle = (low + high) / 2
+                low, high = (low, middle) if met(middle) else (middle, high)
+            return drawn + low, met(high)
+    return None, ""

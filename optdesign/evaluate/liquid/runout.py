@@ -1,0 +1,83 @@
+"""Fixed-speed pumps at their greatest flow: with the source high, the delivery low and the pipe new.
+
+Sumps start and stop their own pumps, so each reach runs out by itself.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import pairwise
+
+from optdesign.errors import InfeasibleError
+from optdesign.evaluate.liquid import pressures
+from optdesign.evaluate.liquid.operating_point import RunsOffCurve, operating_flow
+from optdesign.evaluate.liquid.station_record import duty_record
+from optdesign.evaluate.margins import forbidden
+from optdesign.line.duty import Case, least_lift_case
+from optdesign.line.layout import Layout, Placement
+from optdesign.line.message import term
+from optdesign.line.problem import Problem
+from optdesign.line.result import Duty, Margin
+
+OFF_CURVE = term("the pumps run off their curve at the least lift")
+
+
+def _is_trimmed(problem: Problem, station: Placement) -> bool:
+    return bool(station.pumps and problem.is_trimmed(station.pumps.pump))
+
+
+def reach_alone(layout: Layout, start: float, end: float) -> Layout:
+    """With ideal pumps outside these places, which take any flow."""
+    placed = (each if start <= each.along < end else Placement(each.along, each.kind) for each in layout.stations)
+    return replace(layout, stations=tuple(placed))
+
+
+def fixed_speed_reaches(problem: Problem, layout: Layout) -> Iterator[tuple[float, float]]:
+    """The start and end of each that has only fixed-speed pumps. The layout's impellers must have their trims."""
+    starts = sorted({0.0, *(station.along for station in layout.stations if station.is_open)})
+    for start, end in pairwise([*starts, problem.route.length]):
+        pumped = [station for station in layout.stations if start <= station.along < end and station.is_pump]
+        if pumped and all(_is_trimmed(problem, station) for station in pumped):
+            yield start, end
+
+
+def runout_case(problem: Problem, alone: Layout) -> Case:
+    """For a layout with one reach of fixed-speed pumps. It raises `RunsOffCurve` if they have no operating point."""
+    case = replace(least_lift_case(problem.cases[0], problem.level_range), on_new_pipe=True)
+    return replace(case, flow=operating_flow(replace(problem, cases=(case,)), alone) or case.flow)
+
+
+def runouts(problem: Problem, layout: Layout) -> tuple[dict[float, Duty], list[Margin]]:
+    """Each fixed-speed station's duty there by its place, and its limits: to be on its curve, and to have its NPSH."""
+    duties, margins = {}, []
+    for start, end in fixed_speed_reaches(problem, layout):
+        alone = reach_alone(layout, start, end)
+        try:
+            posed = replace(problem, cases=(runout_case(problem, alone),))
+        except RunsOffCurve:
+            margins.append(forbidden(OFF_CURVE, problem.route.chainage_at(start)))
+            continue
+        except InfeasibleError:  # they are too weak, as the design case shows
+            continue
+        route, pieces, (grade,) = pressures.graded(posed, alone)
+        for index, run in grade.pumping.items():
+            point = pieces[index].points.start
+            if start <= (along := float(route.along[point])) < end:
+                outlet = grade.levels[index] - float(grade.loss[point])
+                duties[along] = duty_record(posed, 0, along, outlet - run.rise, outlet, run)
+                margins += [margin for margin in run.margins if margin.limit == "NPSH"]
+    return duties, margins
+
+
+def alone_off_curve(problem: Problem, layout: Layout) -> Iterator[float]:
+    """The places of fixed-speed stations where one pump would run off its curve, with the others stopped."""
+    layout = pressures.with_trims(problem, layout)
+    for start, end in fixed_speed_reaches(problem, layout):
+        alone = reach_alone(layout, start, end)
+        single = tuple(replace(s, pumps=replace(s.pumps, parallel=1)) if s.pumps else s for s in alone.stations)
+        try:
+            if single != alone.stations:
+                runout_case(problem, replace(alone, stations=single))
+        except RunsOffCurve:
+            yield start
+        except InfeasibleError:
+            continue

@@ -1,0 +1,270 @@
+"""What a pump station does when the line asks it for a rise."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from optdesign.errors import InfeasibleError
+from optdesign.evaluate.liquid import pistons
+from optdesign.evaluate.liquid.pumps import SAMPLES, Curve, Relaxing, Running
+from optdesign.evaluate.margins import at_least, at_most, forbidden
+from optdesign.hydraulics import pumping
+from optdesign.hydraulics.mixture import Mixture
+from optdesign.hydraulics.water import GRAVITY
+from optdesign.line.layout import Placement
+from optdesign.line.message import term
+from optdesign.line.problem import ExistingStation, Problem
+from optdesign.line.pump import Pump, PumpSet
+from optdesign.line.result import Margin
+
+ANY_RISE = 1e9  # Pa
+IDEAL_SHUT_OFF = 1.2  # an ideal pump's rise at no flow, over that at its duty
+PISTON_RELIEF = 1.1  # the setting of a piston pump's relief valve, over its greatest rise
+
+
+@dataclass
+class Pumping:
+    """A station in one case."""
+
+    rise: float
+    power: float
+    margins: list[Margin]
+    shaft_power: float = 0.0  # of each pump
+    details: dict[str, Any] = field(default_factory=dict)  # further fields of its `Duty`
+    motor_needed: float = 0.0
+    peak_power: float | None = None  # at each shaft, anywhere on the curve
+
+    @property
+    def speed(self) -> float:
+        """As a share of the rated one."""
+        return self.details.get("speed_ratio") or 1.0
+
+
+def suction_pressure(problem: Problem, case: int, along: float, kind: str = "pump") -> float:
+    """The source feeds a station at the start. A later one draws from an open sump; a booster gets at least this."""
+    if kind == "booster":
+        return max(
+            problem.stations.min_suction, float(problem.least_pressure(np.array(problem.route.elevation_at(along))))
+        )
+    return problem.inlet_pressure(case) if along == 0 else 0.0
+
+
+def _relaxing(problem: Problem, along: float) -> Relaxing:
+    ground, levels = problem.route.elevation, problem.level_range
+    fall = float((np.maximum.accumulate(ground) - ground).max()) * problem.cases[0].mixture.density * GRAVITY
+    if along:
+        return Relaxing(levels.delivery, problem.new_pipe_friction, fall)
+    return Relaxing(levels.source + levels.delivery, problem.new_pipe_friction, fall + max(problem.highest_inlet, 0.0))
+
+
+def npsh_available(problem: Problem, case: int, along: float, suction: float) -> float:
+    """A submersible has the sump's level above it, however deep that is."""
+    mixture, rules, altitude = problem.cases[case].mixture, problem.pump_rules, problem.route.elevation_at(along)
+    if problem.well_at(along):
+        return pumping.npsh_available(mixture, altitude, 0.0, rules.sump_level)
+    return pumping.npsh_available(mixture, altitude, suction, rules.sump_level if along else rules.inlet_sump_level)
+
+
+def running(
+    problem: Problem, case: int, along: float, pump: Pump, parallel: int, suction: float, *, is_new: bool = True
+) -> Running:
+    """One of the pumps that work in this case, of `parallel` duty trains."""
+    mixture, rules = problem.cases[case].mixture, problem.pump_rules
+    return Running(
+        pump,
+        rules,
+        mixture,
+        problem.flows_after(along)[case] / problem.working_trains(case, parallel),
+        npsh_available(problem, case, along, suction),
+        max(each.mixture.density for each in problem.cases) if rules.non_overloading and is_new else 0.0,
+        _relaxing(problem, along) if problem.is_trimmed(pump) and case == 0 else None,
+    )
+
+
+def held_speed(problem: Problem, case: int, placement: Placement) -> float | None:
+    """A drive holds its speed in the design case alone. A trimmed impeller is the same in all."""
+    is_trimmed = placement.pumps and problem.is_trimmed(placement.pumps.pump)
+    return placement.speed if case == 0 or is_trimmed else None
+
+
+def well_rating(problem: Problem, along: float, pump: Pump | None) -> float:
+    """The greatest shut-off rise that a submersible's casing and riser hold."""
+    well, temperature = problem.well_at(along), problem.cases[0].mixture.water.temperature
+    if well is None:
+        return math.inf
+    return min(problem.limits.safety_factor * well.riser.rating_at(temperature), (pump and pump.casing) or math.inf)
+
+
+def rise_limit(problem: Problem, pump: Pump | None, old: ExistingStation | None) -> float:
+    if old:
+        return old.max_rise
+    if pump is None:
+        return problem.stations.max_rise
+    return problem.stations.piston_rise if pump.is_piston else problem.stations.centrifugal_rise
+
+
+def least_motor(pump: Pump) -> float:
+    """A piston pump is not built with less than a tenth of the power that it can take."""
+    return 0.1 * pump.best_flow * (pump.casing or 0.0) if pump.is_piston else 0.0
+
+
+def starting_rise(problem: Problem, station: Placement, suction: float) -> float:
+    """What a station can give to set the line moving, at full speed and in the design case.
+
+    Unless a gelled line must be restarted, only a humped curve limits it.
+    """
+    pumps, mixture = station.pumps, problem.cases[0].mixture
+    model, most = pumps.pump if pumps else None, ANY_RISE
+    if problem.restart_gel:
+        most = min(rise_limit(problem, model, station.existing), ((model and model.casing) or math.inf) - suction)
+    if pumps and model and not model.is_piston and (model.is_humped or problem.restart_gel):
+        head = pumps.series * model.heads[0] * model.max_speed**2 * pumping.derating(model.impeller, mixture)
+        most = min(most, head * mixture.density * GRAVITY)
+    return most
+
+
+def shut_off_rise(pumps: PumpSet | None, mixture: Mixture, rise: float, speed: float) -> float:
+    """What a station gives at no flow, if it gives `rise` at this speed in service."""
+    if pumps is None:
+        return IDEAL_SHUT_OFF * rise
+    if pumps.pump.is_piston:
+        return PISTON_RELIEF * rise
+    head = pumps.series * pumps.pump.shut_off_head * speed**2 * pumping.derating(pumps.pump.impeller, mixture)
+    return head * mixture.density * GRAVITY
+
+
+def density_ratios(problem: Problem, pumps: PumpSet | None) -> list[float]:
+    """By case: how much more pressure the same speed gives on the heaviest fluid. A relief valve gives no more."""
+    densities = [case.mixture.density for case in problem.cases]
+    return [1.0 if pumps and pumps.pump.is_piston else max(densities) / density for density in densities]
+
+
+def greatest_shut_off_rise(problem: Problem, pumps: PumpSet | None, runs: Sequence[Pumping], restart: float) -> float:
+    """At the highest working speed, on the heaviest fluid. A piston pump's relief valve must let it `restart`."""
+    rises = [
+        ratio * shut_off_rise(pumps, case.mixture, run.rise, run.speed)
+        for case, run, ratio in zip(problem.cases, runs, density_ratios(problem, pumps), strict=True)
+    ]
+    return max(*rises, PISTON_RELIEF * restart if pumps and pumps.pump.is_piston else 0.0)
+
+
+def most_rise(problem: Problem, case: int, placement: Placement) -> float:
+    """Of a booster at its least suction. The station before it must give whatever more the line needs."""
+    pumps, suction = placement.pumps, suction_pressure(problem, case, placement.along, "booster")
+    most, flow = (
+        rise_limit(problem, pumps.pump if pumps else None, placement.existing),
+        problem.flows_after(placement.along)[case],
+    )
+    if pumps is None:
+        return min(most, placement.rated_power * problem.stations.efficiency / flow) if placement.rated_power else most
+    each = running(problem, case, placement.along, pumps.pump, pumps.parallel, suction, is_new=not placement.existing)
+    if (speed := held_speed(problem, case, placement)) and not pumps.pump.is_piston:
+        return pumps.series * float(each.rise(speed))
+    if curve := pump_curve(each, suction):
+        most = min(most, pumps.series * curve.rise_with_motor(pumps.motor or math.inf))
+    return min(most, (pumps.pump.casing or math.inf) - suction)
+
+
+def pump_curve(each: Running, suction: float) -> Curve | None:
+    """Over all that one pump may give at this flow."""
+    if not each.pump.is_piston:
+        return each.curve()
+    if any(
+        m.margin < 0
+        for m in pistons.margins(each.pump, each.rules, each.mixture, each.flow, each.npsh_available, 0, "")
+    ):
+        return None
+    rise = np.linspace(0.0, max(0.0, (each.pump.casing or 0.0) - suction), SAMPLES)
+    power = rise * each.flow / each.pump.efficiencies[0]
+    return Curve(np.full(SAMPLES, pistons.speed(each.pump, each.flow)), rise, power, each.rules.motor_margin * power)
+
+
+def _piston_pumping(
+    each: Running, pumps: PumpSet, working: int, wanted: float, suction: float, chainage: float, name: str
+) -> Pumping:
+    model = pumps.pump
+    margins = list(pistons.margins(model, each.rules, each.mixture, each.flow, each.npsh_available, chainage, name))
+    margins.append(at_most("rated pressure", chainage, suction + wanted, model.casing or 0.0, "Pa", name))
+    shaft = wanted * each.flow / model.efficiencies[0] / pumps.series
+    details: dict[str, float | None] = {
+        "speed_ratio": pistons.speed(model, each.flow),
+        "efficiency": model.efficiencies[0],
+        "working_trains": working,
+    }
+    if model.npsh:
+        details |= {"npsh_required_m": model.npsh[0], "npsh_available_m": each.npsh_available}
+    power = shaft * pumps.series * working / each.rules.drive_efficiency
+    return Pumping(wanted, power, margins, shaft, details, each.rules.motor_margin * shaft)
+
+
+def _catalogue_pumping(
+    problem: Problem, case: int, placement: Placement, pumps: PumpSet, wanted: float, suction: float
+) -> Pumping:
+    chainage, name = problem.route.chainage_at(placement.along), problem.cases[case].name
+    each = running(problem, case, placement.along, pumps.pump, pumps.parallel, suction, is_new=not placement.existing)
+    working = problem.working_trains(case, pumps.parallel)
+    if pumps.pump.is_piston:
+        return _piston_pumping(each, pumps, working, wanted, suction, chainage, name)
+    low, high = each.on_curve
+    if low > high * (1 + 1e-9):
+        raise InfeasibleError(
+            f"at {problem.route.place_at(placement.along)}, {each.flow * 3600:,.0f} m³/h for each {pumps.pump.name} "
+            f'is off its curve at every speed (case "{name}"), and curves are not extrapolated. Choose another pump, '
+            "or another number in parallel."
+        )
+    speed = held_speed(problem, case, placement) or each.speed_for(wanted / pumps.series)
+    rise, shaft = pumps.series * float(each.rise(speed)), float(each.shaft_power(speed))
+    margins = list(each.margins(speed, chainage, name))
+    if wanted > rise * (1 + 1e-6):
+        margins.append(at_most("rise asked of the pumps", chainage, wanted, rise, "Pa", name))
+    if problem.is_trimmed(pumps.pump) and not low * (1 - 1e-9) <= speed <= high * (1 + 1e-9):
+        margins.append(forbidden(term("a duty is off the pumps' curve"), chainage))
+    if pumps.pump.casing and not problem.well_at(placement.along):
+        margins.append(at_most("casing pressure", chainage, suction + rise, pumps.pump.casing, "Pa", name))
+    details = {
+        "surplus_pa": max(0.0, rise - wanted),
+        "speed_ratio": speed,
+        "efficiency": float(each.efficiency(speed)),
+        "best_flow_ratio": each.flow / speed / max(pumps.pump.best_flow, 1e-12)
+        if pumps.pump.has_efficiencies
+        else None,
+        "working_trains": working,
+        "npsh_required_m": float(each.npsh(speed)) if pumps.pump.npsh else None,
+        "npsh_available_m": each.npsh_available,
+        "tip_speed_m_s": each.rated_tip_speed * speed or None,
+    }
+    power = shaft * pumps.series * working / problem.pump_rules.drive_efficiency
+    motor, peak = float(each.motor_needed(speed)), float(each.peak_power(speed))
+    return Pumping(rise, power, margins, shaft, details, motor, peak)
+
+
+def pump(problem: Problem, case: int, placement: Placement, needed: float, suction: float) -> Pumping:
+    """`needed` is the least outlet pressure that the line beyond can do with."""
+    along, old = placement.along, placement.existing
+    held = placement.outlet_pressure if case == 0 else None
+    wanted = max(0.0, (needed if held is None else held) - suction)
+    if placement.pumps:
+        result = _catalogue_pumping(problem, case, placement, placement.pumps, wanted, suction)
+    else:
+        efficiency = old.efficiency if old else problem.stations.efficiency
+        details = {"npsh_available_m": npsh_available(problem, case, along, suction)}
+        result = Pumping(wanted, wanted * problem.flows_after(along)[case] / efficiency, [], details=details)
+    chainage, name = problem.route.chainage_at(along), problem.cases[case].name
+    result.margins.append(
+        at_most(
+            "station rise",
+            chainage,
+            result.rise,
+            rise_limit(problem, placement.pumps.pump if placement.pumps else None, old),
+            "Pa",
+            name,
+        )
+    )
+    if placement.kind == "booster":
+        result.margins.append(at_least("suction pressure", chainage, suction, problem.stations.min_suction, "Pa", name))
+    if placement.rated_power:
+        result.margins.append(at_most("station power", chainage, result.power, placement.rated_power, "W", name))
+    return result

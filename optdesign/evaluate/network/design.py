@@ -1,0 +1,128 @@
+"""Evaluate a network, and complete its record for a reader."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from optdesign.evaluate import cost
+from optdesign.evaluate.fittings import SAME_PLACE, fittings
+from optdesign.evaluate.line import with_volume
+from optdesign.evaluate.liquid.station_record import pipe_spec
+from optdesign.evaluate.liquid.valves import valves
+from optdesign.evaluate.margins import at_most, worth_showing
+from optdesign.evaluate.network.gas import evaluate_gas_tree
+from optdesign.evaluate.network.parts import Pipeline, Tree
+from optdesign.evaluate.network.warnings import unmet_rules, warnings
+from optdesign.evaluate.network.water import evaluate_water
+from optdesign.line.network import Network, NetworkLayout
+from optdesign.line.result import Design, Fitting, LinkState
+from optdesign.line.route import Track, track_of
+from optdesign.line.terrain import PROMINENCE, turning_points
+
+
+def _track(network: Network, number: int, upstream: int, downstream: int) -> Track | None:
+    """The survey's own, or else straight between the nodes."""
+    route, ends = network.links[number].route, [network.nodes[node].degrees for node in (upstream, downstream)]
+    if route.degrees is not None or None in ends:
+        return track_of(route)
+    longitude, latitude = np.transpose(np.array(ends)).tolist()
+    return Track(along_m=[0.0, route.length], longitude=longitude, latitude=latitude)
+
+
+def _link_state(network: Network, number: int, pipes: list[Pipeline]) -> LinkState:
+    link, (line, _, design) = network.links[number], pipes[-1]
+    upstream, downstream = (number + 1, link.near) if line.gas else (link.near, number + 1)
+    assert design.profile is not None
+    return LinkState(
+        name=link.name,
+        upstream=network.nodes[upstream].name,
+        downstream=network.nodes[downstream].name,
+        length_m=link.route.length,
+        flow_m3_s=sum(each.design.flow_m3_s for each in pipes),
+        profile=design.profile,
+        methane=line.gas.methane_at(link.route.length) if line.gas else None,
+        track=_track(network, number, upstream, downstream),
+    )
+
+
+def evaluate_network(network: Network, layout: NetworkLayout) -> tuple[Design, Tree]:
+    """Pressures, limits and cost; and the links as lines, for `complete_network`."""
+    base = network.base
+    tree = evaluate_gas_tree(network, layout) if base.gas else evaluate_water(network, layout)
+    named = [
+        (link.name, at > 0, each)
+        for link, pipes in zip(network.links, tree.links, strict=True)
+        for at, each in enumerate(pipes)
+    ]
+    stations = [replace(station, link=name) for name, _, each in named for station in each.design.stations]
+    priced = cost.price_of_all(base, [each.layout for _, _, each in named], stations)
+    margins = [
+        replace(m, link=name)
+        for name, _, each in named
+        for m in each.design.margins
+        if m.allowed < 1e8 or m.unit != "Pa"
+    ]
+    if math.isfinite(base.limits.budget):
+        margins.append(at_most("capital", 0.0, priced.capital, base.limits.budget, base.economics.currency))
+    links = [_link_state(network, number, pipes) for number, pipes in enumerate(tree.links)]
+    design = Design(
+        flow_m3_s=sum(links[number].flow_m3_s for number in network.branches[0]),
+        cost=priced,
+        sections=[
+            replace(s, link=name, parallel=is_beside) for name, is_beside, each in named for s in each.design.sections
+        ],
+        stations=stations,
+        margins=worth_showing([*tree.margins, *margins]),
+        deposits=sorted(
+            (replace(deposit, link=name) for name, _, each in named for deposit in each.design.deposits),
+            key=lambda deposit: -deposit.loss_pa,
+        ),
+        profile=links[0].profile,
+        nodes=tree.nodes,
+        links=links,
+    )
+    return design, tree
+
+
+def _at_the_far_node(network: Network, number: int) -> Iterator[Fitting]:
+    """A well has a valve to throttle it. A summit or a dip at a junction lies in neither of the links that meet there."""
+    route, branches = network.links[number].route, network.branches[number + 1]
+    if network.base.gas:
+        yield from [Fitting(kind="line valve", chainage_m=0.0, along_m=0.0)] if network.nodes[number + 1].demand else []
+        return
+
+    def turns(onward: int, side: int, prominence: float) -> bool:
+        places = turning_points(route.followed_by(network.links[onward].route), prominence)[side]
+        return any(abs(place - route.length) < 0.01 for place in places)
+
+    for kind, side, prominence in (
+        ("air valve", 0, PROMINENCE),
+        ("drain", 1, network.base.appurtenances.washout_depth),
+    ):
+        if branches and all(turns(onward, side, prominence) for onward in branches):
+            yield Fitting(kind=kind, chainage_m=float(route.chainage[-1]), along_m=route.length)  # type: ignore[arg-type]
+
+
+def complete_network(network: Network, layout: NetworkLayout, design: Design, tree: Tree) -> Design:
+    """Add what reports and bills need: pipe data, valves, fittings and warnings."""
+    found, placed, stations = [], [], []
+    for number, (link, (*_, (line, own, evaluated))) in enumerate(zip(network.links, tree.links, strict=True)):
+        on_it, at_node = fittings(line, own, evaluated), _at_the_far_node(network, number)
+        on_it += [
+            new
+            for new in at_node
+            if all(each.kind != new.kind or abs(each.along_m - new.along_m) > SAME_PLACE for each in on_it)
+        ]
+        found += [replace(each, link=link.name) for each in sorted(on_it, key=lambda each: each.along_m)]
+        placed += [replace(each, link=link.name) for each in valves(line, evaluated)]
+        stations += [replace(with_volume(line, each), link=link.name) for each in evaluated.stations]
+    used = {
+        stretch.pipe: stretch.existing for pipes in tree.links for each in pipes for stretch in each.layout.stretches
+    }
+    specs, unmet = [pipe_spec(pipe, existing=existing) for pipe, existing in used.items()], unmet_rules(tree)
+    design = replace(
+        design, pipes=specs, stations=stations, fittings=found, valves=placed, relaxed=[rule.key for rule in unmet]
+    )
+    return replace(design, warnings=warnings(network, layout, design, unmet))

@@ -1,0 +1,40 @@
+"""What the evaluation of a water tree and of a gas tree both give."""
+
+from typing import Any, NamedTuple
+
+from optdesign.line.layout import Layout
+from optdesign.line.network import Node
+from optdesign.line.problem import Problem
+from optdesign.line.result import Design, Margin, NodeState
+
+
+class Pipeline(NamedTuple):
+    """One pipe of a link, evaluated as a line."""
+
+    problem: Problem
+    layout: Layout
+    design: Design
+
+
+class Tree(NamedTuple):
+    links: list[list[Pipeline]]  # an existing pipe comes before a new one beside it
+    nodes: list[NodeState]
+    margins: list[Margin]  # of nodes and stations
+
+
+def node_state(node: Node, pressures: list[float], **more: Any) -> NodeState:
+    """From its pressure in each case."""
+    east, north = node.plan or (None, None)
+    longitude, latitude = node.degrees or (None, None)
+    return NodeState(
+        name=node.name,
+        elevation_m=node.elevation,
+        pressure_pa=pressures[0],
+        min_pressure_pa=min(pressures),
+        max_pressure_pa=max(pressures),
+        east=east,
+        north=north,
+        longitude=longitude,
+        latitude=latitude,
+        **more,
+    )

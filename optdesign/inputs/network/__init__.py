@@ -1,0 +1,1 @@
+"""In: a problem file with [network], and the files that it names. Out: a `Network`. Start at `build`."""

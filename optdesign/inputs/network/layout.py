@@ -1,0 +1,103 @@
+"""A network to be checked: typed as TOML, or taken from a saved design. Each link is read as a line is."""
+
+from collections import defaultdict
+from dataclasses import replace
+from pathlib import Path
+
+from optdesign.inputs.network.tree import nearest
+from optdesign.inputs.problem import catalogs
+from optdesign.inputs.problem import layout as lines
+from optdesign.inputs.problem.reading import Reading
+from optdesign.inputs.problem.toml_file import read_toml, validated
+from optdesign.line.layout import Layout, Placement
+from optdesign.line.message import Message, some_of
+from optdesign.line.network import SOURCE, Network, NetworkLayout
+from optdesign.line.pipe import Pipe
+from optdesign.line.problem import Problem, Stretch
+from optdesign.line.result import Design, link_designs
+
+
+def _kept(network: Network, number: int) -> Layout:
+    link = network.links[number]
+    assert link.existing is not None
+    return Layout((Stretch(0.0, link.route.length, link.existing, existing=True),), ())
+
+
+def _line(network: Network, number: int) -> Problem:
+    """Its existing pipe may be kept."""
+    line = network.line(number)
+    return replace(line, existing_pipes=_kept(network, number).stretches) if network.links[number].existing else line
+
+
+def _refuse_other_links(reading: Reading, network: Network, named: set[str], needed: set[str]) -> None:
+    known = [link.name for link in network.links]
+    if unknown := sorted(named - set(known)):
+        raise reading.fault("sections", f'the problem has no link "{unknown[0]}". {nearest(unknown[0], known)}')
+    if missing := sorted(needed - named):
+        raise reading.fault("sections", f"these links have no pipe: {some_of(missing)}. Add a section for each")
+
+
+def typed_network(path: Path, network: Network) -> tuple[NetworkLayout, str, list[str]]:
+    """The layout, its name, and warnings. A pump station with no `link` stands at the source."""
+    reading, file = Reading(path), validated(lines.LayoutFile, read_toml(path), path)
+    if file.protection or file.volume_fraction or (network.base.gas and file.stations):
+        raise reading.fault("top", "a network has no protection or solids, and for gas no stations. Remove them")
+    sections, stations = defaultdict(list), defaultdict(list)
+    for number, section in enumerate(file.sections, 1):
+        if section.link is None:
+            raise reading.fault(f"sections[{number}].link", "missing. Add the name of its link")
+        sections[section.link].append((f"sections[{number}]", section))
+    for number, station in enumerate(file.stations, 1):
+        stations[station.link].append((f"stations[{number}]", station))
+    needed = {link.name for link in network.links if not link.existing}
+    _refuse_other_links(reading, network, {*sections, *filter(None, stations)}, needed)
+    sites = {None: SOURCE} | {link.name: number for number, link in enumerate(network.links)}
+    pumps, others = {}, defaultdict(list)
+    for name, site in sites.items():
+        for key, station in stations[name]:
+            if name and station.kind in ("tank", "choke"):
+                others[site].append(lines.typed_station(reading, network.line(site), key, station))
+            elif station.chainage or station.kind in ("tank", "choke") or site in pumps or station.speed:
+                raise reading.fault(
+                    key, "give a tank or a choke its link; one pump station stands at chainage 0, with no speed"
+                )
+            else:
+                as_pump = station.model_copy(update={"kind": "pump"})
+                pumps[site] = lines.typed_station(reading, network.at_pump_site(site), key, as_pump)
+    layouts, parallel = [], {}
+    for number, link in enumerate(network.links):
+        for key, beside in (each for each in sections[link.name] if each[1].parallel):
+            if not link.existing or number in parallel or beside.start or beside.end or others[number]:
+                raise reading.fault(
+                    key, "one parallel pipe runs the whole of a link that has an existing one. Correct it"
+                )
+            parallel[number] = catalogs.by_name(reading, f"{key}.pipe", beside.pipe, network.base.pipes)
+        own = [each for each in sections[link.name] if not each[1].parallel]
+        stretches = (
+            lines.typed_stretches(reading, _line(network, number), own) if own else _kept(network, number).stretches
+        )
+        layouts.append(lines.assembled(reading, network.base, list(stretches), others[number], None))
+    name = file.name or Message("The line in {file}", file=path.name)
+    return NetworkLayout(tuple(layouts), parallel, pumps), name, reading.warnings
+
+
+def saved_network(path: Path, design: Design, network: Network) -> tuple[NetworkLayout, str, list[str]]:
+    """Pipes are looked up by name, as a line's are."""
+    reading, saved = Reading(path), link_designs(design)
+    _refuse_other_links(reading, network, set(saved), {link.name for link in network.links})
+    layouts, warnings = [], []
+    parallel: dict[int, Pipe] = {}
+    pumps: dict[int, Placement] = {}
+    for number, link in enumerate(network.links):
+        own, line = saved[link.name], _line(network, number)
+        layout, _, said = lines.saved_layout(path, own, line, hold_speed=False)
+        warnings += said
+        for station, placement in zip(own.stations, layout.stations, strict=False):
+            if placement.is_pump:
+                pumps[SOURCE if station.kind == "pump" else number] = replace(placement, kind="pump")
+        layout = replace(layout, stations=tuple(each for each in layout.stations if not each.is_pump))
+        if own.sections[0].parallel and link.existing:
+            parallel[number], layout = layout.stretches[0].pipe, _kept(network, number)
+        layouts.append(layout)
+    name = Message("Saved design {id}", id=design.id)
+    return NetworkLayout(tuple(layouts), parallel, pumps), name, list(dict.fromkeys(warnings))

@@ -1,0 +1,76 @@
+"""The pipes and pumps next to a plan's own, among which the final model chooses."""
+
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from optdesign.optimize.choices.arrays import Choices, Plan
+from optdesign.optimize.choices.candidates import Candidates, Outline, PipeOption
+
+RISE_FACTORS = (0.85, 0.92, 0.97, 1.0, 1.03, 1.08, 1.15)  # on a station's rise; the cheapest set for each is offered
+AS_STRONG = 0.97  # of a pipe's strength; moving its ends can make up the rest
+DEAREST = 1.5  # times the cost of a run's own pipe; energy does not repay more in another material
+
+
+class Neighbours(NamedTuple):
+    pipes: list[list[PipeOption]]  # by section
+    pumps: dict[int, list[int]]  # by node
+
+    @classmethod
+    def none(cls, given: Outline) -> "Neighbours":
+        """Only the line's own."""
+        pumps = {node: [station] for node, station in enumerate(given.stations) if station >= 0}
+        return cls([[option] for option in given.pipes], pumps)
+
+
+def _pipes_beside(choices: Choices, own: int, blocks: slice) -> list[int]:
+    """The next class up and down, the next size up and down, and the nearest size of each other material."""
+    cost, friction = choices.cost[blocks].sum(axis=0), choices.drop[0, blocks].sum(axis=0)
+    strength = choices.highest[0, blocks].max(axis=0)
+    serving = np.flatnonzero(choices.usable[blocks].all(axis=0))
+    serving = serving[np.argsort(cost[serving], kind="stable")]
+    classes = serving[choices.size_numbers[serving] == choices.size_numbers[own]]
+    found = [*classes[cost[classes] < cost[own]][-1:], *classes[strength[classes] > strength[own]][:1]]
+    strong = serving[strength[serving] >= AS_STRONG * strength[own]]
+    cheapest = strong[np.unique(choices.size_numbers[strong], return_index=True)[1]]  # by material, then size
+    kin = cheapest[choices.materials[cheapest] == choices.materials[own]]
+    found += [*kin[choices.sizes[kin] < choices.sizes[own]][-1:], *kin[choices.sizes[kin] > choices.sizes[own]][:1]]
+    for material in sorted(set(choices.materials[cheapest]) - {choices.materials[own]}):
+        others = cheapest[choices.materials[cheapest] == material]
+        nearest = others[np.abs(friction[others] - friction[own]).argmin()]
+        found += [nearest] if cost[nearest] <= DEAREST * cost[own] else []
+    return [int(pipe) for pipe in found]
+
+
+def _pumps_beside(choices: Choices, node: int, own: int, rise: np.ndarray) -> list[int]:
+    """Of the same kind of station."""
+    table, row = choices.station(node, own)
+    found = {own}
+    for factor in RISE_FACTORS:
+        rises = np.maximum(factor * rise, table.least_rise)
+        costs = np.where(
+            (rises <= table.most_rise)[:, choices.flowing].all(axis=1), table.price(rises, choices)[0], np.inf
+        )
+        if np.isfinite(costs.min()):
+            found.add(own - row + int(costs.argmin()))
+    return sorted(found)
+
+
+def neighbours(candidates: Candidates, plan: Plan) -> Neighbours:
+    """For the plan's outline. A run may also take the pipe of a run beside it, which saves a transition."""
+    choices, given = candidates.choices, candidates.outline(plan)
+    nodes, pipes = [candidates.node_at(place) for place in given.places], []
+    for first, last in pairwise(given.transitions):
+        own = int(plan.pipes[nodes[first]])
+        beside = [candidates.pipes[pipe] for pipe in _pipes_beside(choices, own, slice(nodes[first], nodes[last]))]
+        offered = list(dict.fromkeys([given.pipes[first], *beside, *given.pipes[max(first - 1, 0) : last + 1]]))
+        if choices.limits.limits_pe_length:
+            offered = [option for option in offered if option.is_pe == given.pipes[first].is_pe]
+        pipes += [offered] * (last - first)
+    pumps = {
+        node: _pumps_beside(choices, nodes[node], station, plan.rises[nodes[node]])
+        for node, station in enumerate(given.stations)
+        if station >= 0
+    }
+    return Neighbours(pipes, pumps)

@@ -1,0 +1,72 @@
+"""Where the links of a network are cut into segments. A segment has one pressure class, and may begin with a tank."""
+
+import math
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from optdesign.hydraulics.water import GRAVITY
+from optdesign.line.network import Network
+from optdesign.line.route import Route
+from optdesign.line.terrain import PROMINENCE, turning_points
+
+SHORTEST = 25.0  # m of a segment, where the least run is shorter
+LEAST_STEP = 5.0  # m of height between cuts, which is a sixteenth of the lowest usual class
+BY_HEIGHT, BY_LENGTH = 150, 60  # about the most cuts of each kind in a network, so that its model stays small
+
+
+def _crossings(route: Route, heights: Iterable[float]) -> Iterator[float]:
+    """Where the ground passes these heights, on the whole metre of chainage at the higher side."""
+    for height in heights:
+        above = route.elevation - height
+        for point in np.flatnonzero(above[:-1] * above[1:] < 0).tolist():
+            share = above[point] / (above[point] - above[point + 1])
+            chainage = route.chainage[point] + share * (route.chainage[point + 1] - route.chainage[point])
+            yield route.along_at(math.floor(chainage) if above[point] > 0 else math.ceil(chainage))
+
+
+def _spaced(route: Route, places: Iterable[float], apart: float) -> np.ndarray:
+    """The ends, and of these places those that keep their distance from all before them."""
+    kept = [0.0, route.length]
+    for place in places:
+        if all(abs(place - other) >= apart for other in kept):
+            kept.append(place)
+    return np.sort(kept)
+
+
+def _class_changes(network: Network) -> list[float]:
+    """The heights under which each class no longer holds the source's static pressure, from the highest."""
+    base, weight = network.base, network.base.cases[0].mixture.density * GRAVITY
+    temperature, limits = base.cases[0].mixture.water.temperature, base.limits
+    ratings = sorted(
+        {pipe.rating_at(temperature) for pipe in base.pipes if pipe.rating >= limits.min_rating * (1 - 1e-9)}
+    )
+    allowed = [limits.safety_factor * rating / limits.surge_factor for rating in ratings]
+    return [network.nodes[0].elevation + (base.highest_inlet - each) / weight for each in allowed[:4]]
+
+
+def cuts(network: Network) -> list[np.ndarray]:
+    """By link: the distances along it at which its segments end, from 0. One that is kept is one segment."""
+    base, routes = network.base, [link.route for link in network.links]
+    apart = max(SHORTEST, base.limits.min_section)
+    changes = [] if base.gas else _class_changes(network)
+    is_limited = any(math.isfinite(node.greatest_pressure) for node in network.nodes)
+    heights_tell = is_limited or (bool(changes) and changes[0] > min(route.elevation.min() for route in routes))
+    is_pumped = base.gas is not None or bool(network.pump_sites)
+    step = max(LEAST_STEP, sum(float(np.abs(np.diff(route.elevation)).sum()) for route in routes) / BY_HEIGHT)
+    spacing, found = sum(route.length for route in routes) / BY_LENGTH, []
+    for link, route in zip(network.links, routes, strict=True):
+        places: list[float] = []
+        if not (base.gas or link.existing):
+            places += [*_crossings(route, changes), *turning_points(route, max(PROMINENCE, step / 2))[0]]
+        if not (base.gas or link.existing) and (heights_tell or is_pumped):
+            low, high = math.ceil(route.elevation.min() / step), math.floor(route.elevation.max() / step)
+            places += _crossings(route, step * np.arange(high, low - 1, -1))
+        if is_pumped and not link.existing:
+            even = np.linspace(0, route.chainage[-1], 1 + round(route.length / spacing))[1:-1].round()
+            places = _spaced(route, places, apart).tolist()
+            places += [
+                each for each in map(route.along_at, even) if np.abs(np.subtract(places, each)).min() > spacing / 2
+            ]
+        found.append(_spaced(route, places, apart))
+    return found

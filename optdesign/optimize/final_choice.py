@@ -1,0 +1,65 @@
+"""The last step of every design: a Pyomo model frees the search's plan from its grid, and the evaluator has a veto."""
+
+import logging
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from optdesign.line.layout import Layout
+from optdesign.line.result import ModelOutcome
+from optdesign.optimize.choices.candidates import Outline
+from optdesign.optimize.choices.lines import Line
+from optdesign.optimize.choices.neighbours import Neighbours, neighbours
+from optdesign.optimize.clock import Deadline
+from optdesign.optimize.grid_search import GridPlan
+from optdesign.optimize.milp.final_model import build_model, read_outline
+from optdesign.optimize.milp.neighbourhood import STEPS, neighbourhood
+from optdesign.optimize.milp.solver import run_highs
+from optdesign.optimize.transitions import with_fewer_transitions
+
+logger = logging.getLogger(__name__)
+
+REACH = 1.0  # of the longest block: how far a transition or a station may move
+LEAST_REACH = 5.0  # m; a closer look at a dense survey gains too little
+GAP = 2e-4  # of the model; a twenty-fifth of the default gap of the search
+HIGHS_OPTIONS = {"mip_max_nodes": 200}  # unlike a time limit, it ends each run at the same point
+
+Valuation = Callable[[Layout], float]  # the evaluated objective, which is infinite for a line that breaks a limit
+
+
+class Choice(NamedTuple):
+    layout: Layout
+    outcome: ModelOutcome
+
+
+def _solved(
+    line: Line, given: Outline, offered: Neighbours, grid: np.ndarray, reach: float, deadline: Deadline
+) -> tuple[Outline | None, bool]:
+    """The model's line if it has one, and whether every whole metre was open to it."""
+    near = neighbourhood(line, given, offered, grid, reach)
+    model = build_model(near)
+    outcome = run_highs(model, GAP, deadline, warm=True, **HIGHS_OPTIONS)
+    logger.debug("Final model: %d variables, within %.0f m; %s", model.nvariables(), reach, outcome)
+    return read_outline(model, near) if outcome.solved else None, all(window.is_exact for window in near.windows)
+
+
+def final_choice(found: GridPlan, value: Valuation, deadline: Deadline) -> Choice:
+    """The model's line; or the search's, where that is the cheaper or the only one that holds."""
+    line, grid, given = found.line, found.nodes, found.outline
+    layout, reach = line.layout(given), REACH * float(np.diff(grid).max())
+    least, offered = value(layout), neighbours(found.candidates, found.plan)
+    outcome: ModelOutcome = "unsolved"
+    while not deadline.passed:
+        chosen, is_exact = _solved(line, given, offered, grid, reach, deadline)
+        if chosen is None:
+            break
+        if (objective := value(line.layout(chosen))) > least * (1 + 1e-9):
+            if outcome != "chosen":
+                outcome = "vetoed" if np.isinf(objective) else "dearer"
+            break
+        given, layout, least, outcome = chosen, line.layout(chosen), objective, "chosen"
+        offered, reach = Neighbours.none(given), reach / STEPS
+        if is_exact or reach < LEAST_REACH:
+            break
+    return Choice(with_fewer_transitions(line.problem, layout, value, deadline), outcome)

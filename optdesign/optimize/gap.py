@@ -1,0 +1,72 @@
+"""The optimality gap, and the words that say what it covers. docs/optimiser.md defines it."""
+
+from collections.abc import Iterator
+
+from optdesign.line.figures import Figure
+from optdesign.line.message import Message
+from optdesign.line.problem import Problem
+from optdesign.line.result import Objective, Optimality
+from optdesign.optimize.grid_search import GridPlan
+
+LEAST_SAVING = 5e-5  # that is worth a word
+
+
+def gap_between(value: float, bound: float) -> float:
+    """1 − bound/value, and never below 0."""
+    return max(0.0, 1 - max(bound, 0.0) / value) if value > 0 else 0.0
+
+
+def scope(problem: Problem, found: GridPlan, objective: Objective, shortlist: str) -> Message:
+    """The lines that the bound covers."""
+    said = Message("on a grid of {blocks} blocks", blocks=len(found.nodes) - 1)
+    if found.concentrations > 1:
+        said = Message("{grid} and {number} concentrations", grid=said, number=found.concentrations)
+    if shortlist:
+        said = Message("{grid} and {pipes}", grid=said, pipes=shortlist)
+    if problem.shut_off == "rated" and problem.stations.suction != "sump":
+        said = Message("{grid}, with boosters' shut-off heads taken at their least suction", grid=said)
+    if problem.pumps and problem.pump_rules.is_fixed_speed and len(problem.cases) > 1:
+        said = Message("{grid}, with impellers in steps of 1 %", grid=said)
+    if problem.barred_pumps:
+        said = Message("{grid}, without pumps that ran off their curves", grid=said)
+    if problem.relief_rise:
+        said = Message("{grid}, with a set allowance for relief valves", grid=said)
+    return of_objective(said, objective)
+
+
+def of_objective(said: Message, objective: Objective) -> Message:
+    """A scope, with what was minimised if that is not the lifetime cost."""
+    if objective == "capital":
+        return Message("of capital alone {grid}", grid=said)
+    return Message("of energy plus 2 % of capital {grid}", grid=said) if objective == "energy" else said
+
+
+def with_final_step(said: Message, optimality: Optimality, value: float) -> Message:
+    """The scope, and whose design it is. `value` is that design's objective."""
+    saved = gap_between(optimality.grid_objective, value)
+    if optimality.model == "chosen" and saved > LEAST_SAVING:
+        return Message("{grid}; off the grid, the final model saved {saved}", grid=said, saved=Figure(saved, "gap"))
+    return {
+        "chosen": Message("{grid}; the final model found none cheaper", grid=said),
+        "dearer": Message("{grid}; this is the search's design, as the final model's was no cheaper", grid=said),
+        "vetoed": Message("{grid}; this is the search's design, as the final model's broke a limit", grid=said),
+        "unsolved": Message("{grid}; this is the search's design, as the final model gave none", grid=said),
+    }.get(optimality.model, said)
+
+
+def shortfalls(problem: Problem, gap: float, shortlist: str = "", *, timed_out: bool = False) -> Iterator[str]:
+    """Warnings of a proof that is weaker than was asked for."""
+    settings = problem.search
+    if shortlist:
+        yield Message("Only {pipes} were searched. Raise search.max_pipes to search them all.", pipes=shortlist)
+    if gap <= settings.gap + 1e-5:
+        return
+    gaps = {"gap": Figure(gap, "gap"), "wanted": Figure(settings.gap, "gap")}
+    if timed_out:
+        yield Message(
+            "The time limit of {limit} ended the search at a gap of {gap}, short of the {wanted} asked for.",
+            limit=Figure(settings.time_limit, "time"),
+            **gaps,
+        )
+    else:
+        yield Message("The search ended at a gap of {gap}, short of the {wanted} asked for.", **gaps)

@@ -1,0 +1,196 @@
+"""The lines near a given one, as the arrays of the final model.
+
+Each transition and station has a window of points to lie at or between. A section is cut at its middle, which no window
+reaches, so that each half depends on one node alone.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import groupby, pairwise
+
+import numpy as np
+
+from optdesign.line.problem import NEAR, Problem
+from optdesign.optimize.choices.arrays import CHOKE, SLACK, TANK, Choices
+from optdesign.optimize.choices.candidates import Candidates, Outline
+from optdesign.optimize.choices.grid import fixed_places, joined
+from optdesign.optimize.choices.lines import Line
+from optdesign.optimize.choices.neighbours import Neighbours
+from optdesign.optimize.milp.index import Index, Span
+
+HEAD, TAIL = 0, 1  # the upstream half of a section, and the downstream half
+MOST_CORNERS = 14  # of the ground in a window; with more, it has even steps and no places between them
+STEPS = 6  # on each side of such a window
+
+
+@dataclass(frozen=True)
+class Window:
+    points: list[int]  # nodes of the choices
+    metres: list[int]  # from the first. A step over uneven ground counts as 1, so that no node lies within it
+    own: int  # where the given line has the node
+    is_exact: bool  # whether every whole metre in it can be chosen
+
+
+@dataclass(frozen=True, eq=False)
+class Half:
+    """By [case, point, pipe], or the last of these that apply: the half of a section that ends at that point."""
+
+    usable: np.ndarray
+    drop: np.ndarray
+    lowest: np.ndarray  # the levels at the section's middle that keep all the half within limits
+    highest: np.ndarray
+    cost: np.ndarray
+    capital: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
+class Neighbourhood:
+    given: Outline
+    candidates: Candidates
+    index: Index
+    windows: list[Window]  # by node, with the outlet
+    halves: dict[tuple[int, int], Half]  # by section and end
+    transitions: list[int]  # the nodes at which a run of one pipe begins, and the outlet
+    pe_stretches: list[tuple[int, int]]  # the first and last node of each, where their lengths are limited
+
+
+def _corners(problem: Problem) -> np.ndarray:
+    """Places where a pipe's drop for each metre changes."""
+    if problem.gas is None:
+        return problem.route.along
+    bends, pockets = [bend.along for bend in problem.gas.bends], [pocket.along for pocket in problem.gas.pockets]
+    return np.union1d(problem.route.along, bends + pockets)
+
+
+def _on_whole_metres(problem: Problem, places: np.ndarray, rounding: np.ufunc, shift: float = 0.0) -> np.ndarray:
+    """Of chainage. A place on a riser stays where it is, but for the shift."""
+    route = problem.route
+    chainage = rounding(np.interp(places, route.along, route.chainage).round(6) + shift)
+    moved = np.interp(chainage, route.chainage, route.along)
+    return np.where(np.abs(moved - places) < 2, moved, places + shift)
+
+
+def _nodes(problem: Problem, given: Outline, grid: np.ndarray, reach: float) -> np.ndarray:
+    """The windows' points and the sections' middles, and the grid beyond them."""
+    places, corners, fixed = np.sort(given.places), _corners(problem), np.unique(fixed_places(problem))
+    points, outside = [], np.ones(len(grid), bool)
+    for place in places[1:-1]:
+        inside = corners[slice(*np.searchsorted(corners, (place - reach, place + reach)))]
+        is_dense = len(inside) > MOST_CORNERS
+        points.append(
+            _on_whole_metres(problem, place + np.linspace(-reach, reach, 2 * STEPS + 1 if is_dense else 2), np.rint)
+        )
+        beside = np.append([] if is_dense else inside, place)
+        points += [_on_whole_metres(problem, beside, rounding) for rounding in (np.floor, np.ceil)]
+        named = fixed[np.abs(fixed - place) < reach]  # limits and flows jump at them
+        points += [_on_whole_metres(problem, named, np.ceil, -1), _on_whole_metres(problem, named, np.floor, 1)]
+        outside &= np.abs(grid - place) > reach
+    middles = (places[1:] + places[:-1]) / 2
+    points += [_on_whole_metres(problem, middles, np.floor, 1), _on_whole_metres(problem, middles, np.ceil, -1)]
+    return joined([*fixed, *places, *middles], np.concatenate([grid[outside], *points]), 0.02)
+
+
+def _takes_the_station(choices: Choices, node: int, own: int, station: int) -> bool:
+    if station >= 0:
+        return choices.pumps[node] is choices.pumps[own] and choices.boosters[node] is choices.boosters[own]
+    return bool({CHOKE: choices.chokes[node], TANK: choices.tanks[node]}.get(station, True))
+
+
+def _window(problem: Problem, fine: Candidates, allowed: Sequence[int], own: int) -> Window:
+    """Of the allowed nodes that adjoin the given one."""
+    first = last = own
+    while first - 1 in allowed:
+        first -= 1
+    while last + 1 in allowed:
+        last += 1
+    places, corners = fine.places[first : last + 1], _corners(problem)
+    low, high = np.minimum(places[:-1], places[1:]), np.maximum(places[:-1], places[1:])
+    is_straight = np.searchsorted(corners, high - NEAR) <= np.searchsorted(corners, low + NEAR)
+    run = np.abs(np.diff(np.interp(places, problem.route.along, problem.route.chainage)))
+    metres = np.where(run > 0.2 * (high - low), run, high - low).round().clip(1)
+    steps = np.where(is_straight, metres, 1).astype(int)
+    return Window(
+        list(range(first, last + 1)), [0, *np.cumsum(steps).tolist()], own - first, bool((steps == metres).all())
+    )
+
+
+def _half(choices: Choices, usable: np.ndarray, middle: int, points: list[int]) -> Half:
+    """`usable` is by [block, pipe]."""
+    is_head = points[0] < middle
+    blocks = np.arange(middle - 1, points[0] - 1, -1) if is_head else np.arange(middle, points[-1])
+    at = np.abs(np.array(points) - middle) - 1
+    drop = np.cumsum(choices.drop[:, blocks], axis=1)
+    above_middle = drop if is_head else choices.drop[:, blocks] - drop  # the level at each block's start
+    lowest, highest = choices.lowest[:, blocks] - above_middle, choices.highest[:, blocks] - above_middle
+    least, greatest = np.maximum.accumulate(lowest, axis=1), np.minimum.accumulate(highest, axis=1)
+    # Where the level may be given up, each block need only hold what the blocks after it need.
+    lacking = (least - highest if is_head else lowest - greatest)[choices.releasing]
+    holds = usable[blocks] & (lacking <= SLACK * choices.unit).all(axis=0)
+    cost, capital = (np.cumsum(each[blocks], axis=0)[at] for each in (choices.cost, choices.capital))
+    return Half(np.logical_and.accumulate(holds)[at], drop[:, at], least[:, at], greatest[:, at], cost, capital)
+
+
+def _span(halves: list[Half], sign: int) -> Span:
+    """Of the level at the far end of each half, which is the middle's plus or less its drop."""
+    least = [(half.lowest + sign * half.drop)[:, half.usable].min(axis=1, initial=0.0) for half in halves]
+    greatest = [(half.highest + sign * half.drop)[:, half.usable].max(axis=1, initial=0.0) for half in halves]
+    return Span(np.transpose(least), np.transpose(greatest))
+
+
+def _for_whole_windows(choices: Choices, windows: list[Window]) -> Choices:
+    """With the valves at each node sized for the worst point of its window."""
+    if (valves := choices.throttling) is None:
+        return choices
+    over_vapour, most_arriving = valves.over_vapour.copy(), valves.most_arriving.copy()
+    for window in windows:
+        over_vapour[window.points] = over_vapour[window.points].min()
+        most_arriving[window.points] = most_arriving[window.points].max(axis=0)
+    return replace(choices, throttling=replace(valves, over_vapour=over_vapour, most_arriving=most_arriving))
+
+
+def _pe_stretches(problem: Problem, given: Outline) -> list[tuple[int, int]]:
+    if not problem.limits.limits_pe_length:
+        return []
+    runs = [(is_pe, len(list(run))) for is_pe, run in groupby(option.is_pe for option in given.pipes)]
+    ends = pairwise(np.cumsum([0, *(count for _, count in runs)]).tolist())
+    return [both for (is_pe, _), both in zip(runs, ends, strict=True) if is_pe]
+
+
+def neighbourhood(line: Line, given: Outline, offered: Neighbours, grid: np.ndarray, reach: float) -> Neighbourhood:
+    """The lines with the offered pipes and pumps, whose nodes lie within `reach` metres of the given line's."""
+    problem, pipes = line.problem, list(dict.fromkeys(option for each in offered.pipes for option in each))
+    fine = line.on(_nodes(problem, given, grid, reach), pipes)
+    choices, transitions = fine.choices, given.transitions
+    own = [fine.node_at(place) for place in given.places]
+    middles = [fine.node_at((start + end) / 2) for start, end in pairwise(given.places)]
+
+    least = min(problem.limits.min_section, problem.route.length) - NEAR
+    short = [ends for ends in pairwise(transitions) if abs(given.places[ends[1]] - given.places[ends[0]]) < least]
+    pinned = {0, len(middles), *(node for ends in short for node in ends)}  # only zones excuse a short run
+    windows = []
+    for node, at in enumerate(own):
+        between = () if node in pinned else range(middles[node - 1] + 1, middles[node])
+        near = [point for point in between if abs(choices.nodes[point] - choices.nodes[at]) <= reach + 1]
+        allowed = [point for point in near if _takes_the_station(choices, point, at, given.stations[node])]
+        windows.append(_window(problem, fine, allowed, at))
+
+    in_zone, halves = np.array([choices.in_zone[start:end].all() for start, end in pairwise(own)]), {}
+    for section, middle in enumerate(middles):
+        usable = choices.usable & np.array([option in offered.pipes[section] for option in pipes])
+        if in_zone[section]:
+            usable &= choices.in_zone[:, None]
+        for end in (HEAD, TAIL):
+            halves[section, end] = _half(choices, usable, middle, windows[section + end].points)
+    heads, tails = ([halves[section, end] for section in range(len(middles))] for end in (HEAD, TAIL))
+    index = Index(
+        choices=_for_whole_windows(choices, windows),
+        nodes=own,
+        pipes=[sorted(map(pipes.index, each)) for each in offered.pipes],
+        options=offered.pumps,
+        chokes=[node for node, station in enumerate(given.stations) if station == CHOKE],
+        tanks=[node for node, station in enumerate(given.stations) if station == TANK],
+        in_zone=in_zone,
+        leaving=_span(heads, 1),
+        arriving=Span(*(np.column_stack((choices.inlet, levels)) for levels in _span(tails, -1))),
+    )
+    return Neighbourhood(given, fine, index, windows, halves, transitions, _pe_stretches(problem, given))

@@ -1,0 +1,98 @@
+"""The pipes that a sweep lays. One *aggregated pipe* stands for many that are stronger than the line seems to need.
+
+A catalogue has hundreds of thick walls that no good plan uses, and they would take most of a sweep's time. Those of
+like friction are swept as one pipe, as cheap, strong and smooth as the best of them, so the bound stays valid. Lest
+the smoothness do harm in a valley, an aggregated pipe may also shed the friction that its roughest member has more.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from optdesign.optimize.search import tuning
+from optdesign.optimize.search.region import Region
+from optdesign.optimize.search.root import Root
+from optdesign.optimize.search.sizes import main_size
+from optdesign.optimize.search.tuning import Detail
+
+BY_FRICTION, BY_SIZE, ALONE = range(3)  # how a pipe may share an aggregated pipe
+
+
+@dataclass(frozen=True, eq=False)
+class AggregatedPipes:
+    """Arrays are indexed [case, block, aggregated pipe], or by the last of these that apply."""
+
+    sharing: np.ndarray  # by pipe: how it shares one
+    of_pipe: np.ndarray  # by pipe: its aggregated pipe, or −1 if the region has no use for it
+    unlike: np.ndarray  # by pipe: whether it is of another kind than a good plan has
+    example: np.ndarray  # one of its members
+    usable: np.ndarray
+    drop: np.ndarray
+    shed: np.ndarray  # the most that the lead level may drop besides, at the block's start
+    lowest: np.ndarray
+    highest: np.ndarray
+    lead_lowest: np.ndarray  # as the region has narrowed them
+    lead_highest: np.ndarray
+
+    def least(self, values: np.ndarray, usable: np.ndarray) -> np.ndarray:
+        return _least(self.of_pipe, values, usable)
+
+
+def _least(of_pipe: np.ndarray, values: np.ndarray, usable: np.ndarray) -> np.ndarray:
+    """For each aggregated pipe, the least value among its usable members; 0 where there is none."""
+    order = np.argsort(of_pipe, kind="stable")[np.count_nonzero(of_pipe < 0) :]
+    starts = np.flatnonzero(np.diff(of_pipe[order], prepend=-1))
+    least = np.minimum.reduceat(np.where(usable[:, order], values[..., order], np.inf), starts, axis=-1)
+    return np.where(np.isinf(least), 0.0, least)
+
+
+def _grouped(
+    root: Root, left: np.ndarray, model: np.ndarray, detail: Detail, finest: np.ndarray | int
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """By pipe: how it shares an aggregated pipe, a number for that, and whether it is unlike the pipes of the model."""
+    choices, traits = root.choices, root.traits
+    foreign = (choices.materials != main_size(choices, model)[0]) & ~np.isin(
+        choices.size_numbers, choices.size_numbers[model]
+    )
+    dearness = traits.cost / max(traits.cost[model].max(), 1e-9)
+    strong = traits.strength > detail.strong * traits.strength[model].max()
+    strong |= foreign & math.isfinite(detail.strong)
+    # Far below the friction of the pipes that matter, all are alike.
+    floor = traits.friction[model].min() / 4 + 1e-4 * choices.unit
+    by_friction = (
+        np.floor(np.log1p(traits.friction / floor) / np.log(tuning.LIKE_FRICTION)).astype(int) * 2 + choices.is_pe
+    )
+    dear = dearness > np.where(foreign, detail.dear_foreign, detail.dear)
+    sharing = np.maximum(finest, np.select([dear, strong], [BY_FRICTION, BY_SIZE], ALONE))
+    groups = np.choose(sharing, (-1 - by_friction, len(left) + choices.size_numbers, np.arange(len(left))))
+    of_pipe = np.full(len(left), -1)
+    of_pipe[left] = np.unique(groups[left], return_inverse=True)[1]
+    return sharing, of_pipe, foreign | (dearness > tuning.UNLIKE_COST)
+
+
+def aggregated_pipes(
+    root: Root, region: Region, model: np.ndarray, detail: Detail, finest: np.ndarray | int
+) -> AggregatedPipes:
+    """`model` has the pipes of a good plan, by block. No pipe is shared more widely than `finest` says."""
+    choices, lead, usable = root.choices, root.axes.lead, region.usable
+    sharing, of_pipe, unlike = _grouped(root, region.pipes, model, detail, finest)
+    numbers, example = np.unique(of_pipe, return_index=True)
+    drop = _least(of_pipe, choices.drop, usable)
+    extra = choices.drop[lead] - drop[lead][:, of_pipe]
+    lowest = choices.lowest.copy()
+    if root.axes.low is not None and not root.axes.low_is_restart:
+        lowest[root.axes.low] -= root.axes.share * extra
+    return AggregatedPipes(
+        sharing=sharing,
+        of_pipe=of_pipe,
+        unlike=unlike,
+        example=example[numbers >= 0],
+        usable=_least(of_pipe, -np.ones(usable.shape), usable) < 0,
+        drop=drop,
+        shed=-_least(of_pipe, -extra, usable),
+        lowest=_least(of_pipe, lowest, usable),
+        highest=-_least(of_pipe, -choices.highest, usable),
+        lead_lowest=_least(of_pipe, region.lowest - extra, usable),
+        lead_highest=-_least(of_pipe, -region.highest, usable),
+    )

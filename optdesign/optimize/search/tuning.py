@@ -1,0 +1,100 @@
+"""The search's constants, each with its reason. They change its speed, and never the validity of its bound.
+
+They were fitted on the seeded problems of `benchmarks/`. Compiled loops keep their few sizes in their own files.
+"""
+
+from math import inf
+from typing import NamedTuple
+
+
+class Detail(NamedTuple):
+    """Which pipes are aggregated, in multiples of a good plan's strongest and dearest pipes.
+
+    A pipe is *foreign* if that plan has neither its size nor, mainly, its material.
+    """
+
+    strong: float  # the walls of a size are aggregated from this strength on; all a foreign size's are, if it is finite
+    dear: float  # pipes of like friction are aggregated from this cost on
+    dear_foreign: float
+
+
+class Effort(NamedTuple):
+    """How closely a branch is looked at. One that stays open is narrowed, and gets the next effort."""
+
+    work: float  # cells of a sweep, for each block
+    bins: int  # across the line's span of levels, if the work allows
+    summit: float  # bins as high as a band of summits
+    row: float  # bins as high as a row, which is rounded once in a reach where a bin is at every transition
+    both_lows: bool  # whether the least flow is followed beside the static pressure, which is nearly always the worse
+    detail: Detail
+    beam: int  # labels in a block, to find a plan
+    proof: int  # and to close the gap
+
+
+EXACT, USUAL = Detail(inf, inf, inf), Detail(1.4, 2.0, 1.2)
+# Each takes about twice as long as the one before, so that little is lost on one that does not suffice.
+# fmt: off
+EFFORTS = (
+    Effort(1.5e5,    256, 16, 25, False, Detail(1.5, 2.0, 0.0),   0,    0),
+    Effort(7.0e5,    768, 12, 25, False, Detail(1.7, 2.5, 0.0),  40,    0),
+    Effort(2.5e6,   2048,  4, 20, False, USUAL,                  80,  150),
+    Effort(5.0e6,   3072,  1, 12, True,  USUAL,                 100,  400),
+    Effort(1.0e7,   4096,  1,  7, True,  USUAL,                 120, 1000),
+    Effort(1.8e7,   8192,  1,  6, True,  USUAL,                 200, 2500),
+    Effort(2.5e7, 32_768,  1,  6, True,  EXACT,                 600, 8000),
+)
+# fmt: on
+TRIAGE = EFFORTS[0]  # of a branch with many sizes, most of which this rules out
+QUICK = (Effort(5e5, 512, 8, 25, False, Detail(1.7, 2.5, 0.0), 30, 0),)  # a good plan, with no proof
+
+# Branching
+CROWD = 100  # pipes times the square of the cases, from which sizes are split before they are swept
+WIDE_GAP = 0.16  # a rough bound further than this under the incumbent narrows too little to be worth the sweep back
+PROVABLE_GAP = 0.04  # labels do not close a wider gap,
+FEW_PIPES = 25  # unless no more pipes than these are left
+MOST_KINDS_TRIED = 12  # of a plan with too many, as their subsets are enumerated
+WEAKER_PENALTY = 20  # on the cost of a weaker pipe in place of a plan's own, for each span of level that it lacks
+
+# The size of a sweep
+MOST_STORED = 7e7  # numbers in its tables, at 4 bytes each, which keeps a run under 1 GB
+MOST_HELD = 1.1e8  # with the cells that it is working on
+FEWEST_BINS = 48  # with fewer, rounding swamps the bound
+FINEST_ROWS = 4096  # from which rows are merged
+SHUT_OFF_ROW = 12  # bins; that level sets the class all along a reach, so its rows are finer than a low flow's
+SUMMIT_EFFORT = 3  # from which summits are followed beside the shut-off level, which nearly always tops them
+COARSEST_SUMMITS = 64  # bins; higher bands say nothing
+PROMINENT_SUMMIT = 3  # blocks on each side that it must top, to be given a band's edge of its own
+
+# Work is counted in cells, so that a limit on it ends a search at the same point on any machine. These were measured.
+BLOCK_WORK, LABEL_WORK, STRIP_WORK = 3e5, 1e4, 80  # of starting on a block, of a label, and of a strip of bins
+TABLE_WORK = 3  # pipes that take as long as a node's table
+PLAIN_TRY, BOOSTED_TRY = 0.03, 0.1  # of trying a pipe or a pump, as a share of a kept label's
+
+# Aggregated pipes
+LIKE_FRICTION = 2.0  # the greatest ratio among one's members; with more it is much better than any of them
+UNLIKE_COST = 2.5  # times a good plan's dearest pipe, from which only the best labels of a beam try a pipe
+SUSPECT = 1e-4  # one on a path within this share of the bound may be what sets it, and is broken up
+LEAD_FRICTION = 0.7  # the friction of all cases as a share of the lead's, for a first guess at a good pipe
+
+# Energy multipliers. Each more of these multiplies the cells.
+MOST_MULTIPLIERS = 4
+ALIKE_PRICES = 0.015  # prices of head that differ by less than this share count as one
+MOST_GROUPS = 3  # of cases, each with a layer of cost
+RISE_BANDS, SHUT_OFF_BANDS = 16, 24  # of a booster's rise, and of the shut-off rise over the lead rise
+LEAD_STEPS, OTHER_STEPS = 512, 32  # in a station's range of rises; only the lead's must be as fine as the bins
+
+# The Lagrangian relaxation of a budget
+LOWEST_PRICE, HIGHEST_PRICE = 1 / 16, 64.0  # on capital; beyond them the bound hardly moves
+PRICE_ROUNDS, CLOSE_TO_PEAK = 5, 5e-4  # the most that follow its bracketing, and the gain that is worth one
+PRICING_WORK = 5e5  # of each such sweep, as the best price hardly depends on the bins
+LEAN_PRICE = 50.0  # at which little else counts, to find a first plan within a tight budget
+
+# Labels
+BEAM_STEP = 1.4  # by which a beam's price of a level moves from block to block, to keep it full
+DOUBT = 0.5  # the weight of a heuristic bound that leaves room for the sweep's rounding of the shut-off head
+MOST_ROUNDINGS = 10  # transitions in a reach, at each of which that rounding gains a bin
+MOST_PAIRS, FEW_PAIRS = 30_000, 1500  # of label and booster: in memory at once, and all tried by a beam
+RISE_SHARES = (1.0, 0.75, 0.5, 0.25)  # tried by a beam for a booster, which leaves the rest to the station before it
+BUDGET_DOUBT = 5e-4  # of the capital, which a label may understate
+FINALISTS = 12  # labels that are priced in full, as a label may understate its boosters' cost
+REACH_GROUP = 6  # reaches that share a least cost, so that a label can pass over them together

@@ -1,0 +1,243 @@
+"""From a network to an evaluated design, by up to three solves of its Pyomo model.
+
+1. Without the rules on runs, kinds and sizes. That gives the lower bound, and the tanks.
+2. With them, among the pipes that the first solve used in each link and those that could replace them.
+3. With them and all pipes, if the gap is still wider than was asked for.
+
+A scheme that may be pumped is solved by gravity alone, and again with pumps.
+"""
+
+import logging
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import groupby
+
+import numpy as np
+
+from optdesign.errors import InfeasibleError, NotFoundError, TimeLimitError
+from optdesign.evaluate.margins import in_words
+from optdesign.evaluate.network.design import complete_network, evaluate_network
+from optdesign.evaluate.network.parts import Tree
+from optdesign.line.layout import Layout, Placement
+from optdesign.line.message import Message
+from optdesign.line.network import Network, NetworkLayout
+from optdesign.line.problem import Stretch
+from optdesign.line.result import Design, Objective, Optimality
+from optdesign.line.route import Route
+from optdesign.optimize import gap
+from optdesign.optimize.choices.links import tree_choices
+from optdesign.optimize.choices.tree import Segment, TreeChoices
+from optdesign.optimize.choices.tree_bounds import with_pipes_that_hold, with_useful_sites
+from optdesign.optimize.clock import TOO_LATE, Deadline, Progress
+from optdesign.optimize.milp.network_model import TreePlan, build_model, read_plan
+from optdesign.optimize.milp.solver import run_highs
+from optdesign.optimize.solve import WEIGHTS, objective_value
+
+logger = logging.getLogger(__name__)
+
+TRACE = 1e-7  # of a segment; a smaller share is the solver's rounding
+AIM = 0.15  # of the gap, for each of the first two solves; the rest is for what the rules cost
+FIRST_TRY = 30.0  # s that the first design may take, although the time limit has passed
+MOST_REPAIRS = 3  # of links that the evaluator finds over a limit where their pipe changes
+
+
+@dataclass(frozen=True)
+class NetworkSolution:
+    layout: NetworkLayout
+    design: Design
+    network: Network  # that it is the optimum of, where defaults may have given way
+    timed_out: bool = False
+
+
+class NoNetwork(InfeasibleError):
+    """It is proven that no design keeps every limit, with the links cut as they are."""
+
+
+def _parts(segment: Segment, shares: np.ndarray, route: Route, least: float) -> Iterator[tuple[float, int]]:
+    """Each part's end and pipe. The pipe of less friction runs on to a whole metre, where that leaves the least run."""
+    used = np.flatnonzero(shares > TRACE).tolist()
+    ends = (segment.start + np.cumsum(shares[used]) / shares[used].sum() * (segment.end - segment.start)).tolist()
+    ends[-1] = segment.end
+    for at in reversed(range(len(used) - 1)):
+        whole = route.along_at(math.ceil(route.chainage_at(ends[at]) - 1e-6))
+        if ends[at] - 1e-5 <= whole <= min(ends[at] + 2, ends[at + 1] - least):
+            ends[at] = whole
+    yield from (
+        (end, pipe) for start, end, pipe in zip([segment.start, *ends], ends, used, strict=False) if end > start + 1e-6
+    )
+
+
+def _layout(network: Network, choices: TreeChoices, plan: TreePlan) -> NetworkLayout:
+    layouts, parallel = [], {}
+    for number, (link, segments) in enumerate(zip(network.links, choices.segments, strict=True)):
+        laid = zip(segments, plan.shares[number], strict=True)
+        parts = [
+            (end, each.pipes[k])
+            for each, shares in laid
+            for end, k in _parts(each, shares, link.route, choices.min_section)
+        ]
+        stretches: list[Stretch] = []
+        for pipe, run in groupby(sorted(parts, key=lambda part: part[0]), key=lambda part: part[1]):
+            if link.existing and pipe:
+                parallel[number] = pipe
+            start, own = stretches[-1].end if stretches else 0.0, link.existing or pipe
+            assert own is not None
+            stretches.append(Stretch(start, list(run)[-1][0], own, existing=link.existing is not None))
+        stations = [
+            Placement(segment.start, "tank" if (number, at) in plan.tanks else "choke")
+            for at, segment in enumerate(segments)
+            if (number, at) in plan.tanks or (number, at) in plan.valves
+        ]
+        layouts.append(Layout(tuple(stretches), tuple(stations)))
+    pumps = {} if network.base.gas else {site: choices.pumps[site].placements[o] for site, o in plan.pumps.items()}
+    return NetworkLayout(tuple(layouts), parallel, pumps)
+
+
+def _near(choices: TreeChoices, plan: TreePlan) -> TreeChoices:
+    """With the plan's tanks and valves, and in each link its pipes and the cheapest that are as good as any two of them."""
+    links = []
+    for number, (segments, shares) in enumerate(zip(choices.segments, plan.shares, strict=True)):
+        used = [
+            (each, k) for each, own in zip(segments, shares, strict=True) for k in np.flatnonzero(own > TRACE).tolist()
+        ]
+        pipes = {each.pipes[k] for each, k in used}
+        for segment in segments if len(pipes) > 1 else ():
+            own = [k for k, pipe in enumerate(segment.pipes) if pipe in {each.pipes[k] for each, k in used}]
+            for drop in segment.drop[0, own]:
+                for allowed in {float(each.allowed[0, k]) for each, k in used}:
+                    costs = np.where((segment.drop[0] <= drop) & (segment.allowed[0] >= allowed), segment.cost, np.inf)
+                    pipes |= {segment.pipes[costs.argmin()]} if np.isfinite(costs.min()) else set()
+        links.append(
+            [
+                replace(
+                    each.only([k for k, pipe in enumerate(each.pipes) if pipe in pipes]),
+                    may_break=(number, at) in plan.tanks,
+                    may_reduce=(number, at) in plan.valves,
+                )
+                for at, each in enumerate(segments)
+            ]
+        )
+    return replace(choices, segments=links)
+
+
+def _has_pipes(choices: TreeChoices) -> bool:
+    return all(segment.pipes for link in choices.segments for segment in link)
+
+
+class _Solves:
+    """The best design so far, over all the solves of one network."""
+
+    def __init__(self, network: Network, objective: Objective) -> None:
+        self._network, self._objective = network, objective
+        self.best: tuple[NetworkLayout, Design, Tree] | None = None
+        self.value, self.segments, self.breach = math.inf, 0, ""
+
+    def is_within_the_gap(self, bound: float) -> bool:
+        return self.best is not None and gap.gap_between(self.value, bound) <= self._network.search.gap
+
+    def _offer(self, choices: TreeChoices, plan: TreePlan) -> set[str]:
+        """Keep the plan's design if it holds and is the cheapest. Give the links in which it breaks a limit."""
+        layout = _layout(self._network, choices, plan)
+        design, tree = evaluate_network(self._network, layout)
+        if design.broken:
+            self.breach = f"{in_words(design.broken[0])} in {design.broken[0].link or design.broken[0].node}"
+            logger.debug("Network design vetoed: %s", self.breach)
+        elif (value := objective_value(design, self._objective)) < self.value:
+            self.best, self.value, self.segments = (layout, design, tree), value, sum(map(len, choices.segments))
+        return {margin.link for margin in design.broken}
+
+    def solve(
+        self, choices: TreeChoices, aim: float, deadline: Deadline, *, with_rules: bool
+    ) -> tuple[TreePlan | None, float]:
+        """A plan and the model's lower bound, which is infinite if it has none."""
+        model = build_model(choices, with_rules=with_rules)
+        if deadline.soft and self.best is None:
+            deadline = Deadline.after(max(deadline.left, FIRST_TRY))
+        cutoff = {"objective_bound": self.value} if self.best and choices.pumps else {}
+        solved, bound = run_highs(model, aim, deadline, warm=False, **cutoff)
+        logger.debug("Network model: %d variables, rules %s, bound %.0f", model.nvariables(), with_rules, bound)
+        return read_plan(model, choices) if solved else None, min(bound, self.value) if cutoff else bound
+
+    def solve_and_offer(self, choices: TreeChoices, aim: float, deadline: Deadline) -> float:
+        """Give the lower bound. The pressure can peak where a segment changes pipe; such a link's are then laid whole."""
+        bounds = []
+        for _ in range(MOST_REPAIRS):
+            plan, bound = self.solve(choices, aim, deadline, with_rules=choices.has_rules)
+            bounds.append(bound)
+            if plan is None or not (broken := self._offer(choices, plan) - {""}):
+                break
+            whole = [
+                [replace(each, is_divisible=False) for each in segments] if link.name in broken else segments
+                for link, segments in zip(self._network.links, choices.segments, strict=True)
+            ]
+            choices = replace(choices, segments=whole)
+        return bounds[0]
+
+    def explore(self, choices: TreeChoices, deadline: Deadline) -> float:
+        """Look for designs among these choices, and give a lower bound on them all."""
+        wanted = self._network.search.gap
+        if not choices.has_rules:
+            return self.solve_and_offer(choices, AIM * wanted, deadline)
+        plan, bound = self.solve(choices, AIM * wanted, deadline.share(0.5), with_rules=False)
+        if plan and not self.is_within_the_gap(bound):
+            self.solve_and_offer(_near(choices, plan), AIM * wanted, deadline.share(0.6))
+        if math.isinf(bound) or self.is_within_the_gap(bound) or (self.best and deadline.passed):
+            return bound
+        return max(bound, self.solve_and_offer(choices, 0.8 * wanted, deadline))
+
+
+def without_pumps(network: Network) -> Network:
+    links = tuple(replace(link, may_pump=False) for link in network.links)
+    return replace(network, base=replace(network.base, stations=replace(network.base.stations, sites=())), links=links)
+
+
+def _least_cost_with_pumps(choices: TreeChoices) -> float:
+    """The cheapest pipes, and the cheapest station."""
+    stations = min(float(site.options.capital.min()) for site in choices.pumps.values())
+    pipes = sum(float(segment.cost.min()) for link in choices.segments for segment in link)
+    return pipes + choices.capital_weight * stations + choices.constant
+
+
+def solve_network(
+    network: Network, deadline: Deadline, objective: Objective = "total", progress: Progress | None = None
+) -> NetworkSolution:
+    """The least-cost tree, evaluated apart from the solver, with its optimality gap."""
+    is_pumped = network.base.gas is not None or bool(network.pump_sites)
+    variants = [*([] if network.base.gas else [without_pumps(network)]), *([network] if is_pumped else [])]
+    solves, bounds = _Solves(network, objective), []
+    for number, posed in enumerate(variants):
+        if progress:
+            progress("Solving the network", number / len(variants))
+        choices = tree_choices(posed, WEIGHTS[objective])
+        if not _has_pipes(choices) or (posed is network and not choices.pumps):
+            continue
+        if not _has_pipes(choices := with_pipes_that_hold(with_useful_sites(choices))):
+            continue
+        if choices.pumps and solves.is_within_the_gap(least := _least_cost_with_pumps(choices)):
+            bounds.append(least)
+        else:
+            bounds.append(solves.explore(choices, deadline.share(0.6 if number < len(variants) - 1 else 1.0)))
+    bound = min(bounds, default=math.inf)
+    if solves.best is None:
+        if bound == math.inf:
+            raise NoNetwork("no design of the network keeps every limit.")
+        if solves.breach and not deadline.passed:
+            raise NotFoundError(
+                f"the optimiser's design failed the independent check ({solves.breach}) and is withheld. This is a "
+                "fault in optdesign: please report it. A slightly different limit will usually get round it."
+            )
+        raise TimeLimitError(TOO_LATE)
+    (layout, design, tree), bound = solves.best, min(max(bound, 0.0), solves.value)
+    reached = gap.gap_between(solves.value, bound)
+    scope = Message("with the links cut into {segments} segments", segments=solves.segments)
+    design = replace(
+        design,
+        objective=objective,
+        gap=reached,
+        lower_bound=bound,
+        optimality=Optimality(blocks=solves.segments, grid_objective=solves.value, grid_bound=bound, model="chosen"),
+        proof=gap.of_objective(scope, objective),
+        warnings=list(gap.shortfalls(network.base, reached, timed_out=deadline.passed)),
+    )
+    return NetworkSolution(layout, complete_network(network, layout, design, tree), network, deadline.passed)
