@@ -23,7 +23,9 @@ logger = logging.getLogger(__name__)
 REACH = 1.0  # of the longest block: how far a transition or a station may move
 LEAST_REACH = 5.0  # m; a closer look at a dense survey gains too little
 GAP = 2e-4  # of the model; a twenty-fifth of the default gap of the search
-HIGHS_OPTIONS = {"mip_max_nodes": 200}  # unlike a time limit, it ends each run at the same point
+# Unlike a time limit, a node limit ends each run at the same point. With a start, the heuristics only double the time.
+HEURISTICS = ("rins", "rens", "root_reduced_cost", "feasibility_jump")
+HIGHS_OPTIONS = {"mip_max_nodes": 200} | {f"mip_heuristic_run_{name}": False for name in HEURISTICS}
 
 Valuation = Callable[[Layout], float]  # the evaluated objective, which is infinite for a line that breaks a limit
 

@@ -1,10 +1,11 @@
 """From a network to an evaluated design, by up to three solves of its Pyomo model.
 
-1. Without the rules on runs, kinds and sizes. That gives the lower bound, and the tanks.
+1. Without the rules on runs, kinds and sizes. That gives the lower bound.
 2. With them, among the pipes that the first solve used in each link and those that could replace them.
 3. With them and all pipes, if the gap is still wider than was asked for.
 
-A scheme that may be pumped is solved by gravity alone, and again with pumps.
+A gravity scheme's tanks are first fixed where `tank_siting` puts them, and freed only if the gap asks for it. A scheme
+that may be pumped is solved by gravity alone, and again with pumps.
 """
 
 import logging
@@ -19,26 +20,30 @@ from optdesign.errors import InfeasibleError, NotFoundError, TimeLimitError
 from optdesign.evaluate.margins import in_words
 from optdesign.evaluate.network.design import complete_network, evaluate_network
 from optdesign.evaluate.network.parts import Tree
+from optdesign.hydraulics.water import GRAVITY
 from optdesign.line.layout import Layout, Placement
 from optdesign.line.message import Message
-from optdesign.line.network import Network, NetworkLayout
+from optdesign.line.network import SOURCE, Network, NetworkLayout
 from optdesign.line.problem import Stretch
 from optdesign.line.result import Design, Objective, Optimality
 from optdesign.line.route import Route
 from optdesign.optimize import gap
 from optdesign.optimize.choices.links import tree_choices
 from optdesign.optimize.choices.tree import Segment, TreeChoices
-from optdesign.optimize.choices.tree_bounds import with_pipes_that_hold, with_useful_sites
+from optdesign.optimize.choices.tree_bounds import with_pipes_that_hold, with_tanks_at, with_useful_sites
 from optdesign.optimize.clock import TOO_LATE, Deadline, Progress
 from optdesign.optimize.milp.network_model import TreePlan, build_model, read_plan
 from optdesign.optimize.milp.solver import run_highs
 from optdesign.optimize.solve import WEIGHTS, objective_value
+from optdesign.optimize.tank_siting import site_tanks
 
 logger = logging.getLogger(__name__)
 
+AMPLE_FALL = 0.005  # m/m of spare head; pumped mains are seldom sized to lose more
 TRACE = 1e-7  # of a segment; a smaller share is the solver's rounding
 AIM = 0.15  # of the gap, for each of the first two solves; the rest is for what the rules cost
 FIRST_TRY = 30.0  # s that the first design may take, although the time limit has passed
+HIGHS_OPTIONS = {"mip_pscost_minreliable": 0, "mip_allow_restart": False}  # each costs more here than it saves
 MOST_REPAIRS = 3  # of links that the evaluator finds over a limit where their pipe changes
 
 
@@ -112,13 +117,12 @@ def _near(choices: TreeChoices, plan: TreePlan) -> TreeChoices:
             [
                 replace(
                     each.only([k for k, pipe in enumerate(each.pipes) if pipe in pipes]),
-                    may_break=(number, at) in plan.tanks,
                     may_reduce=(number, at) in plan.valves,
                 )
                 for at, each in enumerate(segments)
             ]
         )
-    return replace(choices, segments=links)
+    return with_tanks_at(replace(choices, segments=links), plan.tanks)
 
 
 def _has_pipes(choices: TreeChoices) -> bool:
@@ -155,7 +159,7 @@ class _Solves:
         if deadline.soft and self.best is None:
             deadline = Deadline.after(max(deadline.left, FIRST_TRY))
         cutoff = {"objective_bound": self.value} if self.best and choices.pumps else {}
-        solved, bound = run_highs(model, aim, deadline, warm=False, **cutoff)
+        solved, bound = run_highs(model, aim, deadline, warm=False, **cutoff, **HIGHS_OPTIONS)
         logger.debug("Network model: %d variables, rules %s, bound %.0f", model.nvariables(), with_rules, bound)
         return read_plan(model, choices) if solved else None, min(bound, self.value) if cutoff else bound
 
@@ -176,11 +180,23 @@ class _Solves:
 
     def explore(self, choices: TreeChoices, deadline: Deadline) -> float:
         """Look for designs among these choices, and give a lower bound on them all."""
+        bound = -math.inf
+        if choices.static_governs and any(segment.may_break for link in choices.segments for segment in link):
+            tanks, bound = site_tanks(choices)
+            logger.debug("Tanks sited: %d, bound %.0f", len(tanks), bound)
+            if math.isfinite(bound):
+                self._in_stages(with_tanks_at(choices, tanks), deadline.share(0.5), bound)
+            if math.isinf(bound) or self.is_within_the_gap(bound) or (self.best and deadline.passed):
+                return bound
+        return max(bound, self._in_stages(choices, deadline, bound))
+
+    def _in_stages(self, choices: TreeChoices, deadline: Deadline, known: float) -> float:
+        """Give a lower bound on these choices. It stops once a design is within the gap of that, or of the `known` one."""
         wanted = self._network.search.gap
         if not choices.has_rules:
             return self.solve_and_offer(choices, AIM * wanted, deadline)
         plan, bound = self.solve(choices, AIM * wanted, deadline.share(0.5), with_rules=False)
-        if plan and not self.is_within_the_gap(bound):
+        if plan and not self.is_within_the_gap(bound := max(bound, known)):
             self.solve_and_offer(_near(choices, plan), AIM * wanted, deadline.share(0.6))
         if math.isinf(bound) or self.is_within_the_gap(bound) or (self.best and deadline.passed):
             return bound
@@ -190,6 +206,22 @@ class _Solves:
 def without_pumps(network: Network) -> Network:
     links = tuple(replace(link, may_pump=False) for link in network.links)
     return replace(network, base=replace(network.base, stations=replace(network.base.stations, sites=())), links=links)
+
+
+def has_head_to_spare(network: Network) -> bool:
+    """Whether the file names no pumps, and the ground falls so much to every node that nobody would add them."""
+    base = network.base
+    if base.gas or base.stations.sites is not None or network.pump_sites != [SOURCE]:
+        return False
+    weight, distances = base.cases[0].mixture.density * GRAVITY, [0.0]
+    for link in network.links:
+        distances.append(distances[link.near] + link.route.length)
+    level = network.nodes[0].elevation + min(case.inlet_pressure for case in base.cases) / weight
+    return all(
+        level - node.elevation - node.least_pressure / weight >= AMPLE_FALL * distance
+        for node, distance in zip(network.nodes, distances, strict=True)
+        if node.demand and distance
+    )
 
 
 def _least_cost_with_pumps(choices: TreeChoices) -> float:
@@ -205,8 +237,11 @@ def solve_network(
     """The least-cost tree, evaluated apart from the solver, with its optimality gap."""
     is_pumped = network.base.gas is not None or bool(network.pump_sites)
     variants = [*([] if network.base.gas else [without_pumps(network)]), *([network] if is_pumped else [])]
+    is_steep = is_pumped and has_head_to_spare(network)
     solves, bounds = _Solves(network, objective), []
     for number, posed in enumerate(variants):
+        if is_steep and solves.best:
+            break
         if progress:
             progress("Solving the network", number / len(variants))
         choices = tree_choices(posed, WEIGHTS[objective])
@@ -217,7 +252,7 @@ def solve_network(
         if choices.pumps and solves.is_within_the_gap(least := _least_cost_with_pumps(choices)):
             bounds.append(least)
         else:
-            bounds.append(solves.explore(choices, deadline.share(0.6 if number < len(variants) - 1 else 1.0)))
+            bounds.append(solves.explore(choices, deadline if is_steep or posed is variants[-1] else deadline.share(0.6)))
     bound = min(bounds, default=math.inf)
     if solves.best is None:
         if bound == math.inf:
@@ -231,6 +266,8 @@ def solve_network(
     (layout, design, tree), bound = solves.best, min(max(bound, 0.0), solves.value)
     reached = gap.gap_between(solves.value, bound)
     scope = Message("with the links cut into {segments} segments", segments=solves.segments)
+    if is_steep and not layout.pumps:
+        scope = Message("by gravity, with the links cut into {segments} segments", segments=solves.segments)
     design = replace(
         design,
         objective=objective,

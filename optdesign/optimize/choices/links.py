@@ -24,7 +24,7 @@ from optdesign.optimize.choices.gas import GasLine
 from optdesign.optimize.choices.liquid import LiquidLine, ground_outline
 from optdesign.optimize.choices.pumps import Sites
 from optdesign.optimize.choices.segments import cuts
-from optdesign.optimize.choices.tree import Point, PumpSite, Segment, TreeChoices
+from optdesign.optimize.choices.tree import Point, PumpSite, Segment, TreeChoices, upper_hull
 
 FLATTEST = 2e-5  # m/m; a pipe that loses less, at a friction factor of 0.03, gains nothing by being wider
 SLOWEST_GAS = 0.02  # of the greatest velocity; likewise
@@ -64,18 +64,6 @@ def _undominated(segment: Segment, top: np.ndarray) -> Segment:
     return segment.only(kept[np.argsort(segment.drop[0, kept], kind="stable")])
 
 
-def _hull(run: np.ndarray, lift: np.ndarray) -> list[int]:
-    """The points of the upper convex hull, in order."""
-    found: list[int] = []
-    for point in range(len(run)):
-        while len(found) > 1 and (lift[found[-1]] - lift[found[-2]]) * (run[point] - run[found[-2]]) <= (
-            lift[point] - lift[found[-2]]
-        ) * (run[found[-1]] - run[found[-2]]):
-            found.pop()
-        found.append(point)
-    return found
-
-
 def _points(line: Problem, start: float, run: np.ndarray, lift: np.ndarray) -> tuple[list[Point], list[Point]]:
     """A segment's summits and dips."""
     is_flowing, weight = candidates.case_states(line) == State.FLOWING, line.cases[0].mixture.density * GRAVITY
@@ -85,7 +73,7 @@ def _points(line: Problem, start: float, run: np.ndarray, lift: np.ndarray) -> t
     )
     offsets = np.outer(weight * (lift - run / run[-1] * lift[-1]), np.ones(len(is_flowing)))
     summits, dips = (
-        [Point(float(run[p] / run[-1]), offsets[p], floors[p]) for p in _hull(run, side * lift)] for side in (1, -1)
+        [Point(float(run[p] / run[-1]), offsets[p], floors[p]) for p in upper_hull(run.tolist(), (side * lift).tolist())] for side in (1, -1)
     )
     return summits, dips
 

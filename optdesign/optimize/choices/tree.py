@@ -13,6 +13,21 @@ from optdesign.line.layout import Placement
 from optdesign.line.pipe import Pipe
 from optdesign.optimize.choices.arrays import PumpOptions
 
+Tank = tuple[int, int] | None  # its link and its segment; None for the source
+
+
+def upper_hull(x: list[float], y: list[float]) -> list[int]:
+    """The points of the upper convex hull, by Andrew's monotone chain. `x` ascends."""
+    found: list[int] = []
+    for point in range(len(x)):
+        while len(found) > 1:
+            first, middle = found[-2:]
+            if (y[middle] - y[first]) * (x[point] - x[first]) > (y[point] - y[first]) * (x[middle] - x[first]):
+                break
+            found.pop()
+        found.append(point)
+    return found
+
 
 class Point(NamedTuple):
     """A place in a segment. Its level is the segment's first, less `share` of the segment's drop, less `offset`."""
@@ -71,6 +86,7 @@ class TreeChoices:
     kinds: int | None  # in each link
     sizes: int | None
     static_governs: bool  # whether no pressure tops the static one, which tanks alone then set
+    tanks_are_built: bool = False  # whether one must stand wherever it may
 
     @property
     def has_rules(self) -> bool:

@@ -7,7 +7,7 @@ import numpy as np
 
 from optdesign.line.network import SOURCE
 from optdesign.optimize.choices.arrays import SLACK, State
-from optdesign.optimize.choices.tree import Segment, TreeChoices
+from optdesign.optimize.choices.tree import Segment, Tank, TreeChoices
 
 
 class Bounds(NamedTuple):
@@ -16,7 +16,7 @@ class Bounds(NamedTuple):
     needed: np.ndarray  # the least level that serves all beyond it, in the smoothest pipes
     arriving: np.ndarray  # the greatest that can arrive
     greatest: np.ndarray  # and that it can have
-    feeders: dict[tuple[int, int] | None, float]  # its static level, by the tank that feeds it; None for the source
+    feeders: dict[Tank, float]  # its static level, by the tank that feeds it; None for the source
 
 
 def _needed(segment: Segment, beyond: np.ndarray) -> np.ndarray:
@@ -51,7 +51,7 @@ def level_bounds(choices: TreeChoices) -> list[list[Bounds]]:
         at_nodes[choices.near[link]] = np.maximum(at_nodes[choices.near[link]], need - most_rise(choices, link))
     is_static = choices.states[-1] == State.STATIC
     levels, found = [choices.source + most_rise(choices, SOURCE)], []
-    fed: list[dict[tuple[int, int] | None, float]] = [{None: float(choices.source[-1])} if is_static else {}]
+    fed: list[dict[Tank, float]] = [{None: float(choices.source[-1])} if is_static else {}]
     for link, (segments, own) in enumerate(zip(choices.segments, needs[::-1], strict=True)):
         level, feeders, bounds = levels[choices.near[link]] + most_rise(choices, link), fed[choices.near[link]], []
         for number, (segment, need) in enumerate(zip(segments, own, strict=True)):
@@ -121,3 +121,11 @@ def with_pipes_that_hold(choices: TreeChoices) -> TreeChoices:
 
     pairs = zip(choices.segments, level_bounds(choices), strict=True)
     return replace(choices, segments=[list(map(holding, segments, bounds)) for segments, bounds in pairs])
+
+
+def with_tanks_at(choices: TreeChoices, tanks: set[tuple[int, int]]) -> TreeChoices:
+    segments = [
+        [replace(segment, may_break=(link, number) in tanks) for number, segment in enumerate(segments)]
+        for link, segments in enumerate(choices.segments)
+    ]
+    return with_pipes_that_hold(replace(choices, segments=segments, tanks_are_built=True))

@@ -40,10 +40,9 @@ from pyomo.core import (
 
 from optdesign.line.network import SOURCE
 from optdesign.optimize.choices.arrays import SLACK, State
-from optdesign.optimize.choices.tree import Segment, TreeChoices
+from optdesign.optimize.choices.tree import Segment, Tank, TreeChoices
 from optdesign.optimize.choices.tree_bounds import Bounds, depth, level_bounds
 
-Tank = tuple[int, int] | None  # its link and its segment; None for the source
 
 
 class TreePlan(NamedTuple):
@@ -158,6 +157,8 @@ def balance_pressure(block: Block, tree: _Tree, link: int, inlet: list[Expressio
     if sites := sorted({*tanks, *valves}):
         block.tank, block.valve = Var(tanks, domain=Binary), Var(valves, domain=Binary)
         block.waste = Var(tree.cases, sites, domain=NonNegativeReals)
+        if choices.tanks_are_built:
+            block.tank.setlb(1)
     for number, bounds in enumerate(tree.bounds[link]):
         tank, valve, in_tank = (
             _chosen(block, "tank", number),
