@@ -6,7 +6,7 @@ import numpy as np
 
 from optdesign.evaluate.line import evaluate
 from optdesign.line.problem import Problem
-from optdesign.optimize.choices.arrays import NO_STATION, Choices, Plan, Weights, priced
+from optdesign.optimize.choices.arrays import NO_STATION, SLACK, Choices, Plan, Weights, priced
 from optdesign.optimize.choices.candidates import Candidates
 from optdesign.optimize.choices.grid import make_grid
 from optdesign.optimize.choices.lines import line_for
@@ -21,7 +21,7 @@ def _candidates(problem: Problem) -> Candidates:
 
 
 def _cost(problem: Problem, candidates: Candidates, plan: Plan | None) -> float:
-    design = evaluate(problem, candidates.layout(plan)) if plan else None
+    design = evaluate(problem, line_for(problem, Weights()).layout(candidates.outline(plan))) if plan else None
     return design.cost.total if design and not design.broken else math.inf
 
 
@@ -34,6 +34,14 @@ def full_model(problem: Problem, seconds: float) -> tuple[float, float]:
     return cost, 1 - bound / cost
 
 
+def _station_costs(choices: Choices, node: int, need: np.ndarray, cap: np.ndarray) -> np.ndarray:
+    """By [row, option], of a station whose outlet must lie between two levels."""
+    options, base = choices.pumps[node], choices.inlet if node == 0 else 0.0
+    rise = np.maximum((need - base)[:, None, :], options.least_rise)
+    fits = (rise <= np.minimum((cap - base)[:, None, :], options.most_rise) + SLACK * choices.unit).all(axis=2)
+    return np.where(fits, options.price(rise, choices)[0], np.inf)
+
+
 def _stations_as_needed(choices: Choices, pipe: int) -> np.ndarray | None:
     """From each station, run as far as the pipe and the pumps allow, and put the next one there."""
     stations, start = np.full(choices.blocks, NO_STATION), 0
@@ -43,7 +51,7 @@ def _stations_as_needed(choices: Choices, pipe: int) -> np.ndarray | None:
         spent = np.cumsum(choices.drop[:, start:, pipe], axis=1) - choices.drop[:, start:, pipe]
         need = np.maximum.accumulate(choices.lowest[:, start:, pipe] + spent, axis=1).T
         cap = np.minimum.accumulate(choices.highest[:, start:, pipe] + spent, axis=1).T
-        costs, _ = choices.station_costs(start, need, cap)
+        costs = _station_costs(choices, start, need, cap)
         ends = [
             n
             for n in np.flatnonzero(np.isfinite(costs.min(axis=1))) + 1

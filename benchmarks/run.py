@@ -2,7 +2,9 @@
 
     python benchmarks/run.py [PROBLEM.toml ...] [--baselines] [--limits]
     python benchmarks/run.py --jobs 100
+    python benchmarks/run.py --steady 100 [--finer]
     python benchmarks/run.py --mixed 100
+    python benchmarks/run.py --networks [PROBLEM.toml ...]
     python benchmarks/run.py --surge [--tsnet PYTHON]
 
 With no problem files it makes its own. It needs Linux or macOS.
@@ -24,6 +26,7 @@ from typing import Any
 import jobs
 import mixed
 import routes
+import schemes
 
 IMPORTS = "import pyomo.environ, highspy, pandas, scipy.optimize"
 
@@ -55,7 +58,7 @@ def timed(*words: object, repeats: int = 1, cap: int | None = None) -> Timing:
 
 class Benchmark:
     def __init__(self, folder: Path, repeats: int) -> None:
-        self.folder, self.repeats = folder, repeats
+        self.folder, self.repeats, self.bill = folder, repeats, folder / "bill.xlsx"
         self.unit = timed("-c", IMPORTS, repeats=5).seconds
         print(f"T = {self.unit:.2f} s on {os.cpu_count()} cores\n")
         print("| Work | Time | Target | Met | MB | Cost | Gap |\n|---|--:|--:|---|--:|--:|--:|")
@@ -107,6 +110,7 @@ class Benchmark:
         usual = design("water, 62 km, 10,000 points", routes.generated(route(62e3, 10_000), False))
         design("100,000 points", routes.generated(route(62e3, 100_000), False), 2, usual)
         design("500 km", routes.generated(route(500e3, 10_000), False), 10, usual)
+        self.row("its bill", timed("-m", "optdesign", "export", self.folder / "last.json", "--to", self.bill), 2)
         long = routes.write_long_catalogue(self.folder / "long.csv", 10)
         design("4,060 pipes for 406", routes.generated(route(62e3, 10_000), False, long), 10, usual)
         usual = design("sand, 62 km", routes.generated(route(62e3, 10_000), True))
@@ -141,6 +145,52 @@ class Benchmark:
             f"median {statistics.median(timing.seconds for _, timing in runs) / self.unit:.1f} T; "
             f"peak {max(timing.megabytes for _, timing in runs):.0f} MB"
         )
+
+    def _with_defaults(self, data: dict[str, Any]) -> Timing:
+        problem = routes.write_problem(self.folder / "problem.toml", data)
+        return timed("-m", "optdesign", "design", problem, "-o", self.folder / "out")
+
+    def steady_jobs(self, seeds: range) -> None:
+        """The everyday jobs with no surge simulated. T is taken again as the run goes on."""
+        runs, savings, units = [], [], [self.unit]
+        for seed in seeds:
+            timing = self.row(f"seed {seed}", self._with_defaults(jobs.steady_job(seed)), 10)
+            runs.append((1.0 if timing.status else self.last_design()["gap"], timing))
+            if not timing.status:
+                design = self.last_design()
+                savings.append(1 - design["cost"]["total"] / design["optimality"]["grid_objective"])
+            units += [timed("-c", IMPORTS).seconds] if seed % 5 == 0 else []
+        unit, saved = statistics.median(units), [each for each in savings if each > 1e-6] or [0.0]
+        closed = sum(gap <= 0.005 + 1e-6 and timing.seconds <= 10 * unit for gap, timing in runs)
+        print(
+            f"\nT = {unit:.2f} s; {closed} of {len(runs)} closed to 0.5 % within 10 T; "
+            f"{sum(gap > 0.03 for gap, _ in runs)} above 3 %, or with no design; "
+            f"median {statistics.median(timing.seconds for _, timing in runs) / unit:.1f} T; "
+            f"peak {max(timing.megabytes for _, timing in runs):.0f} MB\nThe final model made {len(saved)} of "
+            f"{len(savings)} cheaper, by a median of {statistics.median(saved):.2%} and at most {max(saved):.2%}"
+        )
+
+    def finer_grids(self, seeds: range) -> None:
+        changes = []
+        for seed in seeds:
+            if self.row(f"seed {seed}", self._with_defaults(data := jobs.steady_job(seed)), None).status:
+                continue
+            usual = self.last_design()
+            finer = data | {"search": {"blocks": 4 * usual["optimality"]["blocks"]}}
+            failed = self.row("four times finer", self._with_defaults(finer), None).status
+            changes.append(math.inf if failed else self.last_design()["cost"]["total"] / usual["cost"]["total"] - 1)
+        print(f"\nOn {len(changes)} jobs the finer grid changed the cost by {min(changes):+.2%} to {max(changes):+.2%}")
+
+    def networks(self, files: list[Path], first: int) -> None:
+        for path in files:
+            self.row(str(path), timed("-m", "optdesign", "design", path, "-o", self.folder / "out"), 3)
+        for count, target in ((200, 3), (2000, 15)):
+            self.row(
+                f"{count:,} nodes, one class", self._with_defaults(schemes.split_pipe_scheme(first, count)), target
+            )
+        for seed in range(first, first + 5):
+            self.row(f"50 nodes on a hillside, seed {seed}", self._with_defaults(schemes.scheme(seed, 50)), 10)
+        self.row("200 nodes on a hillside", self._with_defaults(schemes.scheme(first, 200)), None)
 
     def everyday_jobs(self, seeds: range) -> None:
         """Each with default settings, and audited apart from the optimiser."""
@@ -214,6 +264,9 @@ def main() -> None:
     parser.add_argument("--baselines", action="store_true", help="also run the full model and the hand method")
     parser.add_argument("--limits", action="store_true", help="also run routes at and past the size limit")
     parser.add_argument("--jobs", type=int, metavar="N", help="run only N seeded everyday jobs, and audit them")
+    parser.add_argument("--steady", type=int, metavar="N", help="run only N of those with no surge simulated")
+    parser.add_argument("--finer", action="store_true", help="with --steady: each again on a grid four times finer")
+    parser.add_argument("--networks", action="store_true", help="run only branched networks")
     parser.add_argument("--mixed", type=int, metavar="N", help="run only N seeded problems with several cases")
     parser.add_argument("--first", type=int, default=0, metavar="SEED", help="the first of those")
     parser.add_argument("--surge", action="store_true", help="run only the surge examples and the solver's speed")
@@ -224,6 +277,13 @@ def main() -> None:
         folder = Path(name)
         if options.jobs:
             Benchmark(folder, 1).everyday_jobs(range(options.first, options.first + options.jobs))
+            return
+        if options.steady:
+            run = Benchmark.finer_grids if options.finer else Benchmark.steady_jobs
+            run(Benchmark(folder, 1), range(options.first, options.first + options.steady))
+            return
+        if options.networks:
+            Benchmark(folder, 1).networks(options.problems, options.first)
             return
         if options.mixed:
             Benchmark(folder, 1).mixed(range(options.first, options.first + options.mixed))

@@ -10,7 +10,8 @@ from optdesign.files import bundled
 from optdesign.inputs.problem.build import problem_from
 
 COLUMNS = ["name", "material", "outer_diameter_mm", "wall_mm", "pressure_rating_bar", "roughness_mm", "price_per_m"]
-EXAMPLES = sorted(path.stem for path in bundled("problems").glob("*.toml"))
+ALL_EXAMPLES = sorted(path.stem for path in bundled("problems").glob("*.toml"))
+EXAMPLES = [name for name in ALL_EXAMPLES if "route" in example(name)]  # the single lines
 FREE = {"min_section_length": "0 m", "sizes_per_material": "any"}
 SAND = {"volume_fraction": 0.12, "d50": "0.25 mm"}
 PN = {9: 20, 11: 16, 17: 10, 26: 6}

@@ -10,7 +10,7 @@ import jsonschema
 import pytest
 import schemas
 import validation
-from builders import EXAMPLES
+from builders import ALL_EXAMPLES
 from routes import example
 
 import optdesign
@@ -74,7 +74,7 @@ def keys_in(part):
     return [*part.get("properties", {}).items(), *(key for option in part.get("anyOf", ()) for key in keys_in(option))]
 
 
-@pytest.mark.parametrize("name", EXAMPLES)
+@pytest.mark.parametrize("name", ALL_EXAMPLES)
 def test_the_examples_fit_the_schema(name):
     jsonschema.validate(example(name), schema("problem"))
 

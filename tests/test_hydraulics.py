@@ -13,7 +13,7 @@ from optdesign.hydraulics.friction import Bore, Friction
 from optdesign.hydraulics.method import Method
 from optdesign.hydraulics.mixture import Constants, Mixture
 from optdesign.hydraulics.slurry import calibration, floors, kril, smoldyrev, velikanov
-from optdesign.hydraulics.slurry.solids import Fraction, Solids, free_settling, hindered_settling, is_thin, loads
+from optdesign.hydraulics.slurry.solids import Fraction, Solids, free_settling, hindered_settling, is_fine, loads
 from optdesign.hydraulics.water import water_at
 from optdesign.line.pipe import Pipe
 
@@ -101,9 +101,9 @@ def test_settling():
 
 
 def test_the_stokes_bound_sorts_fine_grains():
-    assert is_thin(Fraction(0.103e-3, 1, 2650), WATER)
-    assert not is_thin(Fraction(0.105e-3, 1, 2650), WATER)
-    assert not is_thin(Fraction(0.09e-3, 1, 4600), WATER)
+    assert is_fine(Fraction(0.103e-3, 1, 2650), WATER)
+    assert not is_fine(Fraction(0.105e-3, 1, 2650), WATER)
+    assert not is_fine(Fraction(0.09e-3, 1, 4600), WATER)
 
 
 def test_theta_for_heavy_fine_grains():
@@ -111,19 +111,19 @@ def test_theta_for_heavy_fine_grains():
     psi = hindered_settling(0.12e-3, 3.6, 0.12, WATER) / math.sqrt(9.81 * 0.12e-3)
     theta = 1 + 0.2 / 0.8 * (3.6 / 1.65) ** 2 * psi / 0.43779
     assert found.theta == near(theta)
-    assert found.small == near(theta * 1.65 * 0.12 * 0.8 * 0.43779)
+    assert found.medium == near(theta * 1.65 * 0.12 * 0.8 * 0.43779)
 
 
 @pytest.mark.parametrize(("bore", "froude", "critical"), [(STEEL, 2.49991, 0.25402), (PE, 2.59247, 0.25036)])
 def test_critical_diameter(bore, froude, critical):
     assert MIXED.loads.psi == near(0.43779)
-    assert MIXED.loads.lumps / (0.12 * 0.1) == near(1.54906)
+    assert MIXED.loads.coarse / (0.12 * 0.1) == near(1.54906)
     assert smoldyrev.critical_froude(MIXED, bore, Constants()) == near(froude)
     assert smoldyrev.critical_diameter(0.2, froude) == near(critical)
 
 
 def test_inequality_7():
-    terms = MIXED.loads.thin, 0.63 * MIXED.loads.small, 0.758 * 0.42 * MIXED.loads.lumps
+    terms = MIXED.loads.fine, 0.63 * MIXED.loads.medium, 0.758 * 0.42 * MIXED.loads.coarse
 
     def stage(pressure):
         return diameters.Stage(0.2, 1.1 * 1500, 5 + 10 * MIXED.density / 1000, pressure / 9810)
@@ -150,13 +150,13 @@ def test_dense_fines_against_the_talabre_gradient():
 
 def test_length_factors_are_the_length_weighted_gradient():
     in_pe, in_steel, share, sigma = 0.010, 0.013, 0.4, 0.758
-    thin, small, lumps = 1.04, 0.003, 0.02
+    fine, medium, coarse = 1.04, 0.003, 0.02
 
     def gradient(water, sliding):
-        return thin * water + small / math.sqrt(water) + sliding * lumps
+        return fine * water + medium / math.sqrt(water) + sliding * coarse
 
     f1, f2, f3 = mixed_line.length_factors(share, in_steel / in_pe, sigma)
-    by_factors = f1 * thin * in_pe + f2 * small / math.sqrt(in_pe) + f3 * sigma * lumps
+    by_factors = f1 * fine * in_pe + f2 * medium / math.sqrt(in_pe) + f3 * sigma * coarse
     assert by_factors == approx(share * gradient(in_steel, 1) + (1 - share) * gradient(in_pe, sigma))
 
 

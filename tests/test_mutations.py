@@ -126,7 +126,7 @@ def with_value(data, path, value):
 @pytest.mark.parametrize("name", EXAMPLES)
 def test_odd_values_in_a_problem(name):
     data = example(name)
-    if data["limits"].get("surge") == "simulated":
+    if data.get("limits", {}).get("surge") == "simulated":
         data["surge"] = {"steps": 10, "closing_time": "60 s", "pump_inertia": "9 kg*m^2", "allowed": {"PE": 1.5}}
 
     @settings(max_examples=40)

@@ -107,7 +107,7 @@ def test_pump_headers(source, header, flows, best):
 @pytest.mark.parametrize(
     ("content", "said"),
     [
-        ("Flow (m3/h),Head (m),Yield|0,60,0|9,55,70", 'no pump catalogue.*no column for efficiency or power.*"Yield"'),
+        ("Flow (m3/h),Yield,Efficiency (%)|0,60,0|9,55,70", 'no pump catalogue.*no column for head.*"Yield"'),
         ("Name,OD (mm),Gauge|A,110,6", "no pipe catalogue.*no column for wall or sdr.*nor for price"),
         (
             "material,od (mm),wall (mm),roughness (furlongs),price|PE100,110,x,1,9|PE100,125,,1,-4",

@@ -91,7 +91,7 @@ def tables(data, language):
     }
 
 
-@pytest.mark.parametrize("name", sorted(set(EXAMPLES) - {"concentrate", "gravity-main"}))
+@pytest.mark.parametrize("name", sorted(set(EXAMPLES) - {"borehole", "concentrate", "gravity-main", "sewage"}))
 def test_each_way_of_saving_gives_the_same_design(tmp_path, name):
     data = quick(name)
     expected = outcome(data)

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 from builders import (
     FREE,
+    catalogue,
     line,
     merged,
     pe,
@@ -28,7 +29,7 @@ from test_optimum import choices_of
 
 import optdesign
 from optdesign import InfeasibleError
-from optdesign.optimize.choices.arrays import CHOKE, NO_STATION, TANK, Weights, priced
+from optdesign.optimize.choices.arrays import CHOKE, NO_STATION, TANK, State, Weights, priced
 from optdesign.optimize.choices.grid import make_grid
 from optdesign.optimize.choices.lines import line_for
 from optdesign.optimize.clock import Deadline
@@ -140,6 +141,26 @@ def swept(choices, bins):
     return optimum, visit.branch.bound
 
 
+@pytest.mark.parametrize("seed", range(8))
+def test_the_bound_holds_where_a_gel_must_restart(tmp_path, seed):
+    solids = {
+        "volume_fraction": 0.3,
+        "d50": "0.04 mm",
+        "yield_stress": f"{4 + 1.2 * seed:g} Pa",
+        "viscosity": "20 mPa*s",
+    }
+    data = climbing_line(tmp_path, 3 * seed, format=2, solids=solids, stations={"max_pressure_rise": "16 bar"})
+    pipes = [pe(315, 11), pe(315, 17), steel(273)]
+    data = merged(
+        data, catalogs={"pipes": [catalogue(tmp_path, pipes)]}, limits={"max_pipe_kinds": "any", "restart": True}
+    )
+    choices = choices_of(problem(data))
+    assert State.STARTING in choices.states
+    for bins in (12, 700):
+        optimum, bound = swept(choices, bins)
+        assert bound <= optimum.cost + 1e-6
+
+
 @pytest.mark.parametrize("seed", range(12))
 def test_head_that_a_summit_forces_is_not_bounded_at_the_price_beyond_an_offtake(tmp_path, seed):
     rng = random.Random(seed)
@@ -155,13 +176,12 @@ def test_head_that_a_summit_forces_is_not_bounded_at_the_price_beyond_an_offtake
 
 
 @pytest.mark.parametrize(("summit", "pumps"), [(-6.0, 0), (0.05, 1)])
-def test_rounding_does_not_carry_a_line_over_a_summit_that_gravity_just_misses(tmp_path, summit, pumps):
+def test_a_summit_that_gravity_just_misses_takes_a_pump(tmp_path, summit, pumps):
     points = [(0, 0), (200, -10), (400, summit), (600, -30)]
     stations = {"choke_sites": [], "tank_sites": []}
     data = line(tmp_path, [pe(560, 17), pe(630, 17)], points, limits=FREE, stations=stations, search={"blocks": 3})
-    optimum, bound = swept(choices_of(problem(data)), 12)
-    assert (optimum.stations >= 0).sum() == pumps
-    assert 0.9 * optimum.cost <= bound <= optimum.cost
+    design = optdesign.design(data).designs[0]
+    assert len(design.stations) == pumps and design.gap <= 0.0005
 
 
 def test_a_budget_holds_with_catalogue_pumps_whose_power_the_search_understates(tmp_path):

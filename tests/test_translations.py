@@ -71,7 +71,7 @@ def test_plurals_and_numbers(count, said):
     [
         (1e6, "pressure", "145 psi"),
         (0.1, "flow", "1,585 gpm"),
-        (1000, "chainage", "3,281 ft"),
+        (1000, "chainage", "32+81"),
         (0.3239, "diameter", "12.752 in"),
         (40, "temperature", "104 °F"),
         (14_926_022, "money", "14,900,000"),

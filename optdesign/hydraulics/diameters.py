@@ -42,12 +42,12 @@ def velocity_diameter(stage: Stage, max_velocity: float) -> float:
     return math.sqrt(stage.omega / max_velocity)
 
 
-def pressure_diameter(stage: Stage, thin: float = 0.0, lumps: float = 0.0) -> float:
-    """D″ = (m·k_Z·L·Ω^(2−n)/h)^(1/(5−n)); with the thin and lump terms it is D** of (7). Infinite if h ≤ 0."""
-    head = stage.spare_head - lumps * stage.length
+def pressure_diameter(stage: Stage, fine: float = 0.0, coarse: float = 0.0) -> float:
+    """D″ = (m·k_Z·L·Ω^(2−n)/h)^(1/(5−n)); with the fine and coarse terms it is D** of (7). Infinite if h ≤ 0."""
+    head = stage.spare_head - coarse * stage.length
     if head <= 0:
         return math.inf
-    return (stage.m * (1 + thin) * stage.length * stage.omega ** (2 - stage.n) / head) ** (1 / (5 - stage.n))
+    return (stage.m * (1 + fine) * stage.length * stage.omega ** (2 - stage.n) / head) ** (1 / (5 - stage.n))
 
 
 def threshold_head(stage: Stage, max_velocity: float) -> float:
@@ -56,21 +56,21 @@ def threshold_head(stage: Stage, max_velocity: float) -> float:
     return loss + stage.static_head
 
 
-def coefficients(stage: Stage, thin: float, small: float, lumps: float) -> tuple[float, float]:
-    """E₁ and E₂ of (7), for thin = A₁SR₁, small = c₁ΘA₂SR₂Ψ > 0 and lumps = σfA₃SR₃."""
-    b = small * math.sqrt(GRAVITY)
-    e1 = stage.omega * (stage.spare_head - lumps * stage.length) / (b * stage.length)
-    return e1, stage.m * (1 + thin) * stage.omega ** (3 - stage.n) / b
+def coefficients(stage: Stage, fine: float, medium: float, coarse: float) -> tuple[float, float]:
+    """E₁ and E₂ of (7), for fine = A₁SR₁, medium = c₁ΘA₂SR₂Ψ > 0 and coarse = σfA₃SR₃."""
+    b = medium * math.sqrt(GRAVITY)
+    e1 = stage.omega * (stage.spare_head - coarse * stage.length) / (b * stage.length)
+    return e1, stage.m * (1 + fine) * stage.omega ** (3 - stage.n) / b
 
 
-def pressure_window(stage: Stage, thin: float, small: float, lumps: float) -> tuple[float, float] | None:
+def pressure_window(stage: Stage, fine: float, medium: float, coarse: float) -> tuple[float, float] | None:
     """The roots of (7), D^(7.5−n) − E₁·D^(5−n) + E₂ ≤ 0, or None where no diameter serves."""
-    least = pressure_diameter(stage, thin, lumps)
+    least = pressure_diameter(stage, fine, coarse)
     if math.isinf(least):
         return None
-    if small < 1e-12:
+    if medium < 1e-12:
         return least, math.inf
-    e1, e2 = coefficients(stage, thin, small, lumps)
+    e1, e2 = coefficients(stage, fine, medium, coarse)
 
     def left_side(diameter: float) -> float:
         """(7) over E₁·D^(5−n), which keeps its sign and is well scaled."""

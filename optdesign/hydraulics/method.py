@@ -19,7 +19,7 @@ from optdesign.hydraulics.slurry import (
 )
 from optdesign.hydraulics.slurry.deposit import climb_excess, durand_scale
 from optdesign.hydraulics.slurry.envelope import Governing
-from optdesign.hydraulics.slurry.solids import LUMPS_ABOVE, free_settling
+from optdesign.hydraulics.slurry.solids import COARSE_ABOVE, free_settling
 from optdesign.hydraulics.water import bore_area
 
 PAPERS_METHODS = {"smoldyrev": smoldyrev, "velikanov": velikanov, "wilson": wilson}
@@ -78,7 +78,7 @@ class Method:
             liquid = homogeneous.gradient(*given[:4]) if mixture.yield_stress else base
             return Governing(max(four_component.gradient(*given), liquid), self.slurry)
         if self.slurry != "wilson":
-            base *= 1 + mixture.loads.thin
+            base *= 1 + mixture.loads.fine
         if self.carrier_floor:
             base = max(base, floors.carrier_gradient(mixture, bore, velocity, self.friction))
         return Governing(base + PAPERS_METHODS[self.slurry].settling_gradient(*given), self.slurry)
@@ -145,7 +145,7 @@ class Method:
 
     def _over_bed(self, mixture: Mixture, bore: Bore, rate: float, level: Flow) -> Flow:
         settings, diameter, deposit = self.bed, bore.diameter, level.deposit_velocity
-        size = min(mixture.solids.whole.size, LUMPS_ABOVE)
+        size = min(mixture.solids.whole.size, COARSE_ABOVE)
         settling = free_settling(size, mixture.ar, mixture.water)
         sand = kril.Sand(size, settling, 1 + mixture.ar, mixture.concentration, mixture.solids.share_finer(1e-4))
         if settings.layer is None:

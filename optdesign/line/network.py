@@ -115,7 +115,7 @@ class Network:
         return min(node.elevation for node in self.nodes if node.demand)
 
     def line(self, number: int, share: float = 1.0) -> Problem:
-        """A link as a line between two junctions, with this share of its flow. Its inlet pressures are to be filled in."""
+        """A link as a line between two junctions, with this share of its flow. The caller sets its inlet pressures."""
         base, link, flow = self.base, self.links[number], share * float(self.carried.flow[number])
         limits = replace(base.limits, budget=np.inf, min_velocity=base.limits.min_velocity if flow > TRICKLE else 0.0)
         line = replace(base, route=link.route, limits=limits, junction=Junction())

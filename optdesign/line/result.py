@@ -458,7 +458,7 @@ class Window:
 
 @dataclass(frozen=True, kw_only=True)
 class CriticalBore:
-    """D_kp: the widest bore of a material in which every case keeps its margin over the deposit velocity, when level."""
+    """D_kp: a material's widest bore in which every case keeps its margin over the deposit velocity, when level."""
 
     material: str
     bore_m: float

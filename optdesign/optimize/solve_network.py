@@ -100,7 +100,7 @@ def _layout(network: Network, choices: TreeChoices, plan: TreePlan) -> NetworkLa
 
 
 def _near(choices: TreeChoices, plan: TreePlan) -> TreeChoices:
-    """With the plan's tanks and valves, and in each link its pipes and the cheapest that are as good as any two of them."""
+    """With the plan's tanks and valves, and in each link its pipes and the cheapest that could replace any two."""
     links = []
     for number, (segments, shares) in enumerate(zip(choices.segments, plan.shares, strict=True)):
         used = [
@@ -164,7 +164,7 @@ class _Solves:
         return read_plan(model, choices) if solved else None, min(bound, self.value) if cutoff else bound
 
     def solve_and_offer(self, choices: TreeChoices, aim: float, deadline: Deadline) -> float:
-        """Give the lower bound. The pressure can peak where a segment changes pipe; such a link's are then laid whole."""
+        """Give the lower bound. If a link breaks a limit where a segment changes pipe, its segments are laid whole."""
         bounds = []
         for _ in range(MOST_REPAIRS):
             plan, bound = self.solve(choices, aim, deadline, with_rules=choices.has_rules)
@@ -191,7 +191,7 @@ class _Solves:
         return max(bound, self._in_stages(choices, deadline, bound))
 
     def _in_stages(self, choices: TreeChoices, deadline: Deadline, known: float) -> float:
-        """Give a lower bound on these choices. It stops once a design is within the gap of that, or of the `known` one."""
+        """Give a lower bound on these choices. Stop once a design is within the gap of that, or of the `known` one."""
         wanted = self._network.search.gap
         if not choices.has_rules:
             return self.solve_and_offer(choices, AIM * wanted, deadline)
@@ -252,7 +252,9 @@ def solve_network(
         if choices.pumps and solves.is_within_the_gap(least := _least_cost_with_pumps(choices)):
             bounds.append(least)
         else:
-            bounds.append(solves.explore(choices, deadline if is_steep or posed is variants[-1] else deadline.share(0.6)))
+            bounds.append(
+                solves.explore(choices, deadline if is_steep or posed is variants[-1] else deadline.share(0.6))
+            )
     bound = min(bounds, default=math.inf)
     if solves.best is None:
         if bound == math.inf:

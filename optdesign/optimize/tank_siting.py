@@ -1,7 +1,7 @@
 """Where a gravity scheme's break-pressure tanks stand, and a lower bound on its cost, by dynamic programming.
 
 It is Labye's method ("Étude des procédés de calcul ayant pour but de rendre minimal le coût d'un réseau de distribution
-d'eau sous pression", 1966): from the leaves to the source, the least cost of all beyond a place is kept as a function of
+d'eau sous pression", 1966): from the leaves to the source, the least cost of all beyond a place is a function of
 the head lost before it. Here there is one such function for each tank that may feed the place, as that sets its class.
 
 Losses are rounded down to steps, one case is looked at, and the rules on runs and kinds are left out. So the cost is a

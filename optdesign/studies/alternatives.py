@@ -1,6 +1,6 @@
 """Designs that really differ from the cheapest, each the best under a restriction of its own."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 from operator import attrgetter
@@ -32,11 +32,13 @@ PAPERS_METHOD = "smoldyrev"
 WIDEST = 1.5  # times the best line's bore; with no such limit, least energy is simply the catalogue's widest pipe
 WORK_SHARE, LEAST_WORK = 0.3, 1.5e9  # an alternative's search: a share of the first one's, or a second or two
 
+Outcome = Solution | InfeasibleError  # workers return the error, so that one variant does not end the others
+
 
 @dataclass(frozen=True)
 class Variant:
     label: str
-    problem: Problem | str  # or why there is none
+    problem: Problem | InfeasibleError  # or why there is none
     objective: Objective = "total"
     relative: bool = False  # its label speaks of the cheapest design
 
@@ -64,29 +66,32 @@ def _variants(problem: Problem, best: Solution) -> Iterator[Variant]:
         yield Variant(KEEP, replace(problem, pipes=()))
     if steel or not problem.existing_pipes:
         yield Variant(
-            ALL_STEEL, replace(problem, pipes=steel) if steel else Message("the catalogues hold no steel pipe.")
+            ALL_STEEL,
+            replace(problem, pipes=steel) if steel else InfeasibleError(Message("the catalogues hold no steel pipe.")),
         )
     yield Variant(
         Message("All PE"),
-        replace(problem, pipes=pe, existing_pipes=()) if pe else Message("the catalogues hold no PE pipe."),
+        replace(problem, pipes=pe, existing_pipes=())
+        if pe
+        else InfeasibleError(Message("the catalogues hold no PE pipe.")),
     )
     for label, steps in ((Message("Next diameter up"), 1), (Message("Next diameter down"), -1)):
         try:
             yield Variant(label, shifted(problem, best, steps)[0], relative=True)
         except InfeasibleError as error:
-            yield Variant(label, error.args[0])
+            yield Variant(label, error)
 
 
-def _solved(variant: Variant, most_work: float, deadline: Deadline) -> Solution | str:
-    if isinstance(variant.problem, str):
+def _solved(variant: Variant, most_work: float, deadline: Deadline) -> Outcome:
+    if isinstance(variant.problem, InfeasibleError):
         return variant.problem
     try:
         found = optimum(variant.problem, deadline, variant.objective, most_work=most_work, may_relax=False)
     except InfeasibleError as error:
-        return error.args[0]
+        return error
     wanted = variant.problem.limits.pump_count
     if wanted and len(found.design.pump_stations) < wanted:
-        return Message("the further station would have no work to do.")
+        return InfeasibleError(Message("the further station would have no work to do."))
     return found
 
 
@@ -111,9 +116,9 @@ def _label_against(best: Design, design: Design) -> str:
     return Message("{parts}", parts=parts) if parts else Message("Another layout")
 
 
-def _papers_design(problem: Problem, first: Design, found: Solution | str) -> PapersDesign | None:
+def _papers_design(problem: Problem, first: Design, found: Outcome) -> PapersDesign | None:
     """Surge is left out of both."""
-    if isinstance(found, str):
+    if isinstance(found, InfeasibleError):
         return None
     try:
         breaks = list(dict.fromkeys(margin.limit for margin in evaluate(problem.steady, found.layout).broken))
@@ -125,13 +130,13 @@ def _papers_design(problem: Problem, first: Design, found: Solution | str) -> Pa
 
 def _outcomes(
     problem: Problem, best: Solution, deadline: Deadline, progress: Progress | None, workers: int | None
-) -> tuple[list[tuple[Variant, Solution | str]], Solution | str]:
+) -> tuple[list[tuple[Variant, Outcome]], Outcome]:
     """Each variant with its design or the reason for none; and the design by the papers' method."""
     variants, most_work = list(_variants(problem, best)), max(LEAST_WORK, WORK_SHARE * best.work)
-    papers: Problem | str = ""
+    papers: Problem | InfeasibleError = InfeasibleError("the papers' method does not apply.")
     if problem.basis.fluid == "slurry" and problem.method.slurry == "envelope":
         papers = replace(problem.steady, method=replace(problem.method, slurry=PAPERS_METHOD, slope=False))
-    jobs = [partial(_solved, variant, most_work) for variant in (Variant("", papers), *variants)]
+    jobs: list[Callable[[Deadline], Outcome]] = [partial(_solved, variant, most_work) for variant in (Variant("", papers), *variants)]
     simple, by_papers, *outcomes = run_all(
         [partial(simplest, problem, best), *jobs], deadline, "Comparing alternatives", progress, workers
     )
@@ -176,7 +181,11 @@ def alternatives(
 ) -> tuple[Solution, list[Design], list[Rejected], PapersDesign | None]:
     """The cheapest solution, the designs with it first and the rest by cost, and the variants that gave none."""
     outcomes, by_papers = _outcomes(problem, best, deadline, progress, workers)
-    rejected = [Rejected(label=variant.label, reason=found) for variant, found in outcomes if isinstance(found, str)]
+    rejected = [
+        Rejected(label=variant.label, reason=found.args[0])
+        for variant, found in outcomes
+        if isinstance(found, InfeasibleError)
+    ]
     solved = [(variant, found) for variant, found in outcomes if isinstance(found, Solution)]
     # Within its gap the first search can be beaten by a restricted one, which then takes its place.
     cheapest = min(

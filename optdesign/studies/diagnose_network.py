@@ -62,14 +62,16 @@ def _too_little(network: Network, choices: TreeChoices, lacking: list[tuple[floa
             f"{place} lacks {amount(math.sqrt(reached + level) - math.sqrt(reached), 'vacuum')}"
             for level, place in lacking
         ]
-        return f"even in the widest pipes, the vacuum is too weak: {some_of(places)}. Raise gas.max_vacuum, or add wider pipes."
+        cure = "Raise gas.max_vacuum, or add wider pipes"
+        return f"even in the widest pipes, the vacuum is too weak: {some_of(places)}. {cure}."
     weight = network.base.cases[0].mixture.density * GRAVITY
     places = [f"{place} lacks {level / weight:,.1f} m" for level, place in lacking]
     cure = (
         "Allow a greater stations.max_pressure_rise, or name links in network.pumps"
         if choices.pumps
         else (
-            'Raise network.source_level, lower the least pressure, or allow pumps with stations.sites = "anywhere" or network.pumps'
+            'Raise network.source_level, lower the least pressure, or allow pumps with stations.sites = "anywhere" or '
+            "network.pumps"
         )
     )
     return f"no pipe can serve some nodes. Even in the widest, the head falls short: {some_of(places)}. {cure}."
@@ -81,8 +83,9 @@ def _too_much(network: Network, choices: TreeChoices, bare: list[int]) -> str:
         (min(each.feeders.values()) + depth(segment), segment.allowed[-1].max()) for segment, each in pairs
     )
     return (
-        f"no pipe holds the static pressure in links {some_of([network.links[link].name for link in bare])}: the first has "
-        f"{static / BAR:.1f} bar against {allowed / BAR:.1f}. Add stronger pipes, or allow tanks with stations.tank_sites."
+        f"no pipe holds the static pressure in links {some_of([network.links[link].name for link in bare])}: "
+        f"the first has {static / BAR:.1f} bar against {allowed / BAR:.1f}. "
+        "Add stronger pipes, or allow tanks with stations.tank_sites."
     )
 
 
@@ -104,6 +107,6 @@ def why_not(network: Network) -> str:
         )
     capped = [node.name for node in network.nodes if math.isfinite(node.greatest_pressure)]
     return (
-        "no design keeps every point between its least and its allowed pressure. Add stronger pipes, or allow tanks and "
-        "reducing valves" + (f", or raise the greatest pressure of nodes {some_of(capped)}." if capped else ".")
+        "no design keeps every point between its least and its allowed pressure. Add stronger pipes, or allow tanks "
+        "and reducing valves" + (f", or raise the greatest pressure of nodes {some_of(capped)}." if capped else ".")
     )

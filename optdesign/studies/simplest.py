@@ -66,7 +66,7 @@ def _by_need(layout: Layout) -> list[Pipe]:
     return sorted(lengths, key=extra)
 
 
-def _in_steady_flow(problem: Problem, best: Solution, deadline: Deadline) -> Solution | str:
+def _in_steady_flow(problem: Problem, best: Solution, deadline: Deadline) -> Solution | None:
     trials, sizes = _Trials(problem, best, deadline), {(s.pipe.material, s.pipe.size) for s in best.layout.stretches}
     if intricacy(best.layout)[1]:
         trials.attempt(
@@ -81,26 +81,28 @@ def _in_steady_flow(problem: Problem, best: Solution, deadline: Deadline) -> Sol
             break
     found = trials.found
     if found is best:
-        return TOO_LATE if deadline.passed else NONE_FOUND
+        return None
     bound = min(best.design.lower_bound or 0.0, found.design.cost.total)
     proof = Message("that the first design bounds; a simpler line may exist")
     design = replace(found.design, gap=gap_between(found.design.cost.total, bound), lower_bound=bound, proof=proof)
     return Solution(found.layout, complete(problem, found.layout, design))
 
 
-def simplest(problem: Problem, best: Solution, deadline: Deadline) -> Solution | str:
+def _simplest(problem: Problem, best: Solution, deadline: Deadline) -> Solution | None:
     if best.steady is None:
         return _in_steady_flow(problem, best, deadline)
     from optdesign.studies.surge.design import protected
 
-    found = _in_steady_flow(problem.steady, best.steady, deadline.share(0.6))
-    if isinstance(found, str):
-        return found
+    if (found := _in_steady_flow(problem.steady, best.steady, deadline.share(0.6))) is None:
+        return None
     try:
         guarded = protected(problem, replace(found, scope=found.design.proof), deadline, may_change=False)
     except NotFoundError:
-        return TOO_LATE if deadline.passed else NONE_FOUND
+        return None
     is_simpler = intricacy(guarded.layout) < intricacy(best.layout)
-    return (
-        guarded if is_simpler and guarded.design.cost.total <= best.design.cost.total * (1 + ALLOWANCE) else NONE_FOUND
-    )
+    return guarded if is_simpler and guarded.design.cost.total <= best.design.cost.total * (1 + ALLOWANCE) else None
+
+
+def simplest(problem: Problem, best: Solution, deadline: Deadline) -> Solution | NotFoundError:
+    """It runs in a worker beside other variants, and so returns its error as they do."""
+    return _simplest(problem, best, deadline) or NotFoundError(TOO_LATE if deadline.passed else NONE_FOUND)

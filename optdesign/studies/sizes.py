@@ -59,12 +59,8 @@ def shifted(problem: Problem, best: Solution, steps: int) -> tuple[Problem, floa
     return replace(problem, pipes=tuple(pipes)), size
 
 
-def _quick_design(problem: Problem, best: Solution, steps: int, deadline: Deadline) -> Design | str:
-    """Or why there is none."""
-    try:
-        restricted, size = shifted(problem, best, steps)
-    except InfeasibleError as error:
-        return error.args[0]
+def _quick_design(problem: Problem, best: Solution, steps: int, deadline: Deadline) -> Design:
+    restricted, size = shifted(problem, best, steps)
     main = best.design.main_size[0]
     # Where another material would take over, it is kept to the zones that call for it.
     needed = [
@@ -79,8 +75,8 @@ def _quick_design(problem: Problem, best: Solution, steps: int, deadline: Deadli
         if solution is None and pipes is restricted.pipes:
             break
     if deadline.passed:
-        return TOO_LATE
-    return Message("a quick search found no line mainly of this size that keeps every limit.")
+        raise InfeasibleError(TOO_LATE)
+    raise InfeasibleError(Message("a quick search found no line mainly of this size that keeps every limit."))
 
 
 def cost_by_size(problem: Problem, best: Solution, deadline: Deadline) -> dict[str, Any]:
@@ -92,11 +88,10 @@ def cost_by_size(problem: Problem, best: Solution, deadline: Deadline) -> dict[s
         if abs(steps) > 2 and (len(found) >= WANTED or deadline.passed):
             break
         if 0 <= (index := sizes.index(main_size) + steps) < len(sizes):
-            outcome = _quick_design(problem, best, steps, deadline)
-            if isinstance(outcome, str):
-                reasons[sizes[index]] = outcome
-            else:
-                found[sizes[index]] = outcome
+            try:
+                found[sizes[index]] = _quick_design(problem, best, steps, deadline)
+            except InfeasibleError as error:
+                reasons[sizes[index]] = error.args[0]
     nearest = {
         size: reason
         for size, reason in reasons.items()

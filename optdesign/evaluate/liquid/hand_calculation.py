@@ -47,26 +47,26 @@ def _duty(problem: Problem) -> Iterator[Step]:
 def _solids(problem: Problem) -> Iterator[Step]:
     mixture = problem.cases[0].mixture
     loads, share, water = mixture.loads, mixture.concentration, mixture.water
-    thin, heavy, small, lumps = loads.classes
+    fine, heavy, medium, coarse = loads.classes
     yield Step("S", "solids by volume", share)
     yield Step("ρm", "ρ₀(1 + Ar·S)", mixture.density, "kg/m³")
-    yield Step("R₁", "thin: under 0.15 mm, and Ar < 18ν²/(g·d³)", thin.share)
-    yield Step("R′", "hydraulically small: the rest under 0.15 mm", heavy.share)
-    yield Step("R₂", "small: 0.15 to 2 mm", small.share)
-    yield Step("R₃", "lumps: over 2 mm", lumps.share)
-    if small.share:
-        yield Step("d", "mean size of the small grains", small.size, "m")
+    yield Step("R₁", "fine: under 0.15 mm, and Ar < 18ν²/(g·d³)", fine.share)
+    yield Step("R′", "hydraulically medium: the rest under 0.15 mm", heavy.share)
+    yield Step("R₂", "medium: 0.15 to 2 mm", medium.share)
+    yield Step("R₃", "coarse: over 2 mm", coarse.share)
+    if medium.share:
+        yield Step("d", "mean size of the medium grains", medium.size, "m")
         yield Step(
             "w",
             "w₀(1 − S)^(5 − lg(d·w₀/ν))",
-            hindered_settling(small.size, archimedes(small.density, water), share, water),
+            hindered_settling(medium.size, archimedes(medium.density, water), share, water),
             "m/s",
         )
         yield Step("Ψ", "w/√(gd)", loads.psi)
         yield Step("Θ", "1 + (R′/R₂)(Ar′/Ar₂)²Ψ′/Ψ₂", loads.theta)
-    yield Step("A₁SR₁", "with Aᵢ = Arᵢ(1 − SR₁)/(1 + Ar₁SR₁)", loads.thin)
-    yield Step("ΘA₂SR₂Ψ", "small grains", loads.small)
-    yield Step("A₃SR₃", "lumps", loads.lumps)
+    yield Step("A₁SR₁", "with Aᵢ = Arᵢ(1 − SR₁)/(1 + Ar₁SR₁)", loads.fine)
+    yield Step("ΘA₂SR₂Ψ", "medium grains", loads.medium)
+    yield Step("A₃SR₃", "lumps", loads.coarse)
 
 
 def _allowed(problem: Problem, pipe: Pipe) -> float:
@@ -105,7 +105,7 @@ def _bounds(problem: Problem, pipe: Pipe, allowed: float) -> Iterator[Step]:
     else:
         yield Step("F", "c′∛(qΘA₂SR₂Ψ) + c″√(qσfA₃SR₃)", terms.froude)
         yield Step("D_kp", "(Ω/(√g·F))^0.4", window.critical_bore_m, "m")
-        if terms.small > 1e-12:
+        if terms.medium > 1e-12:
             e1, e2 = diameters.coefficients(stage, *terms.solids)
             yield Step("E₁", "Ω(h − σfA₃SR₃·k_Z·L)/(B·k_Z·L), with B = c₁ΘA₂SR₂Ψ√g", e1)
             yield Step("E₂", "m(1 + A₁SR₁)Ω^(3−n)/B", e2)
@@ -249,7 +249,7 @@ def hand_calculation(problem: Problem, pressure: float | None, chosen: list[Pipe
         if tails:
             pe = min(tails, key=lambda pipe: abs(pipe.bore.diameter - steel.bore.diameter))
             parts["Steel with a PE tail"] = list(_mixed(problem, steel, pe, stages_in_steel))
-    if slurry and (problem.method.slurry == "velikanov" or problem.cases[0].mixture.loads.lumps):
+    if slurry and (problem.method.slurry == "velikanov" or problem.cases[0].mixture.loads.coarse):
         flow = problem.cases[0].flow
         usual = min(problem.pipes, key=lambda pipe: abs(flow / bore_area(pipe.bore.diameter) - 3))
         parts["Critical velocity by Velikanov"] = list(_coal(problem, worked[min(worked)][0] if worked else usual))

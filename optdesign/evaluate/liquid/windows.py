@@ -16,14 +16,14 @@ class Terms:
     """A stage and the three terms of its solids."""
 
     stage: diameters.Stage
-    thin: float  # A₁·S·R₁
-    small: float  # c₁·Θ·A₂·S·R₂·Ψ
-    lumps: float  # σ·f·A₃·S·R₃
+    fine: float  # A₁·S·R₁
+    medium: float  # c₁·Θ·A₂·S·R₂·Ψ
+    coarse: float  # σ·f·A₃·S·R₃
     froude: float  # F
 
     @property
     def solids(self) -> tuple[float, float, float]:
-        return self.thin, self.small, self.lumps
+        return self.fine, self.medium, self.coarse
 
 
 def terms(problem: Problem, friction: Friction, bore: Bore, allowed: float, stages: int) -> Terms:
@@ -38,7 +38,7 @@ def terms(problem: Problem, friction: Friction, bore: Bore, allowed: float, stag
     )
     loads = mixture.loads
     froude = smoldyrev.critical_froude(mixture, bore, constants)
-    return Terms(stage, loads.thin, constants.c_gradient * loads.small, constants.sliding(bore) * loads.lumps, froude)
+    return Terms(stage, loads.fine, constants.c_gradient * loads.medium, constants.sliding(bore) * loads.coarse, froude)
 
 
 def finite(value: float) -> float | None:

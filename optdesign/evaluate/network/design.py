@@ -87,7 +87,7 @@ def evaluate_network(network: Network, layout: NetworkLayout) -> tuple[Design, T
 
 
 def _at_the_far_node(network: Network, number: int) -> Iterator[Fitting]:
-    """A well has a valve to throttle it. A summit or a dip at a junction lies in neither of the links that meet there."""
+    """A well has a valve to throttle it. A summit or a dip at a junction lies in none of the links there."""
     route, branches = network.links[number].route, network.branches[number + 1]
     if network.base.gas:
         yield from [Fitting(kind="line valve", chainage_m=0.0, along_m=0.0)] if network.nodes[number + 1].demand else []

@@ -38,7 +38,8 @@ def _water(network: Network, design: Design) -> Iterator[str]:
         )
     if surged := [s for s in rated if s.max_pressure_pa + (s.surge_pa or 0) > (s.surge_allowed_pa or 0) * (1 + 1e-6)]:
         yield Message(
-            'A sudden stop would be too much for pipe in links {links}. Close valves slowly, or set limits.surge = "occasional".',
+            "A sudden stop would be too much for pipe in links {links}. Close valves slowly, or set "
+            'limits.surge = "occasional".',
             links=_links_of(surged),
         )
     steepest = limits.max_gradient * network.base.local_loss_factor * network.base.cases[0].mixture.water.weight

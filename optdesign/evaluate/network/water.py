@@ -1,4 +1,4 @@
-"""A water tree: the pressures that are needed, from the leaves back, and then those that there are, from the source on."""
+"""A water tree: the required pressures from the leaves back, and then the actual ones from the source on."""
 
 import math
 from collections.abc import Iterator

@@ -43,10 +43,10 @@ def _errors(method: Method, points: Sequence[LoopPoint]) -> list[float]:
 def _constants_to_fit(method: Method, points: Sequence[LoopPoint]) -> list[str]:
     """One constant for each kind of reading: that of the class of grains which weighs more."""
     loads = points[0].mixture.loads
-    lumpy = loads.lumps * method.constants.sliding_friction > loads.small
+    is_coarse = loads.coarse * method.constants.sliding_friction > loads.medium
     for_gradient, for_deposit = {
-        "smoldyrev": ("sliding_friction", "c_lumps") if lumpy else ("c_gradient", "c_small"),
-        "velikanov": ("sliding_friction" if lumpy else "velikanov_k2", "velikanov_k"),
+        "smoldyrev": ("sliding_friction", "c_lumps") if is_coarse else ("c_gradient", "c_small"),
+        "velikanov": ("sliding_friction" if is_coarse else "velikanov_k2", "velikanov_k"),
         "wilson": ("wilson_gradient", "wilson_friction"),
         "four-component": ("wilson_friction", "wilson_friction"),
         "envelope": ("envelope_gradient", "envelope_deposit"),

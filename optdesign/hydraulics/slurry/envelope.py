@@ -16,9 +16,9 @@ from optdesign.hydraulics.mixture import Constants, Mixture
 from optdesign.hydraulics.ranges import VALID, Range
 from optdesign.hydraulics.slurry import deposit, floors, four_component, homogeneous, smoldyrev, wilson
 from optdesign.hydraulics.slurry.grading import grading_of
-from optdesign.hydraulics.slurry.solids import LUMPS_ABOVE, THIN_BELOW, Fraction, Solids
+from optdesign.hydraulics.slurry.solids import COARSE_ABOVE, FINE_BELOW, Fraction, Solids
 
-LUMPS_BLEND = 1.6  # Smoldyrev's two formulas are blended over this factor either side of 2 mm
+COARSE_BLEND = 1.6  # Smoldyrev's two formulas are blended over this factor either side of 2 mm
 FINEST_SETTLING = 0.18e-3  # m
 
 
@@ -62,9 +62,9 @@ def _of_one_size(mixture: Mixture, size: float) -> Mixture:
 def _by_smoldyrev(mixture: Mixture, figure: Callable[[Mixture], float]) -> float:
     """For grains of the median size, as his constants were fitted."""
     size = grading_of(mixture.solids).d50
-    lumps = min(1.0, max(0.0, 0.5 + math.log(size / LUMPS_ABOVE) / math.log(LUMPS_BLEND) / 2))
-    small = figure(_of_one_size(mixture, min(max(size, THIN_BELOW), LUMPS_ABOVE)))
-    return (1 - lumps) * small + lumps * figure(_of_one_size(mixture, 2 * LUMPS_ABOVE)) if lumps else small
+    coarse = min(1.0, max(0.0, 0.5 + math.log(size / COARSE_ABOVE) / math.log(COARSE_BLEND) / 2))
+    medium = figure(_of_one_size(mixture, min(max(size, FINE_BELOW), COARSE_ABOVE)))
+    return (1 - coarse) * medium + coarse * figure(_of_one_size(mixture, 2 * COARSE_ABOVE)) if coarse else medium
 
 
 def _by_oroskar_turian(mixture: Mixture, diameter: float) -> float:

@@ -6,7 +6,7 @@ from optdesign.hydraulics.friction import Bore, Friction
 from optdesign.hydraulics.mixture import Mixture
 from optdesign.hydraulics.water import GRAVITY
 
-MEASURE_VISCOSITY_ABOVE = 0.15  # volume fraction of thin grains in the carrier
+MEASURE_VISCOSITY_ABOVE = 0.15  # volume fraction of fine grains in the carrier
 
 
 def durand_velocity(mixture: Mixture, diameter: float) -> float:
@@ -26,14 +26,14 @@ def thomas_ratio(concentration: float) -> float:
 
 
 def carrier_concentration(mixture: Mixture) -> float:
-    """The thin grains' share of the volume that they and the water fill."""
-    thin = mixture.loads.classes[0]
-    volume = mixture.concentration * thin.share * mixture.solids.whole.density / thin.density
+    """The fine grains' share of the volume that they and the water fill."""
+    fine = mixture.loads.classes[0]
+    volume = mixture.concentration * fine.share * mixture.solids.whole.density / fine.density
     return volume / (1 - mixture.concentration + volume)
 
 
 def carrier(mixture: Mixture) -> tuple[float, float]:
-    """Density and kinematic viscosity of the water and the thin grains taken as one liquid."""
+    """Density and kinematic viscosity of the water and the fine grains taken as one liquid."""
     water, concentration = mixture.water, carrier_concentration(mixture)
     density = water.density + concentration * (mixture.loads.classes[0].density - water.density)
     dynamic = mixture.viscosity or water.viscosity * water.density * thomas_ratio(concentration)

@@ -1,4 +1,4 @@
-"""Smoldyrev's method for thin, small and lump fractions in steel and polyethylene.
+"""Smoldyrev's method for fine, medium and coarse fractions in steel and polyethylene.
 
 Source: Nesterenko, Tatarko and Semenenko, "Features of the hydraulic calculation of polymer pipelines".
 """
@@ -13,8 +13,8 @@ from optdesign.hydraulics.water import GRAVITY
 def critical_froude(mixture: Mixture, bore: Bore, constants: Constants) -> float:
     """F = c′·∛(q·Θ·A₂·S·R₂·Ψ) + c″·√(q·σ·f·A₃·S·R₃)."""
     q, loads = constants.q(bore), mixture.loads
-    lumps = constants.c_lumps * math.sqrt(q * constants.sliding(bore) * loads.lumps)
-    return constants.c_small * math.cbrt(q * loads.small) + lumps
+    coarse = constants.c_lumps * math.sqrt(q * constants.sliding(bore) * loads.coarse)
+    return constants.c_small * math.cbrt(q * loads.medium) + coarse
 
 
 def critical_diameter(flow: float, froude: float) -> float:
@@ -28,6 +28,6 @@ def deposit_velocity(mixture: Mixture, bore: Bore, friction: Friction, constants
 
 
 def settling_gradient(mixture: Mixture, bore: Bore, velocity: float, friction: Friction, constants: Constants) -> float:
-    """What small grains and lumps add: c₁·Θ·A₂·S·R₂·Ψ·√(gD)/V + σ·f·A₃·S·R₃."""
-    small = constants.c_gradient * mixture.loads.small * math.sqrt(GRAVITY * bore.diameter) / velocity
-    return small + constants.sliding(bore) * mixture.loads.lumps
+    """What medium grains and coarse ones add: c₁·Θ·A₂·S·R₂·Ψ·√(gD)/V + σ·f·A₃·S·R₃."""
+    medium = constants.c_gradient * mixture.loads.medium * math.sqrt(GRAVITY * bore.diameter) / velocity
+    return medium + constants.sliding(bore) * mixture.loads.coarse

@@ -13,8 +13,8 @@ import numpy as np
 
 from optdesign.hydraulics.water import GRAVITY, Water
 
-THIN_BELOW = 0.15e-3
-LUMPS_ABOVE = 2e-3
+FINE_BELOW = 0.15e-3
+COARSE_ABOVE = 2e-3
 BAND = math.log(1.2)  # for percentiles, a fraction spans this far either side of its size
 
 
@@ -67,7 +67,7 @@ def merge(fractions: Sequence[Fraction]) -> Fraction:
     """One fraction with the mass-weighted size and the true density of several."""
     share = sum(part.share for part in fractions)
     if share <= 0:
-        return Fraction(THIN_BELOW, 0.0, 2650.0)
+        return Fraction(FINE_BELOW, 0.0, 2650.0)
     size = sum(part.share * part.size for part in fractions) / share
     return Fraction(size, share, share / sum(part.share / part.density for part in fractions))
 
@@ -77,15 +77,15 @@ def archimedes(density: float, water: Water) -> float:
     return density / water.density - 1
 
 
-def is_thin(part: Fraction, water: Water) -> bool:
+def is_fine(part: Fraction, water: Water) -> bool:
     """Under 0.15 mm and in Stokes flow: Ar < 18ν²/(g·d³)."""
     stokes_bound = 18 * water.viscosity**2 / (GRAVITY * part.size**3)
-    return part.size < THIN_BELOW and archimedes(part.density, water) < stokes_bound
+    return part.size < FINE_BELOW and archimedes(part.density, water) < stokes_bound
 
 
 def free_settling(size: float, ar: float, water: Water) -> float:
     """w₀ in m/s: Ar·(6.8d + t/52 − 0.5) cm/s from 0.15 mm, and Ferguson and Church's natural grains below."""
-    if size >= THIN_BELOW * (1 - 1e-9):
+    if size >= FINE_BELOW * (1 - 1e-9):
         return ar * (6.8 * size * 1e3 + water.temperature / 52 - 0.5) / 100
     return ar * GRAVITY * size**2 / (18 * water.viscosity + math.sqrt(0.75 * ar * GRAVITY * size**3))
 
@@ -100,40 +100,42 @@ def hindered_settling(size: float, ar: float, concentration: float, water: Water
 class Loads:
     """What each class of grains adds to the papers' formulas."""
 
-    thin: float  # A₁·S·R₁
-    small: float  # Θ·A₂·S·R₂·Ψ
-    lumps: float  # A₃·S·R₃
-    theta: float  # Θ; infinite when there are hydraulically small grains and no small ones
-    psi: float  # Ψ of the small grains
-    classes: tuple[Fraction, Fraction, Fraction, Fraction]  # thin, hydraulically small, small, lumps
+    fine: float  # A₁·S·R₁
+    medium: float  # Θ·A₂·S·R₂·Ψ
+    coarse: float  # A₃·S·R₃
+    theta: float  # Θ; infinite when there are hydraulically medium grains and no medium ones
+    psi: float  # Ψ of the medium grains
+    classes: tuple[Fraction, Fraction, Fraction, Fraction]  # fine, hydraulically medium, medium, coarse
 
 
 def loads(solids: Solids, concentration: float, water: Water) -> Loads:
     """Sort the grains into classes, and weigh each at the total volume fraction S."""
     parts = solids.fractions
-    thin = merge([part for part in parts if is_thin(part, water)])
-    heavy = merge([part for part in parts if part.size < THIN_BELOW and not is_thin(part, water)])
-    small = merge([part for part in parts if THIN_BELOW <= part.size <= LUMPS_ABOVE])
-    lumps = merge([part for part in parts if part.size > LUMPS_ABOVE])
-    ar_thin, ar_heavy, ar_small, ar_lumps = (archimedes(part.density, water) for part in (thin, heavy, small, lumps))
-    buoyancy = (1 - concentration * thin.share) / (1 + ar_thin * concentration * thin.share)
+    fine = merge([part for part in parts if is_fine(part, water)])
+    heavy = merge([part for part in parts if part.size < FINE_BELOW and not is_fine(part, water)])
+    medium = merge([part for part in parts if FINE_BELOW <= part.size <= COARSE_ABOVE])
+    coarse = merge([part for part in parts if part.size > COARSE_ABOVE])
+    ar_fine, ar_heavy, ar_medium, ar_coarse = (
+        archimedes(part.density, water) for part in (fine, heavy, medium, coarse)
+    )
+    buoyancy = (1 - concentration * fine.share) / (1 + ar_fine * concentration * fine.share)
 
     def psi(part: Fraction, ar: float) -> float:
         return hindered_settling(part.size, ar, concentration, water) / math.sqrt(GRAVITY * part.size)
 
-    # Θ refers R′ to the small grains' Ar. Where they vanish, so must their say in it.
-    say = min(1.0, 10 * small.share / heavy.share) if heavy.share else 1.0
-    ar_reference = say * ar_small + (1 - say) * ar_heavy
-    small_term = small.share * ar_small * psi(small, ar_small)
+    # Θ refers R′ to the medium grains' Ar. Where they vanish, so must their say in it.
+    say = min(1.0, 10 * medium.share / heavy.share) if heavy.share else 1.0
+    ar_reference = say * ar_medium + (1 - say) * ar_heavy
+    medium_term = medium.share * ar_medium * psi(medium, ar_medium)
     heavy_term = heavy.share * ar_heavy**2 / ar_reference * psi(heavy, ar_heavy)
     weight = buoyancy * concentration
     return Loads(
-        thin=weight * ar_thin * thin.share,
-        small=weight * (small_term + heavy_term),
-        lumps=weight * ar_lumps * lumps.share,
-        theta=1 + heavy_term / small_term if small_term else math.inf if heavy_term else 1.0,
-        psi=psi(small, ar_small) if small.share else 0.0,
-        classes=(thin, heavy, small, lumps),
+        fine=weight * ar_fine * fine.share,
+        medium=weight * (medium_term + heavy_term),
+        coarse=weight * ar_coarse * coarse.share,
+        theta=1 + heavy_term / medium_term if medium_term else math.inf if heavy_term else 1.0,
+        psi=psi(medium, ar_medium) if medium.share else 0.0,
+        classes=(fine, heavy, medium, coarse),
     )
 
 

@@ -14,21 +14,21 @@ from optdesign.hydraulics.water import GRAVITY
 FASTEST = 100.0  # m/s; stands for "at no velocity that a line could have"
 
 
-def _small_and_lumps(mixture: Mixture, bore: Bore, constants: Constants) -> tuple[float, float]:
+def _medium_and_coarse(mixture: Mixture, bore: Bore, constants: Constants) -> tuple[float, float]:
     """α·S·k₂·R₂·Fr and α·S·φ·f·R₃, where Fr = Ψ/√2."""
-    return constants.velikanov_k2 * mixture.loads.small / math.sqrt(2), constants.sliding(bore) * mixture.loads.lumps
+    return constants.velikanov_k2 * mixture.loads.medium / math.sqrt(2), constants.sliding(bore) * mixture.loads.coarse
 
 
 def _headroom(mixture: Mixture, constants: Constants) -> float:
     """χ − α·S·R₁."""
     criterion = constants.drag_reduction * constants.velikanov_k
-    return criterion / (1 - criterion) - mixture.loads.thin
+    return criterion / (1 - criterion) - mixture.loads.fine
 
 
 def settling_gradient(mixture: Mixture, bore: Bore, velocity: float, friction: Friction, constants: Constants) -> float:
     """α·S·(k₂·R₂·Fr/√i₀ + φ·f·R₃)."""
-    small, lumps = _small_and_lumps(mixture, bore, constants)
-    return small / math.sqrt(friction.gradient(bore, velocity, mixture.water.viscosity)) + lumps
+    medium, coarse = _medium_and_coarse(mixture, bore, constants)
+    return medium / math.sqrt(friction.gradient(bore, velocity, mixture.water.viscosity)) + coarse
 
 
 def cubic_root(linear: float, constant: float) -> float:
@@ -46,8 +46,8 @@ def deposit_velocity(mixture: Mixture, bore: Bore, friction: Friction, constants
     headroom = _headroom(mixture, constants)
     if headroom <= 0:
         return FASTEST
-    small, lumps = _small_and_lumps(mixture, bore, constants)
-    critical = cubic_root(lumps / headroom, small / headroom) ** 2
+    medium, coarse = _medium_and_coarse(mixture, bore, constants)
+    critical = cubic_root(coarse / headroom, medium / headroom) ** 2
 
     def excess(velocity: float) -> float:
         return friction.gradient(bore, velocity, mixture.water.viscosity) - critical
@@ -62,17 +62,17 @@ def shortcuts(mixture: Mixture, bore: Bore, constants: Constants) -> dict[str, f
     headroom = _headroom(mixture, constants)
     if headroom <= 0:
         return {}
-    small = mixture.loads.small / headroom  # σ·R₂·w/√(gd)
-    lumps = constants.sliding_friction * mixture.loads.lumps / headroom  # σ·f·R₃
+    medium = mixture.loads.medium / headroom  # σ·R₂·w/√(gd)
+    coarse = constants.sliding_friction * mixture.loads.coarse / headroom  # σ·f·R₃
     scale = math.sqrt(GRAVITY * bore.diameter)
-    if not lumps or not small:
-        return {"one fraction": scale * (8.9969 * math.cbrt(small) + 8.3182 * math.sqrt(lumps))}
-    q = 0.148 * lumps**3 / (small**2 / 2)
+    if not coarse or not medium:
+        return {"one fraction": scale * (8.9969 * math.cbrt(medium) + 8.3182 * math.sqrt(coarse))}
+    q = 0.148 * coarse**3 / (medium**2 / 2)
     if q <= 1:
         z = math.cbrt(1 + math.sqrt(1 - q)) + math.cbrt(1 - math.sqrt(1 - q))
-        fifth = 2.53 * math.cbrt(small) * z
-        seventh = 8.1352 * lumps**0.2481 * small**0.1679
+        fifth = 2.53 * math.cbrt(medium) * z
+        seventh = 8.1352 * coarse**0.2481 * medium**0.1679
     else:
-        fifth = 4.63 * math.sqrt(lumps) * math.cos(math.acos(1 / math.sqrt(q)) / 3)
-        seventh = 8.8005 * lumps**0.3611 * small**0.0926
+        fifth = 4.63 * math.sqrt(coarse) * math.cos(math.acos(1 / math.sqrt(q)) / 3)
+        seventh = 8.8005 * coarse**0.3611 * medium**0.0926
     return {"(5)": scale * fifth / math.sqrt(Friction().log_a), "(6) and (7)": scale * seventh}

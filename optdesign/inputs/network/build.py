@@ -155,8 +155,8 @@ def _root(reading: Reading, given: schema.Network, drawing: Drawing) -> str:
             raise InputError(f"{node.place}: node {node.name} has no possible latitude and longitude. Correct them.")
     if feeding := [node for node in drawing.nodes if node.demand < 0 and node.name != source]:
         raise InputError(
-            f"{feeding[0].place}: a negative flow makes a second source, at {some_of([node.name for node in feeding])}. "
-            "A tree has one. Correct it."
+            f"{feeding[0].place}: a negative flow makes a second source, at "
+            f"{some_of([node.name for node in feeding])}. A tree has one. Correct it."
         )
     return source
 

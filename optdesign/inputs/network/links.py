@@ -63,7 +63,8 @@ def link_route(
         if abs(elevation - node.elevation) > END_TOLERANCE:
             raise InputError(
                 f"{link.place}: the profile of link {link.name} has {elevation:g} m at node {node.name}, whose "
-                f"elevation is {node.elevation:g} m. Correct one of them. A profile runs from {link.start} to {link.end}."
+                f"elevation is {node.elevation:g} m. Correct one of them. "
+                f"A profile runs from {link.start} to {link.end}."
             )
     if (
         link.length

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from optdesign.errors import InputError
-from optdesign.hydraulics.slurry.solids import LUMPS_ABOVE, THIN_BELOW, Fraction, Solids
+from optdesign.hydraulics.slurry.solids import COARSE_ABOVE, FINE_BELOW, Fraction, Solids
 from optdesign.inputs.tables.find_table import read_table
 from optdesign.inputs.tables.headers import Heading
 from optdesign.inputs.tables.samples import sample_sheets
@@ -120,7 +120,7 @@ def _passing(table: Table, role: str, order: np.ndarray, sizes: np.ndarray) -> n
 def _fractions(sizes: np.ndarray, passing: np.ndarray, density: float) -> tuple[Fraction, ...]:
     """Narrow fractions that never straddle a class's limit. The pan counts as half the finest sieve."""
     steps = np.geomspace(sizes[0], sizes[-1], 2 + int(math.log(sizes[-1] / sizes[0], 1.2)))[1:-1]
-    limits = [limit for limit in (THIN_BELOW, LUMPS_ABOVE) if sizes[0] < limit < sizes[-1]]
+    limits = [limit for limit in (FINE_BELOW, COARSE_ABOVE) if sizes[0] < limit < sizes[-1]]
     edges = np.unique(np.concatenate((sizes, steps, limits)))
     shares = np.diff(np.interp(np.log(edges), np.log(sizes), passing))
     parts = [(sizes[0] / 2, passing[0]), (sizes[-1] * math.sqrt(2), 1 - passing[-1])]

@@ -56,7 +56,7 @@ class _Catalogue:
 
 
 def _undominated(segment: Segment, top: np.ndarray) -> Segment:
-    """Without the pipes that another beats in cost, friction and strength up to the level `top`. The smoothest is first."""
+    """Without pipes dominated in cost, friction and strength up to the level `top`. The smoothest is first."""
     figures = np.vstack((segment.cost, segment.drop, -np.minimum(segment.allowed, top[:, None]))).T
     is_as_good = (figures[:, None] <= figures[None]).all(axis=2)
     is_beaten = (is_as_good & (~is_as_good.T | np.triu(is_as_good, 1))).any(axis=0)
@@ -73,7 +73,11 @@ def _points(line: Problem, start: float, run: np.ndarray, lift: np.ndarray) -> t
     )
     offsets = np.outer(weight * (lift - run / run[-1] * lift[-1]), np.ones(len(is_flowing)))
     summits, dips = (
-        [Point(float(run[p] / run[-1]), offsets[p], floors[p]) for p in upper_hull(run.tolist(), (side * lift).tolist())] for side in (1, -1)
+        [
+            Point(float(run[p] / run[-1]), offsets[p], floors[p])
+            for p in upper_hull(run.tolist(), (side * lift).tolist())
+        ]
+        for side in (1, -1)
     )
     return summits, dips
 
@@ -196,7 +200,7 @@ def _gas_link(line: Problem, nodes: np.ndarray, catalogue: _Catalogue, weights: 
 
 
 def _gas_tree(network: Network, weights: Weights) -> TreeChoices:
-    """The level is p₀² − W·p², with p₀ the air's pressure at the station, and W the product of the weights from there."""
+    """The level is p₀² − W·p², with p₀ the air's pressure at the station and W the product of weights from there."""
     station, catalogue, zero = at_the_station(network), _Catalogue(network.base), network.atmosphere(0) ** 2
     assert station.gas is not None
     pump = (

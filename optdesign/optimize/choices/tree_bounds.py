@@ -69,7 +69,7 @@ def level_bounds(choices: TreeChoices) -> list[list[Bounds]]:
 
 
 def _may_be_too_high(choices: TreeChoices, bounds: list[list[Bounds]], cases: np.ndarray) -> list[list[bool]]:
-    """By link and segment: whether, in these cases, it or anything beyond it may have more than its weakest pipe allows."""
+    """By link and segment: whether, in these cases, it or anything beyond it may exceed its weakest pipe's limit."""
     at_nodes, found = np.zeros(len(choices.near) + 1, bool), []
     for link in reversed(range(len(choices.near))):
         last = choices.segments[link][-1]

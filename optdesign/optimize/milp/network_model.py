@@ -44,7 +44,6 @@ from optdesign.optimize.choices.tree import Segment, Tank, TreeChoices
 from optdesign.optimize.choices.tree_bounds import Bounds, depth, level_bounds
 
 
-
 class TreePlan(NamedTuple):
     shares: list[list[np.ndarray]]  # by link and segment, for each of its pipes
     tanks: set[tuple[int, int]]

@@ -53,16 +53,22 @@ class _Network(Model):
             )
             self._ids[root.name] = self.add("RESERVOIRS", "R", head, name=name, note="source")
 
+    def _darcy(self, section: Section, gradient: float) -> tuple[float, float]:
+        """EPANET's friction gradient, and the roughness in mm: the pipe's own, or less if that would lose too much."""
+        bore, velocity = section.bore_m, section.velocity_m_s
+        roughness, reynolds = spec_of(self.design, section).roughness_m, velocity * bore / self.basis.viscosity_m2_s
+        per_factor, factor = velocity**2 / (2 * EPANET_GRAVITY * bore), 64 / reynolds
+        if reynolds > 4000:
+            matching = 3.7 * bore * (10 ** (-0.5 * math.sqrt(per_factor / gradient)) - 5.74 / reynolds**0.9)
+            roughness = max(min(roughness, matching), 0.0)
+            factor = Swamee_Jain_1976(reynolds, roughness / bore)
+        return min(gradient, factor * per_factor), max(roughness, 1e-9) * 1e3
+
     def _pipe(self, start: str, end: str, length: float, section: Section) -> None:
-        """EPANET's formulas differ a little from the design's. The minor loss, or else C, makes up the difference."""
+        """EPANET's formulas differ a little from the design's. Roughness and minor loss make up the difference."""
         gradient, bore, velocity = section.gradient_pa_m / self.weight, section.bore_m, section.velocity_m_s
         if self.basis.friction == "colebrook":
-            roughness, reynolds = (
-                max(spec_of(self.design, section).roughness_m, 1e-9),
-                velocity * bore / self.basis.viscosity_m2_s,
-            )
-            factor = Swamee_Jain_1976(reynolds, roughness / bore) if reynolds > 4000 else 64 / reynolds
-            friction, roughness = min(gradient, factor * velocity**2 / (2 * EPANET_GRAVITY * bore)), roughness * 1e3
+            friction, roughness = self._darcy(section, gradient)
         else:
             friction = gradient / self.basis.local_loss_factor
             roughness = section.flow_m3_s * (10.6668 / (friction * bore**4.871)) ** (1 / 1.852)

@@ -19,7 +19,7 @@ def junction_fittings(design: Design, mains: dict[str, Main]) -> Iterator[Item]:
         meeting[link.upstream].append((link.name, main.runs[0], 0.0))
         meeting[link.downstream].append((link.name, main.runs[-1], main.length))
     for node in design.nodes:
-        (link, widest, along), *others = sorted(meeting[node.name], key=lambda each: -each[1].spec.outer_diameter_m)
+        (owner, widest, along), *others = sorted(meeting[node.name], key=lambda each: -each[1].spec.outer_diameter_m)
         new, at_node = (
             [run for _, run, _ in others if not run.section.existing],
             Message("at node {node}", node=node.name),
@@ -30,7 +30,7 @@ def junction_fittings(design: Design, mains: dict[str, Main]) -> Iterator[Item]:
         if others and (tees := len(others) - (0 if node.demand_m3_s or node is design.nodes[0] else 1)):
             made.append(
                 fitting(
-                    mains[link],
+                    mains[owner],
                     widest,
                     "fitting",
                     Message("Junction tee for {size}", size=widest.name),
@@ -40,5 +40,5 @@ def junction_fittings(design: Design, mains: dict[str, Main]) -> Iterator[Item]:
             )
         for run in (run for run in new if run.name != widest.name):
             name = Message("Reducer, {first} to {second}", first=widest.name, second=run.name)
-            made.append(fitting(mains[link], widest, "fitting", name, "bend"))
-        yield from (replace(item, link=link, along=along, detail=at_node) for item in made)
+            made.append(fitting(mains[owner], widest, "fitting", name, "bend"))
+        yield from (replace(item, link=owner, along=along, detail=at_node) for item in made)

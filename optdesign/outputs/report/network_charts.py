@@ -119,7 +119,7 @@ class Plan:
         figures = (
             Figure(-n.pressure_pa, "vacuum") if is_gas else Figure(n.pressure_pa, "fine pressure") for n in nodes
         )
-        more = {
+        more: dict[str, Any] = {
             "mode": "markers+text" if len(nodes) <= MOST_NAMES else "markers",
             "text": [plot.text(node.name) for node in nodes],
             "textposition": "top center",
@@ -166,7 +166,7 @@ class Plan:
 
 
 def profiles(design: Design, basis: Basis, voice: Voice) -> dict[str, Any]:
-    """An empty chart, and for each link the points that the page joins into the path to any node, the critical first."""
+    """An empty chart, and each link's points, which the page joins into the path to any node, the critical first."""
     assert design.profile is not None
     is_gas, weight = basis.fluid == "gas", design.profile.cases[0].density_kg_m3 * GRAVITY
     y_axis = (Message("vacuum"), "vacuum") if is_gas else (Message("elevation"), "length")

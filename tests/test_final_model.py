@@ -1,0 +1,80 @@
+"""The final model against a scan along the line, the D bound against the deposit velocity, and finer grids."""
+
+import math
+import random
+from itertools import product
+
+import pytest
+from builders import FREE, SAND, line, merged, pe, problem, random_line, steel
+from pytest import approx
+
+import optdesign
+from optdesign import InfeasibleError
+from optdesign.evaluate.line import evaluate
+from optdesign.line.layout import Layout, Placement
+from optdesign.line.problem import Stretch
+
+
+def cheapest_split(posed, stations):
+    """Of one pipe, or of two that meet at any fifth metre."""
+    length, best = posed.route.length, math.inf
+    for first, second in product(posed.pipes, repeat=2):
+        for place in [length] if first is second else range(5, math.floor(length), 5):
+            stretches = (Stretch(0.0, place, first), Stretch(place, length, second))
+            design = evaluate(posed, Layout(stretches[: 1 if first is second else 2], stations))
+            best = best if design.broken else min(best, design.cost.total)
+    return best
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_final_model_finds_what_a_scan_along_the_line_does(tmp_path, seed):
+    rng, is_pumped = random.Random(seed), seed % 2
+    if is_pumped:
+        pipes, end = [pe(315, 11), pe(315, 17)], rng.uniform(90, 110)
+    else:
+        pipes, end = [pe(250, 17), pe(280, 17)], -rng.uniform(25, 31)
+    data = line(
+        tmp_path,
+        pipes,
+        [(0, 0), (800, end)],
+        limits=FREE | {"max_velocity": "5 m/s"},
+        route={"chainage": "along"},
+        stations={"sites": [0] * is_pumped, "choke_sites": [], "tank_sites": []},
+        economics={"joint_cost": 200},
+        search={"blocks": 4},
+    )
+    design = optdesign.design(data).designs[0]
+    scanned = cheapest_split(problem(data), (Placement(0.0, "pump"),) * is_pumped)
+    assert len(design.sections) == 2 and design.optimality.model == "chosen"
+    assert 0.998 * scanned <= design.cost.total <= scanned * (1 + 2e-4)
+    assert design.cost.total < design.optimality.grid_objective
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_finer_grid_is_never_dearer(tmp_path, seed):
+    data = merged(random_line(tmp_path, seed, 6, 4), search={"blocks": None, "refine": True, "gap": 0.005})
+    try:
+        usual = optdesign.design(data).designs[0]
+    except InfeasibleError:
+        pytest.skip("this seed has no line")
+    finer = optdesign.design(merged(data, search={"blocks": 2 * usual.optimality.blocks})).designs[0]
+    assert finer.cost.total <= usual.cost.total * (1 + 1e-9)
+    assert finer.gap == approx(1 - finer.optimality.grid_bound / finer.optimality.grid_objective, abs=1e-9)
+
+
+@pytest.mark.parametrize("method", ["smoldyrev", "velikanov", "wilson", "envelope"])
+def test_a_pipe_of_the_critical_bore_runs_at_the_deposit_margin(tmp_path, method):
+    data = line(
+        tmp_path,
+        [steel(size) for size in (194, 219, 245, 273, 325, 377)],
+        [(0, 0), (1000, 0)],
+        solids=SAND,
+        hydraulics={"slurry": method},
+        search={"blocks": 2},
+    )
+    design = optdesign.design(data).designs[0]
+    (critical,) = design.critical_bores
+    assert 0.3 > critical.bore_m >= design.sections[0].bore_m
+    exact = line(tmp_path, [steel(critical.bore_m * 1e3 + 11.999)], [(0, 0), (1000, 0)])
+    (section,) = optdesign.design(merged(data, catalogs=exact["catalogs"])).designs[0].sections
+    assert section.velocity_m_s / section.deposit_velocity_m_s == approx(1.1, rel=1e-3)
