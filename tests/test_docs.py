@@ -16,7 +16,7 @@ from routes import example
 import optdesign
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", ROOT / "catalogs/README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), ROOT / "catalogs/README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def blocks(page, language):

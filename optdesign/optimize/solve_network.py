@@ -1,7 +1,8 @@
 """From a network to an evaluated design, by up to three solves of its Pyomo model.
 
 1. Without the rules on runs, kinds and sizes. That gives the lower bound.
-2. With them, among the pipes that the first solve used in each link and those that could replace them.
+2. With them, among the pipes that the first solve used in each link and those that could replace them. Sizes
+   that only fall along a link are tried first, as that is what is usually laid.
 3. With them and all pipes, if the gap is still wider than was asked for.
 
 A gravity scheme's tanks are first fixed where `tank_siting` puts them, and freed only if the gap asks for it. A scheme
@@ -107,6 +108,9 @@ def _near(choices: TreeChoices, plan: TreePlan) -> TreeChoices:
             (each, k) for each, own in zip(segments, shares, strict=True) for k in np.flatnonzero(own > TRACE).tolist()
         ]
         pipes = {each.pipes[k] for each, k in used}
+        sizes, ratings = {(p.material, p.size) for p in pipes if p}, {p.rating for p in pipes if p}
+        offered = (pipe for segment in segments for pipe in segment.pipes if pipe)
+        pipes |= {pipe for pipe in offered if (pipe.material, pipe.size) in sizes and pipe.rating in ratings}
         for segment in segments if len(pipes) > 1 else ():
             own = [k for k, pipe in enumerate(segment.pipes) if pipe in {each.pipes[k] for each, k in used}]
             for drop in segment.drop[0, own]:
@@ -196,8 +200,11 @@ class _Solves:
         if not choices.has_rules:
             return self.solve_and_offer(choices, AIM * wanted, deadline)
         plan, bound = self.solve(choices, AIM * wanted, deadline.share(0.5), with_rules=False)
-        if plan and not self.is_within_the_gap(bound := max(bound, known)):
-            self.solve_and_offer(_near(choices, plan), AIM * wanted, deadline.share(0.6))
+        bound = max(bound, known)
+        for telescopes in (False,) if self._network.base.gas else (True, False):
+            if plan and not self.is_within_the_gap(bound):
+                near = replace(_near(choices, plan), telescopes=telescopes)
+                self.solve_and_offer(near, AIM * wanted, deadline.share(0.6))
         if math.isinf(bound) or self.is_within_the_gap(bound) or (self.best and deadline.passed):
             return bound
         return max(bound, self.solve_and_offer(choices, 0.8 * wanted, deadline))
@@ -211,7 +218,8 @@ def without_pumps(network: Network) -> Network:
 def has_head_to_spare(network: Network) -> bool:
     """Whether the file names no pumps, and the ground falls so much to every node that nobody would add them."""
     base = network.base
-    if base.gas or base.stations.sites is not None or network.pump_sites != [SOURCE]:
+    is_stated = any(setting.key == "stations.sites" and not setting.default for setting in base.basis.settings)
+    if base.gas or is_stated or network.pump_sites != [SOURCE]:
         return False
     weight, distances = base.cases[0].mixture.density * GRAVITY, [0.0]
     for link in network.links:

@@ -136,7 +136,9 @@ def _outcomes(
     papers: Problem | InfeasibleError = InfeasibleError("the papers' method does not apply.")
     if problem.basis.fluid == "slurry" and problem.method.slurry == "envelope":
         papers = replace(problem.steady, method=replace(problem.method, slurry=PAPERS_METHOD, slope=False))
-    jobs: list[Callable[[Deadline], Outcome]] = [partial(_solved, variant, most_work) for variant in (Variant("", papers), *variants)]
+    jobs: list[Callable[[Deadline], Outcome]] = [
+        partial(_solved, variant, most_work) for variant in (Variant("", papers), *variants)
+    ]
     simple, by_papers, *outcomes = run_all(
         [partial(simplest, problem, best), *jobs], deadline, "Comparing alternatives", progress, workers
     )

@@ -90,10 +90,10 @@ def _from_workbook(path: Path) -> tuple[Entry, Blocks]:
     block, headers = None, None
     for number, row in enumerate((row for sheet in read_sheets(path, 4 * MAX_NODES)[:1] for row in sheet.rows()), 1):
         label = " ".join(words(str(row[0]))) if row else ""
-        if label.endswith(" data") and not any(row[1:]):
+        if label.endswith(" data") and set(row[1:]) <= {"", row[0]}:
             block, headers = BLOCKS.get(label), None
         elif label in LABELS:
-            general[LABELS[label]] = next((cell for cell in row[1:] if cell != ""), "")
+            general[LABELS[label]] = next((cell for cell in row[1:] if cell not in ("", row[0])), "")  # merged cells
         elif label == "map source node":
             block = None
         elif block and any(cell != "" for cell in row) and headers is None:

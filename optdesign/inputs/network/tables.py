@@ -1,6 +1,7 @@
 """Tables of nodes and links, as people save them."""
 
 import math
+import re
 
 import numpy as np
 
@@ -95,8 +96,13 @@ def _given(values: np.ndarray) -> list[float | None]:
     return [None if math.isnan(value) else value for value in values.tolist()]
 
 
+def _texts(table: Table, role: str) -> list[str]:
+    """Some programs save a name that is a whole number as "8.0"."""
+    return [re.sub(r"^(\d+)\.0$", r"\1", text) for text in table.texts(role)]
+
+
 def _names(table: Table, role: str) -> list[str]:
-    names = table.texts(role)
+    names = _texts(table, role)
     for index in (index for index, name in enumerate(names) if not name):
         table.refuse(index, role, "the cell is empty. Fill it in, or delete the row")
     return names
@@ -154,7 +160,7 @@ def read_links(source: Source) -> tuple[list[DrawnLink], str]:
         starts, ends, lengths = _names(table, "from"), _names(table, "to"), _given(table.positive("length"))
         old = [_given(table.positive(f"existing_{role}")) for role in ("bore", "c", "roughness", "rating")]
         doubled, pumped = _flags(table, "parallel_allowed"), _flags(table, "pump_allowed")
-    names, profiles = table.texts("link"), table.texts("profile")
+    names, profiles = _texts(table, "link"), table.texts("profile")
     links = [
         DrawnLink(
             names[index] or f"{starts[index]}-{ends[index]}",

@@ -142,13 +142,15 @@ def _settings(reading: Reading, file: schema.ProblemFile, data: dict[str, Any], 
     return sorted(found, key=lambda setting: sections.index(setting.key.partition(".")[0]))
 
 
-def _dollar_catalogs(file: schema.ProblemFile, *, has_built_in_riser: bool) -> tuple[str, ...] | None:
+def _dollar_catalogs(
+    file: schema.ProblemFile, *, has_built_in_riser: bool, has_own_pipes: bool
+) -> tuple[str, ...] | None:
     if is_same_currency(file.economics.currency, "USD"):
         return None
     names = [
         entry.base if entry.base and entry.keep_unlisted else entry.file
         for entry in file.catalogs.pipes
-        if entry.price_factor == 1
+        if entry.price_factor == 1 and not has_own_pipes
     ]
     names += [entry.file for entry in file.catalogs.pumps] + [levels.RISERS] * has_built_in_riser
     return tuple(name for name in names if name.casefold() in catalogs.PIPE_CATALOGS + catalogs.PUMP_CATALOGS)
@@ -276,7 +278,9 @@ def problem_from(data: dict[str, Any], path: Path, preset: Preset | None = None)
         gas=gas,
         search=line.SearchSettings(**dict(file.search)),
         surge=surge.read_rules(reading, file, fluid, [*pipes, *(old.pipe for old in old_pipes)]),
-        dollar_catalogs=_dollar_catalogs(file, has_built_in_riser=bool(well and well.riser.indicative)),
+        dollar_catalogs=_dollar_catalogs(
+            file, has_built_in_riser=bool(well and well.riser.indicative), has_own_pipes=bool(preset and preset.pipes)
+        ),
         released_method=partial(_with_first_method, data, path) if may_fall_back else None,
     )
 

@@ -87,6 +87,7 @@ class TreeChoices:
     sizes: int | None
     static_governs: bool  # whether no pressure tops the static one, which tanks alone then set
     tanks_are_built: bool = False  # whether one must stand wherever it may
+    telescopes: bool = False  # whether sizes may only fall along a link, between its tanks and valves
 
     @property
     def has_rules(self) -> bool:

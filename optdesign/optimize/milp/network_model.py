@@ -21,6 +21,7 @@ import math
 from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -269,6 +270,15 @@ def follow_feeders(block: Block, tree: _Tree, link: int, fed: dict[Tank, Express
     return fed
 
 
+def keep_telescoping(block: Block, segments: list[Segment]) -> None:
+    """No pipe follows a smaller size of its material, but after a tank or a valve."""
+    for number, (before, segment) in enumerate(pairwise(segments), 1):
+        for k, pipe in enumerate(() if segment.may_break or segment.may_reduce else before.pipes):
+            is_wider = [bool(pipe and p and p.material == pipe.material and p.size > pipe.size) for p in segment.pipes]
+            if any(is_wider):
+                block.rules.add(_over_pipes(block, number, np.array(is_wider, float)) <= 1 - block.laid[number - 1, k])
+
+
 def limit_runs(block: Block, tree: _Tree, link: int) -> Expression:
     """Each part of a segment has the least length, and the link has few kinds and sizes. Give its transitions."""
     choices, segments = tree.choices, tree.choices.segments[link]
@@ -301,6 +311,8 @@ def limit_runs(block: Block, tree: _Tree, link: int) -> Expression:
         by_segment[number].append(block.goes_on[number, k])
     for going_on in by_segment.values():
         block.rules.add(quicksum(going_on) <= 1)
+    if choices.telescopes:
+        keep_telescoping(block, segments)
     if choices.kinds:
         block.rules.add(quicksum(block.is_kind.values()) <= choices.kinds)
     for material in dict.fromkeys(material for material, _ in sizes) if choices.sizes else ():
