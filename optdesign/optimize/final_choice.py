@@ -23,9 +23,10 @@ logger = logging.getLogger(__name__)
 REACH = 1.0  # of the longest block: how far a transition or a station may move
 LEAST_REACH = 5.0  # m; a closer look at a dense survey gains too little
 GAP = 2e-4  # of the model; a twenty-fifth of the default gap of the search
-# Unlike a time limit, a node limit ends each run at the same point. With a start, the heuristics only double the time.
-HEURISTICS = ("rins", "rens", "root_reduced_cost", "feasibility_jump")
-HIGHS_OPTIONS = {"mip_max_nodes": 200} | {f"mip_heuristic_run_{name}": False for name in HEURISTICS}
+MOST_OPEN = 8  # sections whose pipes are chosen in one solve; with twenty, HiGHS finds nothing in its time
+# Unlike a time limit, a node limit ends each run at the same point. Of the heuristics only RENS pays for its time.
+SKIPPED_HEURISTICS = ("rins", "root_reduced_cost", "feasibility_jump")
+HIGHS_OPTIONS = {"mip_max_nodes": 200} | {f"mip_heuristic_run_{name}": False for name in SKIPPED_HEURISTICS}
 
 Valuation = Callable[[Layout], float]  # the evaluated objective, which is infinite for a line that breaks a limit
 
@@ -50,10 +51,12 @@ def final_choice(found: GridPlan, value: Valuation, deadline: Deadline) -> Choic
     """The model's line; or the search's, where that is the cheaper or the only one that holds."""
     line, grid, given = found.line, found.nodes, found.outline
     layout, reach = line.layout(given), REACH * float(np.diff(grid).max())
-    least, offered = value(layout), neighbours(found.candidates, found.plan)
+    least, offers = value(layout), [neighbours(found.candidates, found.plan)]
+    if len(given.pipes) > MOST_OPEN:  # the lengths are freed first, and then the pipes of the longest sections
+        offers = [Neighbours.none(given), offers[0].of_the_longest(given, MOST_OPEN // 2)]
     outcome: ModelOutcome = "unsolved"
     while not deadline.passed:
-        chosen, is_exact = _solved(line, given, offered, grid, reach, deadline)
+        chosen, is_exact = _solved(line, given, offers.pop(0) if offers else Neighbours.none(given), grid, reach, deadline)
         if chosen is None:
             break
         if (objective := value(line.layout(chosen))) > least * (1 + 1e-9):
@@ -61,7 +64,7 @@ def final_choice(found: GridPlan, value: Valuation, deadline: Deadline) -> Choic
                 outcome = "vetoed" if np.isinf(objective) else "dearer"
             break
         given, layout, least, outcome = chosen, line.layout(chosen), objective, "chosen"
-        offered, reach = Neighbours.none(given), reach / STEPS
-        if is_exact or reach < LEAST_REACH:
+        reach /= STEPS
+        if not offers and (is_exact or reach < LEAST_REACH):
             break
     return Choice(with_fewer_transitions(line.problem, layout, value, deadline), outcome)

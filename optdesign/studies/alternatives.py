@@ -139,8 +139,9 @@ def _outcomes(
     jobs: list[Callable[[Deadline], Outcome]] = [
         partial(_solved, variant, most_work) for variant in (Variant("", papers), *variants)
     ]
+    jobs.insert(0, partial(simplest, problem, best))
     simple, by_papers, *outcomes = run_all(
-        [partial(simplest, problem, best), *jobs], deadline, "Comparing alternatives", progress, workers
+        jobs, deadline, "Comparing alternatives", progress, workers
     )
     return [*zip(variants, outcomes, strict=True), (Variant(SIMPLEST, problem), simple)], by_papers
 

@@ -23,6 +23,12 @@ class Neighbours(NamedTuple):
         pumps = {node: [station] for node, station in enumerate(given.stations) if station >= 0}
         return cls([[option] for option in given.pipes], pumps)
 
+    def of_the_longest(self, given: Outline, count: int) -> "Neighbours":
+        """The other sections keep their pipes."""
+        longest = np.argsort(np.abs(np.diff(given.places)))[-count:]
+        pipes = [self.pipes[section] if section in longest else [own] for section, own in enumerate(given.pipes)]
+        return Neighbours(pipes, self.pumps)
+
 
 def _pipes_beside(choices: Choices, own: int, blocks: slice) -> list[int]:
     """The next class up and down, the next size up and down, and the nearest size of each other material."""

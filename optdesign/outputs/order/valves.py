@@ -20,6 +20,7 @@ from optdesign.outputs.order.runs import Main, Run, flange_standard
 AIR_VALVES = {100: 25, 200: 50, 450: 80, 600: 100, 900: 150, 1200: 200}
 WASHOUTS = {100: 80, 200: 100, 1000: 150, 1400: 200}
 RELEASED_AIR = 0.02  # of the flow, through an air valve's small orifice
+LEAST_AIR = 2.0  # m³/h, so that the small valves of a scheme are alike
 LARGEST_GATE = 300  # DN, of a water main; wider ones have butterfly valves
 KNIFE_GATE, WATERWORKS = 20 * BAR, 25 * BAR  # the most that knife gates, and the water industry's standards, are for
 RELIEF_VELOCITY = 7.0  # m/s in a relief valve's inlet; it is assumed
@@ -108,7 +109,7 @@ def _on_the_main(main: Main, run: Run, found: Fitting) -> Item | None:
     if found.kind == "air valve" and main.basis.fluid == "slurry":  # a float would stick
         return replace(_isolating(main, run, run.branch(50)), purpose=Message("vent"))
     if found.kind == "air valve":
-        air = Figure(rounded(RELEASED_AIR * main.design.flow_m3_s * 3600, 2) / 3600, "gas flow")
+        air = Figure(rounded(max(LEAST_AIR, RELEASED_AIR * main.design.flow_m3_s * 3600), 2) / 3600, "gas flow")
         orifices = Message("full-bore large orifice, small orifice for {air} of air", air=air)
         return _air_valve(main, run, _branch(run, AIR_VALVES), Message("Combination air valve"), orifices)
     if found.kind == "drain":
@@ -219,6 +220,8 @@ def valve_item(main: Main, valve: Valve) -> Item:
         item = fitting(main, run, "relief valve", name, "relief valve", size=size, pressure=pressure, note=note)
     elif valve.stages:
         name, note = wording.valve_name(valve.kind, valve.link), listed(_service(main), throttling_duty(valve))
+        if run.section.flow_m3_s > 1.01 * valve.flow_m3_s:
+            note = listed(note, Message("able to pass {flow}", flow=Figure(run.section.flow_m3_s, "flow")))
         item = fitting(main, run, "valve", name, "control valve", pressure=pressure, note=note)
     elif valve.kind in ("check", "bypass"):
         purpose = Message("pump bypass") if valve.kind == "bypass" else Message("after a pump")
