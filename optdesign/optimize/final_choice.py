@@ -56,7 +56,9 @@ def final_choice(found: GridPlan, value: Valuation, deadline: Deadline) -> Choic
         offers = [Neighbours.none(given), offers[0].of_the_longest(given, MOST_OPEN // 2)]
     outcome: ModelOutcome = "unsolved"
     while not deadline.passed:
-        chosen, is_exact = _solved(line, given, offers.pop(0) if offers else Neighbours.none(given), grid, reach, deadline)
+        chosen, is_exact = _solved(
+            line, given, offers.pop(0) if offers else Neighbours.none(given), grid, reach, deadline
+        )
         if chosen is None:
             break
         if (objective := value(line.layout(chosen))) > least * (1 + 1e-9):

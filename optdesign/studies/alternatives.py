@@ -140,9 +140,7 @@ def _outcomes(
         partial(_solved, variant, most_work) for variant in (Variant("", papers), *variants)
     ]
     jobs.insert(0, partial(simplest, problem, best))
-    simple, by_papers, *outcomes = run_all(
-        jobs, deadline, "Comparing alternatives", progress, workers
-    )
+    simple, by_papers, *outcomes = run_all(jobs, deadline, "Comparing alternatives", progress, workers)
     return [*zip(variants, outcomes, strict=True), (Variant(SIMPLEST, problem), simple)], by_papers
 
 
