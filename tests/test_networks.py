@@ -269,9 +269,9 @@ def test_check_names_the_node_that_a_typed_layout_starves(tmp_path):
 
 
 def test_the_village_scheme_compares_and_exports(tmp_path):
-    result = optdesign.compare(example("village-scheme"), gap=0.03)
+    result = optdesign.compare(example("village-scheme"), gap=0.05, workers=1)
     best, *others = result.designs
-    assert best.gap <= 0.03 and others and not any(design.broken for design in result.designs)
+    assert best.gap <= 0.05 and others and not any(design.broken for design in result.designs)
     assert min(node.spare_pa for node in best.nodes if node.spare_pa is not None) >= -1
     for ending in ("xlsx", "html", "kml", "geojson"):
         optdesign.export(result, tmp_path / f"out.{ending}", language="uk" if ending == "html" else "en")

@@ -61,7 +61,7 @@ def test_quantities(text, kind, value):
             r"offtakes\[1\].chainage: 3,000 m is not on the route",
         ),
         ({"flow": {"offtakes": [{"chainage": "1 km", "rate": "600 m3/h"}]}}, "take the whole flow"),
-        ({"route": None}, "route: missing"),
+        ({"route": None}, "route: give one of profile, points, length"),
         ({"route": {"zones": [{"start": 0, "end": 9, "materials": ["stel"]}]}}, 'no pipe is made of "stel"'),
         ({"solids": SAND | {"volume_fraction": 0.7}}, "solids.volume_fraction: 0.7 by volume is above packing"),
         ({"solids": SAND | {"volume_fraction": 12}}, 'a percentage is written "12 %"'),

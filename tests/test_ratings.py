@@ -121,7 +121,7 @@ def test_a_closing_time_is_for_the_valve_that_the_order_names(tmp_path):
         times[valve] = result.designs[0].surge.closing_time_s
         assert result.holds
         wanted = f"{valve} valve", f"closes it evenly in {times[valve]:g} s"
-        assert any(all(words in row for words in wanted) for row in order_of(result, tmp_path))
+        assert any(all(words in row.lower() for words in wanted) for row in order_of(result, tmp_path))
     assert times["control"] == 90 and 450 <= times["gate"] <= 600
     assert times["butterfly"] < times["gate"] > times["ball"]
 

@@ -24,8 +24,9 @@ class Neighbours(NamedTuple):
         return cls([[option] for option in given.pipes], pumps)
 
     def of_the_longest(self, given: Outline, count: int) -> "Neighbours":
-        """The other sections keep their pipes."""
-        longest = np.argsort(np.abs(np.diff(given.places)))[-count:]
+        """The other runs keep their pipes."""
+        runs = sorted(pairwise(given.transitions), key=lambda run: abs(given.places[run[1]] - given.places[run[0]]))
+        longest = {section for run in runs[-count:] for section in range(*run)}
         pipes = [self.pipes[section] if section in longest else [own] for section, own in enumerate(given.pipes)]
         return Neighbours(pipes, self.pumps)
 

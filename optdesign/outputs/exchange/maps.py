@@ -54,6 +54,8 @@ def _features(design: Design, basis: Basis, voice: Voice) -> Iterator[Feature]:
     """Of a network, those of each link, and its nodes."""
     if basis.track:
         yield from _along_the_line(design, basis, basis.track, voice)
+    if not design.links:
+        return
     for link, own in zip(design.links, link_designs(design).values(), strict=True):
         for feature in _along_the_line(own, basis, link.track, voice) if link.track else ():
             yield feature._replace(properties={"link": link.name, **feature.properties})

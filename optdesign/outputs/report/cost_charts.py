@@ -19,7 +19,7 @@ def _split(design: Design, currency: str, voice: Voice) -> Chart:
         "orientation": "h",
         "x": [value for _, value, _ in parts],
         "y": [plot.text(name) for name, _, _ in parts],
-        "text": [voice(Figure(value / design.cost.total, "share")) for _, value, _ in parts],
+        "text": [voice(Figure(value / (design.cost.total or 1.0), "share")) for _, value, _ in parts],
         "marker": {"color": [BLUE if is_capital else AMBER for _, _, is_capital in parts]},
     }
     plot.traces.append(bars)
