@@ -202,7 +202,7 @@ def test_duty_pumps_go_by_the_flow_and_are_not_in_series(tmp_path, rate, duty):
 
 
 def test_the_default_number_of_duty_pumps_gives_way_and_a_stated_one_does_not(tmp_path):
-    catalogs = {"pumps": [pump_catalogue(tmp_path, pump_rows("P", 720, 24, 20_000))]}
+    catalogs = {"pumps": [pump_catalogue(tmp_path, pump_rows("P", 720, 45, 20_000))]}
     rules = {"max_series": 1, "efficiency_window": [0.8, 1.2]}  # which half the flow falls short of
     data = plain(tmp_path, [steel(426)], rate="200 L/s", catalogs=catalogs, pumps=rules, stations={"sites": [0]})
     assert designed(data).relaxed == ["min_duty"]

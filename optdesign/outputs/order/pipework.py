@@ -146,7 +146,7 @@ def transitions(main: Main) -> Iterator[Item]:
         wider = max(before, after, key=lambda run: run.size.millimetres)
         price, note = main.basis.procurement.joint_cost, Message("the design's allowance")
         size, rating = str(wider.size), str(wider.rating(pressure))
-        name = _transition(before, after)
+        name: str = _transition(before, after)
         if before.spec.material == after.spec.material:  # no flanges are listed beside it to tell its class
             name = listed(name, rating)
         yield Item("fitting", name, 1, price, "joints", note, size, rating, along=along)
