@@ -27,6 +27,9 @@ MOST_OPEN = 8  # sections whose pipes are chosen in one solve; with twenty, HiGH
 # Unlike a time limit, a node limit ends each run at the same point. Of the heuristics only RENS pays for its time.
 SKIPPED_HEURISTICS = ("rins", "root_reduced_cost", "feasibility_jump")
 HIGHS_OPTIONS = {"mip_max_nodes": 200} | {f"mip_heuristic_run_{name}": False for name in SKIPPED_HEURISTICS}
+MOST_BRANCHED = 32  # sections; with more, the root node alone gives most of the saving in a quarter of the time
+ROOT_GAP = 1e-3
+ROOT_OPTIONS = HIGHS_OPTIONS | {"mip_max_nodes": 1, "mip_allow_restart": False, "mip_pscost_minreliable": 0}
 
 Valuation = Callable[[Layout], float]  # the evaluated objective, which is infinite for a line that breaks a limit
 
@@ -42,7 +45,8 @@ def _solved(
     """The model's line if it has one, and whether every whole metre was open to it."""
     near = neighbourhood(line, given, offered, grid, reach)
     model = build_model(near)
-    outcome = run_highs(model, GAP, deadline, warm=True, **HIGHS_OPTIONS)
+    gap, options = (ROOT_GAP, ROOT_OPTIONS) if len(given.pipes) > MOST_BRANCHED else (GAP, HIGHS_OPTIONS)
+    outcome = run_highs(model, gap, deadline, warm=True, **options)
     logger.debug("Final model: %d variables, within %.0f m; %s", model.nvariables(), reach, outcome)
     return read_outline(model, near) if outcome.solved else None, all(window.is_exact for window in near.windows)
 

@@ -13,6 +13,7 @@ from optdesign.line.duty import LEAST_LIFT
 from optdesign.line.message import with_messages
 from optdesign.line.result import FORMAT, Design, PipeSpec, Profile, Record, Section
 
+FARTHEST = 2e7  # m along a pipe; four times the longest route that is read
 NAME = "designs.json"
 
 
@@ -91,6 +92,10 @@ def _flaw(design: Design, problems: int) -> str | None:
     sizes += [count for s in design.stations if s.pumps for count in (s.pumps.series, s.pumps.parallel)]
     if min(sizes) <= 0 or profile.cases[0].density_kg_m3 <= 0 or not all(station.duties for station in design.stations):
         return "a size or a flow in it is not above 0"
+    places = [place for s in design.sections for place in (s.start_along_m, s.length_m)] + profile.along_m
+    places += [each.along_m for kind in (design.stations, design.fittings, design.valves) for each in kind]
+    if max(map(abs, places)) > FARTHEST:
+        return "a place in it lies beyond the longest route"
     return None if any(section.pipe in specs for section in design.sections) else "it lacks its pipes' data"
 
 
