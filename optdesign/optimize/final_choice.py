@@ -20,7 +20,6 @@ from optdesign.optimize.transitions import with_fewer_transitions
 
 logger = logging.getLogger(__name__)
 
-REACH = 1.0  # of the longest block: how far a transition or a station may move
 LEAST_REACH = 5.0  # m; a closer look at a dense survey gains too little
 GAP = 2e-4  # of the model; a twenty-fifth of the default gap of the search
 MOST_OPEN = 8  # sections whose pipes are chosen in one solve; with twenty, HiGHS finds nothing in its time
@@ -54,7 +53,7 @@ def _solved(
 def final_choice(found: GridPlan, value: Valuation, deadline: Deadline) -> Choice:
     """The model's line; or the search's, where that is the cheaper or the only one that holds."""
     line, grid, given = found.line, found.nodes, found.outline
-    layout, reach = line.layout(given), REACH * float(np.diff(grid).max())
+    layout, reach = line.layout(given), float(np.diff(grid).max())  # a node may move by the longest block
     least, offers = value(layout), [neighbours(found.candidates, found.plan)]
     if len(given.pipes) > MOST_OPEN:  # the lengths are freed first, and then the pipes of the longest sections
         offers = [Neighbours.none(given), offers[0].of_the_longest(given, MOST_OPEN // 2)]
@@ -65,11 +64,12 @@ def final_choice(found: GridPlan, value: Valuation, deadline: Deadline) -> Choic
         )
         if chosen is None:
             break
-        if (objective := value(line.layout(chosen))) > least * (1 + 1e-9):
+        proposed = line.layout(chosen)
+        if (objective := value(proposed)) > least * (1 + 1e-9):
             if outcome != "chosen":
                 outcome = "vetoed" if np.isinf(objective) else "dearer"
             break
-        given, layout, least, outcome = chosen, line.layout(chosen), objective, "chosen"
+        given, layout, least, outcome = chosen, proposed, objective, "chosen"
         reach /= STEPS
         if not offers and (is_exact or reach < LEAST_REACH):
             break

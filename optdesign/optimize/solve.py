@@ -45,14 +45,19 @@ class Solution:
     problem: Problem | None = None  # that it is the optimum of, where defaults may have given way
 
 
+def withheld(breach: str) -> str:
+    """What is said of an optimiser's design that the evaluator vetoes."""
+    return (
+        f"the optimiser's design failed the independent check ({breach}) and is withheld. "
+        "This is a fault in optdesign: please report it. A slightly different limit will usually get round it."
+    )
+
+
 class WithheldError(NotFoundError):
     """The optimiser's line breaks a limit when it is evaluated."""
 
     def __init__(self, layout: Layout, breach: str) -> None:
-        super().__init__(
-            f"the optimiser's design failed the independent check ({breach}) and is withheld. "
-            "This is a fault in optdesign: please report it. A slightly different limit will usually get round it."
-        )
+        super().__init__(withheld(breach))
         self.layout = layout
 
 

@@ -1,4 +1,4 @@
-"""From a network to an evaluated design, by up to three solves of its Pyomo model.
+"""From a network to an evaluated design, by solving its Pyomo model in up to three stages.
 
 1. Without the rules on runs, kinds and sizes. That gives the lower bound.
 2. With them, among the pipes that the first solve used in each link and those that could replace them. Sizes
@@ -35,7 +35,7 @@ from optdesign.optimize.choices.tree_bounds import with_pipes_that_hold, with_ta
 from optdesign.optimize.clock import TOO_LATE, Deadline, Progress
 from optdesign.optimize.milp.network_model import TreePlan, build_model, read_plan
 from optdesign.optimize.milp.solver import run_highs
-from optdesign.optimize.solve import WEIGHTS, objective_value
+from optdesign.optimize.solve import WEIGHTS, objective_value, withheld
 from optdesign.optimize.tank_siting import site_tanks
 
 logger = logging.getLogger(__name__)
@@ -107,12 +107,12 @@ def _near(choices: TreeChoices, plan: TreePlan) -> TreeChoices:
         used = [
             (each, k) for each, own in zip(segments, shares, strict=True) for k in np.flatnonzero(own > TRACE).tolist()
         ]
-        pipes = {each.pipes[k] for each, k in used}
-        sizes, ratings = {(p.material, p.size) for p in pipes if p}, {p.rating for p in pipes if p}
+        laid = {each.pipes[k] for each, k in used}
+        sizes, ratings = {(p.material, p.size) for p in laid if p}, {p.rating for p in laid if p}
         offered = (pipe for segment in segments for pipe in segment.pipes if pipe)
-        pipes |= {pipe for pipe in offered if (pipe.material, pipe.size) in sizes and pipe.rating in ratings}
+        pipes = laid | {pipe for pipe in offered if (pipe.material, pipe.size) in sizes and pipe.rating in ratings}
         for segment in segments if len(pipes) > 1 else ():
-            own = [k for k, pipe in enumerate(segment.pipes) if pipe in {each.pipes[k] for each, k in used}]
+            own = [k for k, pipe in enumerate(segment.pipes) if pipe in laid]
             for drop in segment.drop[0, own]:
                 for allowed in {float(each.allowed[0, k]) for each, k in used}:
                     costs = np.where((segment.drop[0] <= drop) & (segment.allowed[0] >= allowed), segment.cost, np.inf)
@@ -268,10 +268,7 @@ def solve_network(
         if bound == math.inf:
             raise NoNetwork("no design of the network keeps every limit.")
         if solves.breach and not deadline.passed:
-            raise NotFoundError(
-                f"the optimiser's design failed the independent check ({solves.breach}) and is withheld. This is a "
-                "fault in optdesign: please report it. A slightly different limit will usually get round it."
-            )
+            raise NotFoundError(withheld(solves.breach))
         raise TimeLimitError(TOO_LATE)
     (layout, design, tree), bound = solves.best, min(max(bound, 0.0), solves.value)
     reached = gap.gap_between(solves.value, bound)

@@ -13,9 +13,9 @@ from optdesign.errors import InputError
 from optdesign.inputs.files.sheets import read_sheets
 from optdesign.inputs.network.drawing import MAX_NODES, Drawing, DrawnLink, DrawnNode, OldPipe, by_bore
 from optdesign.inputs.tables.headers import words
+from optdesign.inputs.units import METRE_OF_WATER
 from optdesign.line.materials import UNKNOWN
 
-METRE = 9806.65  # Pa in a metre of water
 # The workbook's labels and headers, by the XML's names for them.
 LABELS = {
     "minimum node pressure": "defaultMinPressure",
@@ -158,7 +158,9 @@ def read_jaltantra(path: Path, xml: str | None, *, with_pipes: bool) -> Drawing:
         least = each.number("minPressure") or general.number("defaultMinPressure")
         name, demand = each.text("nodeID"), each.number("demand") / 1e3 * 24 / hours
         nodes.append(
-            DrawnNode(name, each.place, each.required("elevation"), demand, least * METRE, degrees=mapped.get(name))
+            DrawnNode(
+                name, each.place, each.required("elevation"), demand, least * METRE_OF_WATER, degrees=mapped.get(name)
+            )
         )
 
     def c_of(entry: Entry) -> float:

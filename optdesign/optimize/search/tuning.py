@@ -53,7 +53,6 @@ WIDE_GAP = 0.16  # a rough bound further than this under the incumbent narrows t
 PROVABLE_GAP = 0.04  # labels do not close a wider gap,
 FEW_PIPES = 25  # unless no more pipes than these are left
 MOST_KINDS_TRIED = 12  # of a plan with too many, as their subsets are enumerated
-WEAKER_PENALTY = 20  # on the cost of a weaker pipe in place of a plan's own, for each span of level that it lacks
 
 # The size of a sweep
 MOST_STORED = 7e7  # numbers in its tables, at 4 bytes each, which keeps a run under 1 GB
