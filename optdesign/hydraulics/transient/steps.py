@@ -152,9 +152,9 @@ def _send_waves(waves: np.ndarray, cells: Cells, state: State) -> None:
 def _note_extremes(state: State, boundaries: np.ndarray) -> None:
     level, highest, lowest = state.level, state.highest, state.lowest
     for node in range(len(state.cavity)):
-        highest[AFTER, node] = max(highest[AFTER, node], level[AFTER, node])
-        lowest[AFTER, node] = min(lowest[AFTER, node], level[AFTER, node])
-        state.most_cavity[node] = max(state.most_cavity[node], state.cavity[node])
+        highest[AFTER, node] = np.fmax(highest[AFTER, node], level[AFTER, node])
+        lowest[AFTER, node] = np.fmin(lowest[AFTER, node], level[AFTER, node])
+        state.most_cavity[node] = np.fmax(state.most_cavity[node], state.cavity[node])
     for node in boundaries:
         highest[BEFORE, node] = max(highest[BEFORE, node], level[BEFORE, node])
         lowest[BEFORE, node] = min(lowest[BEFORE, node], level[BEFORE, node])

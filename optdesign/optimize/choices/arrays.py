@@ -137,7 +137,16 @@ class Throttling:
 
     def end_limits(self, node: int, delivered: np.ndarray | float) -> np.ndarray:
         """By [stages, flowing case]: the greatest level that may arrive. The last row has no limit."""
-        delivered = np.broadcast_to(delivered, self.delivered.shape)
+        key = node, np.asarray(delivered, float).tobytes()
+        if key not in self._end_limits:
+            self._end_limits[key] = self._limits_by_stages(node, np.broadcast_to(delivered, self.delivered.shape))
+        return self._end_limits[key]
+
+    @cached_property
+    def _end_limits(self) -> dict[tuple[int, bytes], np.ndarray]:
+        return {}
+
+    def _limits_by_stages(self, node: int, delivered: np.ndarray) -> np.ndarray:
         if self.is_barred:
             return throttling.greatest_arrival(delivered, 0, self.over_vapour[node])[None]
         most = self.end_stages(node, self.most_arriving[node], delivered).max()

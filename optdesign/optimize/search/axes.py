@@ -10,7 +10,8 @@ Friction in the low case is nearly a fixed share of the lead's. So the low level
 which no pipe changes. It can be kept in coarse rows, and is never rounded twice.
 
 Where the shut-off head is a limit, that case is followed as the low one. It has no friction, so its share is as good
-as 0, and its surplus is the level line that the reach's station sets.
+as 0, and its surplus is the level line that the reach's station sets. Every pipe may hold less static pressure than
+shut-off pressure, by `static_margin` at least. So that line is raised to the static level plus this margin.
 
 Where a gelled line is harder to restart than to run, the restart is followed as the low case. There a *higher* level
 is the kinder one, so its sign is reversed: the low level is minus the pressure that is left to restart with.
@@ -31,19 +32,30 @@ class Axes:
     lead: int
     low: int | None  # None where there is only the lead
     share: float
-    drift: np.ndarray  # by node; that of the kindest pipe, so the low level is never overstated
     powered: int  # the case that is likely to take most power
     sheltered: list[int]  # the flowing cases, from the one whose head is most often set by a summit
     low_is_shut_off: bool = False
     low_is_restart: bool = False
+    static_margin: float = 0.0
 
     @property
     def low_sign(self) -> int:
         return -1 if self.low_is_restart else 1
 
+    def low_at_a_surface(self, level: float) -> float:
+        """Of a source or a tank that has this level."""
+        return self.low_sign * level + self.static_margin
+
     def low_limits(self, lowest: np.ndarray, highest: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The least and greatest low level, from limits that are indexed by case first."""
         return (-highest[self.low], -lowest[self.low]) if self.low_is_restart else (lowest[self.low], highest[self.low])
+
+    def drift(self, choices: Choices, usable: np.ndarray) -> np.ndarray:
+        """By node. It is that of the kindest usable pipe, so the low level is never overstated."""
+        if self.low is None:
+            return np.zeros(choices.blocks + 1)
+        falls = self.low_sign * choices.drop[self.low] - self.share * choices.drop[self.lead]
+        return np.append(0.0, -np.cumsum(np.where(usable, falls, -np.inf).max(axis=1)))
 
     def least_low_rise(self, table: PumpOptions) -> np.ndarray:
         """By option."""
@@ -70,6 +82,13 @@ def _friction_share(lead: np.ndarray, low: np.ndarray, possible: np.ndarray, typ
     return float(SHARES[error.sum(axis=1).round(3).argmin()])
 
 
+def _static_margin(choices: Choices, shut_off: int) -> float:
+    """A booster may lift the flow over a summit that the shut-off level before it does not reach."""
+    if choices.has_boosters or not choices.static.any():
+        return 0.0
+    return max(0.0, float((choices.highest[shut_off] - choices.highest[-1])[choices.possible].min()))
+
+
 def choose_axes(choices: Choices) -> Axes:
     """Any choice gives valid bounds. This one judges the cases by a pipe of middling friction."""
     blocks, possible = np.arange(choices.blocks), choices.possible
@@ -87,11 +106,12 @@ def choose_axes(choices: Choices) -> Axes:
     is_shut_off = choices.shut_off_case is not None and bool(choices.pump_tables)
     restart, in_the_widest = int(choices.starting.argmax()), np.where(possible, choices.drop, np.inf).min(axis=2)
     if choices.starting.any() and not is_shut_off and in_the_widest[restart].sum() > in_the_widest[lead].sum():
-        drift = np.append(0.0, np.cumsum(in_the_widest[restart]))
-        return Axes(lead, restart, LEVEL_LINE, drift, powered, sheltered, low_is_restart=True)
+        return Axes(lead, restart, LEVEL_LINE, powered, sheltered, low_is_restart=True)
     low = int(choices.shut_off.argmax()) if is_shut_off else sheltered[0]
     if low == lead:
-        return Axes(lead, None, 0.0, np.zeros(choices.blocks + 1), powered, sheltered)
-    share = LEVEL_LINE if is_shut_off else _friction_share(choices.drop[lead], choices.drop[low], possible, typical)
-    kindest = np.where(possible, choices.drop[low] - share * choices.drop[lead], -np.inf).max(axis=1)
-    return Axes(lead, low, share, np.concatenate(([0.0], -np.cumsum(kindest))), powered, sheltered, is_shut_off)
+        return Axes(lead, None, 0.0, powered, sheltered)
+    if is_shut_off:
+        return Axes(lead, low, LEVEL_LINE, powered, sheltered, True, static_margin=_static_margin(choices, low))
+    return Axes(
+        lead, low, _friction_share(choices.drop[lead], choices.drop[low], possible, typical), powered, sheltered
+    )

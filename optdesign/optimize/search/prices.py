@@ -7,7 +7,7 @@ no more. Each layer is a lower bound on the energy of every case at once, and no
 The lead level that is left at a reach's end is paid for too, or a station could give more than it pays for.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -66,11 +66,9 @@ class ByRise:
 class StationPrices:
     excess: ByRise  # by layer: the least that a station costs beyond the price of head
     excess_onwards: ByRise
-    low_rise: ByRise  # the least that it gives in the low case
-    # Where the low case is the shut-off: bands of the shut-off rise over the lead rise, by their least ratio; and by
-    # [number of bands allowed, layer], the excess of the stations in them.
-    ratios: np.ndarray | None = None
-    excess_by_ratio: ByRise | None = None
+    # Where bands of the least rise in the low case begin. A shut-off rise is taken as a ratio to the lead rise.
+    low_rises: np.ndarray
+    excess_by_band: ByRise  # by [number of bands allowed, layer]: of the stations in them
 
 
 def _shut_off_ratios(options: PumpOptions, lead: int, edges: np.ndarray) -> np.ndarray:
@@ -83,14 +81,15 @@ def _shut_off_ratios(options: PumpOptions, lead: int, edges: np.ndarray) -> np.n
     return np.minimum(*ratios)
 
 
-def _by_ratio(costs: np.ndarray, ratios: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """`costs` are by [option, layer, step]. Give the last two fields of `StationPrices`."""
+def _by_band(costs: np.ndarray, low_rises: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """For the last two fields of `StationPrices`. Arrays are by [option, layer, step], or [option, step]."""
     options, steps = np.nonzero(np.isfinite(costs[:, 0]))
-    ratios, shares = ratios[options, steps].round(9) - 1e-9, np.arange(tuning.SHUT_OFF_BANDS) / tuning.SHUT_OFF_BANDS
-    edges = np.unique(np.quantile(ratios, shares, method="lower")) if len(ratios) else ratios
+    low_rises = low_rises[options, steps].round(9) - 1e-9
+    if len(edges := np.unique(low_rises)) > tuning.LOW_BANDS:
+        edges = np.unique(np.quantile(low_rises, np.arange(tuning.LOW_BANDS) / tuning.LOW_BANDS, method="lower"))
     least = np.full((len(edges) + 1, *costs.shape[1:]), np.inf)
     for layer in range(costs.shape[1]):
-        cells: Any = np.searchsorted(edges, ratios, side="right"), layer, steps
+        cells: Any = np.searchsorted(edges, low_rises, side="right"), layer, steps
         np.minimum.at(least, cells, costs[options, layer, steps])
     return edges, np.minimum.accumulate(least, axis=0)
 
@@ -148,9 +147,8 @@ class Prices:
         passed = options.least_rise @ (head - self.layers[multiplier]).T
         costs = (fixed[:, None] + passed)[:, :, None] + own[:, None]
         excess = ByRise.of(step, costs.min(axis=0))
-        low_rise = np.where(np.isfinite(own), axes.least_low_rise(options)[:, None], np.inf).min(axis=0)
-        found = StationPrices(excess, excess.onwards(), ByRise.of(step, low_rise))
-        if not axes.low_is_shut_off or options.least_inlet is not None:
-            return found
-        ratios, by_ratio = _by_ratio(costs, _shut_off_ratios(options, axes.lead, edges))
-        return replace(found, ratios=ratios, excess_by_ratio=ByRise.of(step, by_ratio))
+        low_rises = np.broadcast_to(axes.least_low_rise(options)[:, None], own.shape)
+        bands, by_band = _by_band(
+            costs, _shut_off_ratios(options, axes.lead, edges) if axes.low_is_shut_off else low_rises
+        )
+        return StationPrices(excess, excess.onwards(), bands, ByRise.of(step, by_band))

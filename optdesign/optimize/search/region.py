@@ -17,6 +17,7 @@ class Region:
     highest: np.ndarray
     resources: list[np.ndarray]  # by block: the numbers of those that are left
     multipliers: np.ndarray  # [block, multiplier]: whether its reach may begin with such a station
+    drift: np.ndarray  # by node, as `axes` defines it
     summits: Bands | None = None  # None while all are left
     rows: Bands | None = None
 
@@ -31,6 +32,13 @@ class Region:
 
     def with_pipes(self, keep: np.ndarray) -> "Region":
         return replace(self, usable=self.usable & keep)
+
+    def with_own_drift(self, root: Root) -> "Region":
+        """That of the pipes that are left, if it gains more than a row. The rows that were ruled out then come back."""
+        drift = root.axes.drift(root.choices, self.usable)
+        if self.rows and np.abs(drift - self.drift).max() < np.diff(self.rows.edges).max():
+            return self
+        return replace(self, drift=drift, rows=None)
 
     def moves(self, walk: Walk, node: int) -> np.ndarray:
         """The moves that are left at a node, with each resource as its place among those that are left."""
@@ -64,4 +72,6 @@ def whole_region(root: Root) -> Region:
         reach = np.where(choices.static & choices.has_boosters, np.inf, reach)
     resources = [np.arange(len(pipes)) for pipes in root.walk.pipes]
     multipliers = np.ones((choices.blocks, root.multipliers.count), bool)
-    return Region(usable, choices.lowest[lead], highest[lead], resources, multipliers)
+    return Region(
+        usable, choices.lowest[lead], highest[lead], resources, multipliers, root.axes.drift(choices, choices.possible)
+    )

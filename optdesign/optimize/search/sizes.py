@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -43,30 +44,40 @@ def most_used(choices: Choices, plan: Plan) -> np.ndarray:
     return keep
 
 
-def open_size(choices: Choices, left: np.ndarray, like: Size) -> tuple[str, list[float]] | None:
-    """Where one size is allowed and several are `left` of this material: the nearest of them."""
-    material, diameter = like
-    sizes = np.unique(choices.sizes[left & (choices.materials == material)])
-    if choices.limits.sizes != 1 or len(sizes) < 2:
+def undecided(choices: Choices, left: np.ndarray) -> np.ndarray:
+    """By pipe: whether only one size of its material may be laid, and several are `left`."""
+    if choices.limits.sizes != 1:
+        return np.zeros_like(left)
+    firsts = np.unique(choices.size_numbers[left], return_index=True)[1]
+    materials, counts = np.unique(choices.materials[left][firsts], return_counts=True)
+    return left & np.isin(choices.materials, materials[counts > 1])
+
+
+def to_decide(choices: Choices, left: np.ndarray, laid: np.ndarray) -> tuple[str, list[float]] | None:
+    """The undecided size that most of the `laid` pipes have."""
+    if not len(laid := laid[undecided(choices, left)[laid]]):
         return None
-    return material, [float(sizes[np.abs(sizes - diameter).argmin()])]
+    material, diameter = main_size(choices, laid)
+    return material, [diameter]
 
 
-def parts(
-    choices: Choices, committed: frozenset[Size], material: str, used: list[float]
-) -> Iterator[tuple[np.ndarray, frozenset[Size]]]:
-    """Sets of pipes that together hold every plan with few enough sizes of this material, and none with all of `used`.
+class Part(NamedTuple):
+    keep: np.ndarray  # by pipe
+    committed: frozenset[Size]  # the sizes that count as used in it
+    needs_material: bool = False  # whether the plans that do without the material are left to another part
 
-    Each comes with the sizes that count as used in it.
-    """
+
+def parts(choices: Choices, committed: frozenset[Size], material: str, used: list[float]) -> Iterator[Part]:
+    """Together they hold every plan with few enough sizes of this material, and none with all of `used`."""
     allowed, other = choices.limits.sizes or 0, choices.materials != material
     if allowed == 1:
-        for keep in (choices.sizes == used[0], choices.sizes < used[0], choices.sizes > used[0]):
-            yield other | keep, committed
+        yield Part(other | (choices.sizes == used[0]), committed)
+        for keep in (choices.sizes < used[0], choices.sizes > used[0]):
+            yield Part(other | keep, committed, needs_material=True)
         return
     kept = [size for name, size in committed if name == material]
     for size in [size for size in used if size not in kept][: allowed - len(kept)]:
-        yield other | (choices.sizes != size), committed
+        yield Part(other | (choices.sizes != size), committed)
         kept.append(size)
         committed |= {(material, size)}
-    yield other | np.isin(choices.sizes, kept), committed
+    yield Part(other | np.isin(choices.sizes, kept), committed)

@@ -20,7 +20,7 @@ from optdesign.optimize.search.incumbent import Incumbent, needs_branching
 from optdesign.optimize.search.region import whole_region
 from optdesign.optimize.search.root import Root
 from optdesign.optimize.search.sweep.sweep import Scratch
-from optdesign.optimize.search.tuning import EFFORTS, QUICK, TRIAGE, Effort
+from optdesign.optimize.search.tuning import EFFORTS, QUICK, Effort
 from optdesign.optimize.search.visit import Branch, Visit
 
 logger = logging.getLogger(__name__)
@@ -59,7 +59,7 @@ class BranchAndBound:
             if start and (not choices.first_station_credit or part.needs_station == (start[1] >= 0).any()):
                 self.incumbent.offer(root, priced(part, *start))
             pipe_alone = np.where(choices.possible, choices.cost, np.inf).min(axis=1).sum() + choices.constant
-            self._push(Branch(root, whole_region(root), float(pipe_alone), is_whole=True))
+            self._push(Branch(root, whole_region(root), float(pipe_alone)))
 
     def run(self, will_do: Callable[[Plan], bool] | None = None) -> None:
         """It ends early with a plan that `will_do`."""
@@ -94,17 +94,16 @@ class BranchAndBound:
             self._progress(f"Searching, gap {gap:.2%}", min(1.0, max(self.incumbent.gap, 1e-4) / gap))
 
     def _push(self, branch: Branch) -> None:
-        if not branch.region.is_empty:
+        if not branch.is_empty:
             heapq.heappush(self._open, (branch.bound, next(self._order), branch))
 
     def _split(self, branch: Branch, material: str, used: list[float]) -> None:
-        choices = branch.root.choices
-        left = branch.region.pipes & (choices.materials == material)
-        for keep, committed in sizes.parts(choices, branch.committed, material, used):
-            # With one size allowed, each part holds the plans that do without the material.
-            if choices.limits.sizes != 1 or (keep & left).any():
-                region = branch.region.with_pipes(keep)
-                self._push(replace(branch, region=region, committed=committed, is_whole=False))
+        """With fewer pipes, a lesser effort gives as fine a sweep."""
+        if branch.effort_index > 1:
+            branch = replace(branch, effort_index=branch.effort_index - 1)
+        for keep, committed, is_needed in sizes.parts(branch.root.choices, branch.committed, material, used):
+            materials = branch.materials | {material} if is_needed else branch.materials
+            self._push(replace(branch, region=branch.region.with_pipes(keep), committed=committed, materials=materials))
 
     def _split_plan(self, branch: Branch, plan: Plan) -> None:
         """Into branches of which none holds this plan, as it has too many sizes or kinds."""
@@ -113,19 +112,7 @@ class BranchAndBound:
             return
         for keep, partition in kinds.parts(branch.root, branch.partition, plan):
             region = branch.region.with_pipes(keep)
-            self._push(replace(branch, region=region, partition=partition, is_whole=False))
-
-    def _crowded_size(self, branch: Branch) -> tuple[str, list[float]] | None:
-        """The size to split on before any plan is looked for, if the branch has too many pipes."""
-        choices, left = branch.root.choices, branch.region.pipes
-        if left.sum() * len(choices.inlet) ** 2 < tuning.CROWD:
-            return None
-        likely = sizes.main_size(choices, branch.likely_pipes(self.incumbent))
-        if not (left & (choices.materials == likely[0]) & (choices.sizes == likely[1])).any():
-            # Another material may now be the cheaper, and would hold down the bound of every part of this one.
-            material = sizes.main_size(choices, branch.root.likely_pipes(left))[0]
-            likely = material, likely[1]
-        return sizes.open_size(choices, left, likely)
+            self._push(replace(branch, region=region, partition=partition))
 
     def _swept(self, branch: Branch, effort: Effort) -> Visit:
         deadline = Deadline() if self._may_overrun else self._deadline
@@ -135,32 +122,6 @@ class BranchAndBound:
         figures = branch.region.pipes.sum(), branch.effort_index, visit.branch.bound, self.incumbent.cost
         logger.debug("Branch of %d pipes at effort %d: bound %.0f, incumbent %.0f", *figures)
         return visit
-
-    def _explore(self, branch: Branch) -> None:
-        crowded = self._crowded_size(branch)
-        if crowded and branch.is_whole:
-            self._split(branch, *crowded)
-        elif crowded:
-            self._triage(branch, *crowded)
-        elif self.incumbent.plan or self._efforts[branch.effort_index].beam:
-            self._climb(branch)
-        else:
-            self._climb(replace(branch, effort_index=branch.effort_index + 1))
-
-    def _triage(self, branch: Branch, material: str, used: list[float]) -> None:
-        visit = self._swept(branch, TRIAGE)
-        self.work += visit.work
-        if visit.is_closed:
-            self._closed = min(self._closed, visit.branch.bound)
-        else:
-            self._split(visit.branch, material, used)
-
-    def _open_size(self, branch: Branch) -> tuple[str, list[float]] | None:
-        """Mixed sizes may hold a bound down although no plan with them is found. These are the incumbent's."""
-        choices, plan = branch.root.choices, self.incumbent.plan
-        used = sizes.sizes_by_length(choices, plan) if plan and self.incumbent.root is branch.root else {}
-        splits = (sizes.open_size(choices, branch.region.pipes, (name, each[0])) for name, each in used.items())
-        return next(filter(None, splits), None)
 
     def _start_lean(self, root: Root) -> None:
         """A tight budget can defeat every beam, while the line of least capital is easy to find."""
@@ -178,27 +139,41 @@ class BranchAndBound:
         if lean.incumbent.plan:
             self.incumbent.offer(root, priced(choices, lean.incumbent.plan.pipes, lean.incumbent.plan.stations))
 
-    def _climb(self, branch: Branch) -> None:
-        choices, is_last = branch.root.choices, branch.effort_index == len(self._efforts) - 1
-        visit = self._swept(branch, self._efforts[branch.effort_index])
-        plan, is_budgeted = visit.find_plan(), math.isfinite(choices.limits.budget)
-        if is_budgeted and not (self.incumbent.plan or visit.is_closed or branch.root in self._started_lean):
-            self._start_lean(branch.root)
-        self._may_overrun = self._may_overrun and visit.is_closed and not plan
+    def _explore(self, branch: Branch) -> None:
+        if not (branch.effort_index or self.incumbent.plan or branch.has_undecided_sizes):
+            branch = replace(branch, effort_index=1)  # the first effort could rule nothing out
+        effort, choices = self._efforts[branch.effort_index], branch.root.choices
+        visit, is_last = self._swept(branch, effort), branch.effort_index == len(self._efforts) - 1
+        plan = visit.find_plan()
+        if effort.beam and not visit.is_closed:
+            self._may_overrun = False
+            if math.isfinite(choices.limits.budget) and not (self.incumbent.plan or branch.root in self._started_lean):
+                self._start_lean(branch.root)
+        self._may_overrun = self._may_overrun and not plan
         if not (plan and plan.cost < self.incumbent.cutoff and needs_branching(choices, plan)):
             plan = visit.prove(is_last)
         unfit = plan if plan and needs_branching(choices, plan) else None
         is_last = is_last or (visit.is_exhausted and bool(self.incumbent.plan) and self.incumbent.gap > 0)
-        stalled = None if unfit or visit.is_closed or not is_last else self._open_size(visit.branch)
-        if visit.is_closed or (is_last and not (unfit or stalled)):
+        if visit.is_closed or (is_last and not unfit and not branch.has_undecided_sizes):
             self._closed = min(self._closed, visit.branch.bound)
         else:
-            visit.narrow()
-            self._closed = min(self._closed, self.incumbent.cutoff)
-            if unfit:
-                self._split_plan(visit.branch, unfit)
-            elif stalled:
-                self._split(visit.branch, *stalled)
-            else:
-                self._push(replace(visit.branch, effort_index=branch.effort_index + 1))
+            if visit.is_worth_narrowing:
+                visit.narrow()
+                self._closed = min(self._closed, self.incumbent.cutoff)
+            self._follow(visit, unfit, is_last)
         self.work += visit.work
+
+    def _follow(self, visit: Visit, unfit: Plan | None, is_last: bool) -> None:
+        """Split a branch that is still open, or put it back."""
+        branch = visit.branch
+        size = sizes.to_decide(branch.root.choices, branch.region.pipes, visit.path)
+        if unfit and (sizes.excess_sizes(branch.root.choices, unfit) or not size):
+            self._split_plan(branch, unfit)
+        elif visit.was_too_coarse:
+            self._push(branch)
+        elif size:
+            self._split(branch, *size)
+        elif is_last:
+            self._closed = min(self._closed, branch.bound)
+        else:
+            self._push(replace(branch, effort_index=branch.effort_index + 1))

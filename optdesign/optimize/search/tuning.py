@@ -35,20 +35,18 @@ EXACT, USUAL = Detail(inf, inf, inf), Detail(1.4, 2.0, 1.2)
 # Each takes about twice as long as the one before, so that little is lost on one that does not suffice.
 # fmt: off
 EFFORTS = (
-    Effort(1.5e5,    256, 16, 25, False, Detail(1.5, 2.0, 0.0),   0,    0),
-    Effort(7.0e5,    768, 12, 25, False, Detail(1.7, 2.5, 0.0),  40,    0),
-    Effort(2.5e6,   2048,  4, 20, False, USUAL,                  80,  150),
-    Effort(5.0e6,   3072,  1, 12, True,  USUAL,                 100,  400),
-    Effort(1.0e7,   4096,  1,  7, True,  USUAL,                 120, 1000),
-    Effort(1.8e7,   8192,  1,  6, True,  USUAL,                 200, 2500),
+    Effort(5.0e5,    512, 16, 25, False, USUAL,   0,    0),
+    Effort(1.2e6,   1024, 12, 25, False, USUAL, 150,    0),
+    Effort(3.0e6,   2048,  4, 20, False, USUAL,                 200, 1000),
+    Effort(6.0e6,   3072,  1, 12, True,  USUAL,                 250, 2000),
+    Effort(1.0e7,   4096,  1,  7, True,  USUAL,                 300, 3000),
+    Effort(1.8e7,   8192,  1,  6, True,  USUAL,                 400, 5000),
     Effort(2.5e7, 32_768,  1,  6, True,  EXACT,                 600, 8000),
 )
 # fmt: on
-TRIAGE = EFFORTS[0]  # of a branch with many sizes, most of which this rules out
-QUICK = (Effort(5e5, 512, 8, 25, False, Detail(1.7, 2.5, 0.0), 30, 0),)  # a good plan, with no proof
+QUICK = (EFFORTS[0], Effort(5e5, 512, 8, 25, False, USUAL, 60, 0))  # a good plan, with no proof
 
 # Branching
-CROWD = 100  # pipes times the square of the cases, from which sizes are split before they are swept
 WIDE_GAP = 0.16  # a rough bound further than this under the incumbent narrows too little to be worth the sweep back
 PROVABLE_GAP = 0.04  # labels do not close a wider gap,
 FEW_PIPES = 25  # unless no more pipes than these are left
@@ -60,7 +58,8 @@ MOST_HELD = 1.1e8  # with the cells that it is working on
 FEWEST_BINS = 48  # with fewer, rounding swamps the bound
 FINEST_ROWS = 4096  # from which rows are merged
 SHUT_OFF_ROW = 12  # bins; that level sets the class all along a reach, so its rows are finer than a low flow's
-SUMMIT_EFFORT = 3  # from which summits are followed beside the shut-off level, which nearly always tops them
+SHUT_OFF_SUMMIT = 48  # bins
+SUMMIT_EFFORT = 4  # from which summits are followed beside the shut-off level, which nearly always tops them
 COARSEST_SUMMITS = 64  # bins; higher bands say nothing
 PROMINENT_SUMMIT = 3  # blocks on each side that it must top, to be given a band's edge of its own
 
@@ -79,7 +78,7 @@ LEAD_FRICTION = 0.7  # the friction of all cases as a share of the lead's, for a
 MOST_MULTIPLIERS = 4
 ALIKE_PRICES = 0.015  # prices of head that differ by less than this share count as one
 MOST_GROUPS = 3  # of cases, each with a layer of cost
-RISE_BANDS, SHUT_OFF_BANDS = 16, 24  # of a booster's rise, and of the shut-off rise over the lead rise
+RISE_BANDS, LOW_BANDS = 16, 24  # of a booster's rise, and of a station's in the low case
 LEAD_STEPS, OTHER_STEPS = 512, 32  # in a station's range of rises; only the lead's must be as fine as the bins
 
 # The Lagrangian relaxation of a budget

@@ -14,7 +14,7 @@ from optdesign.optimize.search.labels.beam import Beam
 from optdesign.optimize.search.labels.proof import Proof
 from optdesign.optimize.search.region import Region
 from optdesign.optimize.search.root import Root
-from optdesign.optimize.search.sweep.aggregation import ALONE, aggregated_pipes
+from optdesign.optimize.search.sweep.aggregation import ALONE, BY_FRICTION, BY_SIZE, aggregated_pipes
 from optdesign.optimize.search.sweep.cells import Cells, Grain
 from optdesign.optimize.search.sweep.sweep import Scratch, Sweep
 from optdesign.optimize.search.tuning import Effort
@@ -29,16 +29,30 @@ class Branch:
     committed: frozenset[sizes.Size] = frozenset()  # sizes that count as used
     partition: Partition | None = None  # None until it is split by kinds
     capital_price: float = 0.0
-    example: Plan | None = None  # its last plan, which may have too many sizes
+    example: np.ndarray | None = None  # by block: the pipes of its last plan or cheapest path, whatever their sizes
     finest: np.ndarray | int = 0  # by pipe: how widely it may share an aggregated pipe
-    is_whole: bool = False
+    materials: frozenset[str] = frozenset()  # that each of its plans has
 
     def likely_pipes(self, incumbent: Incumbent) -> np.ndarray:
-        if self.example:
-            return self.example.pipes
-        if incumbent.plan and incumbent.root is self.root:
-            return incumbent.plan.pipes
-        return self.root.likely_pipes(self.region.pipes)
+        """Those that zones force are left out."""
+        own = incumbent.plan.pipes if incumbent.plan and incumbent.root is self.root else None
+        laid, is_free = own if self.example is None else self.example, ~self.root.choices.in_zone
+        return laid[is_free] if laid is not None and is_free.any() else self.root.likely_pipes(self.region.pipes)
+
+    @property
+    def needed(self) -> list[np.ndarray]:
+        """Sets of pipes, of each of which its plans lay one."""
+        choices, groups = self.root.choices, self.partition.groups if self.partition else ()
+        by_kind = [np.isin(choices.products, group) for group in groups if len(groups) > 1]
+        return by_kind + [choices.materials == material for material in self.materials]
+
+    @property
+    def is_empty(self) -> bool:
+        return self.region.is_empty or not all((pipes & self.region.pipes).any() for pipes in self.needed)
+
+    @property
+    def has_undecided_sizes(self) -> bool:
+        return bool(sizes.undecided(self.root.choices, self.region.pipes).any())
 
 
 def _coarser(grain: Grain, cells: Cells) -> Grain | None:
@@ -54,8 +68,10 @@ class Visit:
     def __init__(
         self, branch: Branch, effort: Effort, incumbent: Incumbent, deadline: Deadline, scratch: Scratch
     ) -> None:
-        self.branch, self.work = branch, 0.0
+        self.branch, self.work = replace(branch, region=branch.region.with_own_drift(branch.root)), 0.0
         self.is_exhausted = False  # a proof ran to its end, so no greater effort would raise the bound
+        self.path = np.zeros(0, int)  # the pipes of the cheapest path outside the zones, once it is narrowed
+        self.was_too_coarse = False  # its bound rests on a pipe that stands for several sizes
         self._effort, self._incumbent, self._deadline, self._scratch = effort, incumbent, deadline, scratch
         self._choices = branch.root.choices
         self._sweeps: list[Sweep] = []
@@ -73,7 +89,7 @@ class Visit:
         if not self.branch.root.axes.low_is_shut_off or choices.has_boosters:
             return effort.summit
         is_stricter = (choices.highest[-1] < choices.highest[choices.shut_off_case] - SLACK * choices.unit).any()
-        return effort.summit if is_stricter and self.branch.effort_index >= tuning.SUMMIT_EFFORT else math.inf
+        return tuning.SHUT_OFF_SUMMIT if is_stricter and self.branch.effort_index >= tuning.SUMMIT_EFFORT else math.inf
 
     def _cells(self, effort: Effort, sweeps: int = 1) -> Cells:
         root, region = self.branch.root, self.branch.region
@@ -134,7 +150,7 @@ class Visit:
             if found and is_broken(self._choices, found):
                 allowed = allowed & most_used(self._choices, found)
                 found = self._run(Beam(self._sweeps, self._incumbent.cost, self._effort.beam, allowed))
-        self.branch = replace(self.branch, example=plan or self.branch.example)
+        self.branch = replace(self.branch, example=plan.pipes if plan else self.branch.example)
         return plan
 
     def prove(self, last_chance: bool) -> Plan | None:
@@ -154,18 +170,30 @@ class Visit:
         self.is_exhausted = not proof.overflowed
         return found
 
+    @property
+    def is_worth_narrowing(self) -> bool:
+        return bool(self._effort.beam or self.branch.has_undecided_sizes) or (
+            self.branch.bound >= self._incumbent.less(tuning.WIDE_GAP)
+        )
+
     def narrow(self) -> None:
         """Drop what lies on no path under the cutoff, and break up the aggregated pipes on the cheapest paths."""
-        if not (self._incumbent.plan or self._effort.proof):
-            return
-        if not self._effort.beam and self.branch.bound < self._incumbent.less(tuning.WIDE_GAP):
-            return
-        cutoff, region, cheapest = self._incumbent.cutoff, self.branch.region, -np.inf
+        cutoff, region, by_block = self._incumbent.cutoff, self.branch.region, np.array(-np.inf)
         for sweep in self._sweeps:
             region, through = sweep.narrowed(region, cutoff)
-            cheapest = np.maximum(cheapest, through)
+            by_block = np.maximum(by_block, through)
             self.work += 1.5 * (sweep.cells.work + tuning.BLOCK_WORK) * self._choices.blocks
-        bound = max(sweep.bound for sweep in self._sweeps)
-        suspect = (cheapest <= bound + tuning.SUSPECT * abs(bound)) & (self._effort.beam > 0)
-        finer = np.where(suspect, np.minimum(self._sweeps[0].cells.pipes.sharing + 1, ALONE), 0)
+        cheapest, bound = by_block.min(axis=0), max(sweep.bound for sweep in self._sweeps)
+        for pipes in self.branch.needed:
+            self._raise_bound(min(cutoff, float(cheapest[pipes].min(initial=np.inf))))
+        suspect = (by_block[~self._choices.in_zone] <= bound + tuning.SUSPECT * abs(bound)).any(axis=0)
+        sharing = self._sweeps[0].cells.pipes.sharing
+        finer = np.where(suspect, np.minimum(sharing + 1, ALONE if self._effort.beam else BY_SIZE), 0)
         self.branch = replace(self.branch, region=region, finest=np.maximum(self.branch.finest, finer))
+        if region.is_empty:
+            return
+        path = np.where(by_block <= by_block.min(axis=1, keepdims=True), self._choices.cost, np.inf).argmin(axis=1)
+        self.path = path[~self._choices.in_zone]
+        self.was_too_coarse = bool((suspect & (sharing == BY_FRICTION))[self.path].any())
+        if not self._effort.beam:
+            self.branch = replace(self.branch, example=path)

@@ -53,6 +53,6 @@ def _tiny_line(boosted: bool) -> Choices:
 def warm_up(boosters: bool = False) -> None:
     last: Any = steps.boost if boosters else steps.lay
     if not last.signatures:
-        search = BranchAndBound(0.0, Deadline(), EFFORTS[1:3])
+        search = BranchAndBound(0.0, Deadline(), EFFORTS[:3])
         search.add(_tiny_line(boosters))
         search.run()

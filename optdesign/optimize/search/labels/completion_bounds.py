@@ -91,7 +91,7 @@ def at_start(sweeps: Sequence[Sweep], block: int) -> CompletionBounds:
     else:
         visits = _by_highest(completion, tables[0], reaches.resting)
     return completion._replace(
-        bottoms=cells.rows.edges[cells.blocks[block].rows] + cells.root.axes.drift[block], visits=visits
+        bottoms=cells.rows.edges[cells.blocks[block].rows] + cells.region.drift[block], visits=visits
     )
 
 

@@ -1,8 +1,9 @@
 """The pipes that a sweep lays. One *aggregated pipe* stands for many that are stronger than the line seems to need.
 
 A catalogue has hundreds of thick walls that no good plan uses, and they would take most of a sweep's time. Those of
-like friction are swept as one pipe, as cheap, strong and smooth as the best of them, so the bound stays valid. Lest
-the smoothness do harm in a valley, an aggregated pipe may also shed the friction that its roughest member has more.
+like friction are swept as one pipe, as smooth as the best of them, and priced in each cell as the cheapest that holds
+its levels. So the bound stays valid. Lest the smoothness do harm in a valley, an aggregated pipe may also shed the
+friction that its roughest member has more.
 """
 
 import math
@@ -13,7 +14,7 @@ import numpy as np
 from optdesign.optimize.search import tuning
 from optdesign.optimize.search.region import Region
 from optdesign.optimize.search.root import Root
-from optdesign.optimize.search.sizes import main_size
+from optdesign.optimize.search.sizes import main_size, undecided
 from optdesign.optimize.search.tuning import Detail
 
 BY_FRICTION, BY_SIZE, ALONE = range(3)  # how a pipe may share an aggregated pipe
@@ -60,11 +61,12 @@ def _grouped(
     strong |= foreign & math.isfinite(detail.strong)
     # Far below the friction of the pipes that matter, all are alike.
     floor = traits.friction[model].min() / 4 + 1e-4 * choices.unit
-    by_friction = (
-        np.floor(np.log1p(traits.friction / floor) / np.log(tuning.LIKE_FRICTION)).astype(int) * 2 + choices.is_pe
-    )
+    names, materials = np.unique(choices.materials, return_inverse=True)
+    by_friction = np.floor(np.log1p(traits.friction / floor) / np.log(tuning.LIKE_FRICTION)).astype(int)
+    by_friction = by_friction * len(names) + materials
     dear = dearness > np.where(foreign, detail.dear_foreign, detail.dear)
     sharing = np.maximum(finest, np.select([dear, strong], [BY_FRICTION, BY_SIZE], ALONE))
+    sharing = np.where(undecided(choices, left), np.minimum(sharing, BY_SIZE), sharing)
     groups = np.choose(sharing, (-1 - by_friction, len(left) + choices.size_numbers, np.arange(len(left))))
     of_pipe = np.full(len(left), -1)
     of_pipe[left] = np.unique(groups[left], return_inverse=True)[1]
@@ -81,6 +83,8 @@ def aggregated_pipes(
     drop = _least(of_pipe, choices.drop, usable)
     extra = choices.drop[lead] - drop[lead][:, of_pipe]
     lowest = choices.lowest.copy()
+    if root.axes.static_margin:
+        lowest[root.axes.low] = np.maximum(lowest[root.axes.low], lowest[-1] + root.axes.static_margin)
     if root.axes.low is not None and not root.axes.low_is_restart:
         lowest[root.axes.low] -= root.axes.share * extra
     return AggregatedPipes(

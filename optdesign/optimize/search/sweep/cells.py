@@ -39,26 +39,29 @@ class Block(NamedTuple):
     bins: np.ndarray
     shift: np.ndarray  # by pipe: how many bins lower the same cell is at the block's end
     shed: np.ndarray  # by pipe: how many more it may lose, as an aggregated pipe
+    phases: np.ndarray  # [start or end, pipe]
 
 
 def _rows(root: Root, region: Region, pipes: AggregatedPipes) -> Bands:
     """Fine bands of the low case's surplus."""
     axes, usable, slack = root.axes, pipes.usable, 10 * SLACK * root.choices.unit
-    lowest, highest = (levels - axes.drift[:-1, None] for levels in axes.low_limits(pipes.lowest, pipes.highest))
+    lowest, highest = (levels - region.drift[:-1, None] for levels in axes.low_limits(pipes.lowest, pipes.highest))
     least = np.where(usable, lowest - axes.share * pipes.lead_highest, np.inf).min(axis=1) - slack
     top = np.where(usable, highest - axes.share * pipes.lead_lowest, -np.inf).max(axis=1) + slack
     most = np.where(usable, lowest - axes.share * pipes.lead_lowest, -np.inf).max(axis=1)
     # The source, and a station's least rise, force a level as a summit does.
     inlet, reach = root.choices.inlet, np.where(usable, pipes.lead_highest, -np.inf).max(axis=1) + slack
-    most[0] = max(most[0], axes.low_sign * inlet[axes.low] - axes.share * inlet[axes.lead])
-    in_tank = (axes.low_sign - axes.share) * root.choices.tank_level - axes.drift[:-1]
+    most[0] = max(most[0], axes.low_at_a_surface(float(inlet[axes.low])) - axes.share * inlet[axes.lead])
+    in_tank = axes.low_at_a_surface(root.choices.tank_level) - axes.share * root.choices.tank_level - region.drift[:-1]
     most = np.where(root.choices.tanks, np.maximum(most, in_tank), most)
     for node, options in enumerate(root.choices.pumps):
         if options:
             suction = root.choices.suction(node)
             low = axes.least_low_rise(options) + axes.low_sign * suction[axes.low]
             lead = options.least_rise[:, axes.lead] + suction[axes.lead]
-            most[node] = (low - axes.share * lead - axes.drift[node]).max(where=lead <= reach[node], initial=most[node])
+            most[node] = (low - axes.share * lead - region.drift[node]).max(
+                where=lead <= reach[node], initial=most[node]
+            )
     if axes.low_is_shut_off:  # a station may set any level
         most = np.where(
             [bool(each or other) for each, other in zip(root.choices.pumps, root.choices.boosters, strict=True)],
@@ -123,7 +126,7 @@ class Cells:
         axes, rows, pipes = self.root.axes, self.rows.by_block[block], np.flatnonzero(allowed.any(axis=0))
         lowest, highest = self.pipes.lead_lowest[block, pipes, None], self.pipes.lead_highest[block, pipes, None]
         if not self.rows.is_single:
-            bottom, top = (axes.drift[block] + self.rows.edges[edge] for edge in (rows, rows + 1))
+            bottom, top = (self.region.drift[block] + self.rows.edges[edge] for edge in (rows, rows + 1))
             least, most = axes.low_limits(
                 self.pipes.lowest[:, block, pipes, None], self.pipes.highest[:, block, pipes, None]
             )
@@ -132,7 +135,7 @@ class Cells:
         phase = self._phase[block, pipes, None]
         first = np.floor((lowest - self.slack) / self.size - phase).astype(int)
         count = np.maximum(0, np.floor((highest + self.slack) / self.size - phase).astype(int) - first + 1)
-        sliding = self._shift[block, pipes], self._shed[block, pipes]
+        sliding = self._shift[block, pipes], self._shed[block, pipes], self._phase[block : block + 2].take(pipes, 1)
         allowed = np.ascontiguousarray(allowed[:, pipes])
         return Block(self.region.resources[block], reaches, pipes, allowed, rows, first, count, *sliding)
 

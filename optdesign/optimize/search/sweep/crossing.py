@@ -11,7 +11,7 @@ from optdesign.optimize.search.prices import Prices
 from optdesign.optimize.search.resources import AFTER, BEFORE, CHANGED, PUMPED
 from optdesign.optimize.search.sweep import steps
 from optdesign.optimize.search.sweep.cells import Cells
-from optdesign.optimize.search.sweep.steps import Real, Table
+from optdesign.optimize.search.sweep.steps import Moves, Real, Table
 
 NO_BIN = 2**40  # beyond any bin
 LEAST_SHARE = 1e-3  # of a credit; none of an infinite cost would be no number
@@ -32,47 +32,33 @@ class Crossings:
         """The table's costs, indexed [resource, reach, row, layer, bin], for the block that starts at this node."""
         return table.costs.reshape(len(self._cells.blocks[node].resources), -1, *table.costs.shape[1:])
 
-    def _too_low(self, node: int, table: Table, level: np.ndarray | float) -> np.ndarray:
-        """By [..., row, bin] in the order going downstream: infinity where the low case is under this level."""
-        cells, axes = self._cells, self._cells.root.axes
-        tops = cells.rows.edges[cells.blocks[node].rows + 1] + axes.drift[node] + cells.slack
-        bins = table.first + np.arange(table.costs.shape[3])
-        return np.where(tops[:, None] + axes.share * (bins + 1) * cells.size < level, Real(np.inf), Real(0))
+    def _low_levels(self, node: int, table: Table) -> np.ndarray:
+        """By [row, bin] in the order going downstream: the greatest low level in the cell."""
+        cells = self._cells
+        tops = cells.rows.edges[cells.blocks[node].rows + 1] + cells.region.drift[node] + cells.slack
+        return tops[:, None] + cells.root.axes.share * (table.first + np.arange(table.costs.shape[3]) + 1) * cells.size
+
+    def _too_low(self, node: int, table: Table, level: float) -> np.ndarray:
+        """Infinity in the cells where the low case is under this level."""
+        return np.where(self._low_levels(node, table) < level, Real(np.inf), Real(0))
 
     def _station(self, node: int, table: Table) -> np.ndarray:
-        """By [row, layer, bin]: what a station costs beyond the price of head."""
+        """By [row, layer, bin]: what a station costs beyond the price of head, if its low level is to be in the row."""
         cells, axes, options = self._cells, self._cells.root.axes, self._choices.pumps[node]
         assert options is not None
-        if axes.low_is_shut_off and not cells.rows.is_single:
-            return self._station_by_shut_off(node, table, options)
-        if (options, node == 0) not in self._stations:
-            prices, suction = self._prices.stations[options], self._choices.suction(node)
-            rise = np.array(self._bins) * cells.size - suction[axes.lead]
-            span = rise - cells.size - cells.slack, rise + cells.size + cells.slack
-            low_level = prices.low_rise.least_between(*span) + axes.low_sign * suction[axes.low or 0]
-            self._stations[options, node == 0] = prices.excess.least_between(*span).astype(Real), low_level
-        excess, low_level = self._stations[options, node == 0]
-        bins = slice(first := table.first - self._bins.start, first + table.costs.shape[3])
-        if cells.rows.is_single:
-            return excess[None, :, bins]
-        return excess[None, :, bins] + self._too_low(node, table, low_level[bins])[:, None]
-
-    def _station_by_shut_off(self, node: int, table: Table, options: PumpOptions) -> np.ndarray:
-        """In each row, only those stations count whose shut-off head is within it."""
-        cells, axes, prices = self._cells, self._cells.root.axes, self._prices.stations[options]
-        assert prices.excess_by_ratio is not None and prices.ratios is not None and axes.low is not None
-        suction = self._choices.suction(node)
+        prices, suction = self._prices.stations[options], self._choices.suction(node)
         if (options, node == 0) not in self._stations:
             rise = np.array(self._bins) * cells.size - suction[axes.lead]
             span = rise - cells.size - cells.slack, rise + cells.size + cells.slack
-            self._stations[options, node == 0] = prices.excess_by_ratio.least_between(*span).astype(Real), span[0]
+            self._stations[options, node == 0] = prices.excess_by_band.least_between(*span).astype(Real), span[0]
         excess, least_rise = self._stations[options, node == 0]
-        block, bins = cells.blocks[node], table.first - self._bins.start + np.arange(table.costs.shape[3])
-        tops = cells.rows.edges[block.rows + 1] + axes.drift[node] + cells.slack + axes.share * self._choices.span
-        bands = np.searchsorted(
-            prices.ratios, (tops[:, None] - suction[axes.low]) / least_rise[bins].clip(1e-9), "right"
-        )
-        return excess[bands, :, bins].transpose(0, 2, 1)
+        bins = table.first - self._bins.start + np.arange(table.costs.shape[3])
+        if cells.rows.is_single:
+            return excess[-1:, :, bins]
+        low_rises = self._low_levels(node, table) - axes.low_sign * suction[axes.low]
+        if axes.low_is_shut_off:
+            low_rises /= least_rise[bins].clip(1e-9)
+        return excess[np.searchsorted(prices.low_rises, low_rises, "right"), :, bins].transpose(0, 2, 1)
 
     def _back_pressure(self, node: int, table: Table) -> np.ndarray:
         """By bin: the least that a valve costs which holds the lead level at a sump, a tank or the outlet."""
@@ -90,7 +76,7 @@ class Crossings:
         """By [row, layer, bin]: a tank's cost, less the head that it gives free."""
         cells, choices = self._cells, self._choices
         away = np.abs((table.first + np.arange(table.costs.shape[3])) * cells.size - choices.tank_level)
-        held = self._too_low(node, table, cells.root.axes.low_sign * choices.tank_level)
+        held = self._too_low(node, table, cells.root.axes.low_at_a_surface(choices.tank_level))
         held = held + np.where(away <= cells.size + cells.slack, 0, np.inf)
         free = self._prices.layers[OF_SOURCE].sum(axis=1) * choices.tank_level
         return (held[:, None] + (choices.capital_weight * choices.tank_capital - free)[:, None]).astype(Real)
@@ -159,8 +145,8 @@ class Crossings:
         """The index of the first bin that can arrive at a sump, where the level is at least 0."""
         return max(0, -2 - table.first)
 
-    def _unpumped(self, node: int, arriving: Table, entering: Table, downstream: bool) -> np.ndarray:
-        """Carry costs over transitions and chokes. Give the moves that stay in the pipe, as pairs of states."""
+    def _unpumped(self, node: int, arriving: Table, entering: Table, downstream: bool) -> Moves:
+        """Carry costs over chokes, and over transitions but for the overlap that `steps.lay` adds."""
         blocks, moves = self._cells.blocks, self._cells.moves[node]
         moves, onward = moves[moves[:, PUMPED] == 0], blocks[node].reaches.onward
         counts = len(blocks[node - 1].reaches.multipliers), len(blocks[node].reaches.multipliers)
@@ -170,11 +156,12 @@ class Crossings:
             pairs = pairs[:, ::-1]
         order = np.argsort(pairs[:, 0])
         pairs, changed = pairs.take(order, axis=0), changed[order]
-        steps.carry(entering, arriving, pairs[changed], 1, self._transition)
+        found = Moves(pairs[~changed], pairs[changed], float(self._transition), 1 if downstream else -1)
+        steps.carry(entering, arriving, found.transitions, -found.direction, found.transition_cost)
         if self._choices.chokes[node]:
             extras, axes = self._choke + np.where(changed, self._transition, 0.0), self._cells.root.axes
             steps.choke(entering, arriving, pairs, extras, downstream, axes.low_is_shut_off or axes.low_is_restart)
-        return pairs[~changed]
+        return found
 
     def _drained(self, node: int, drained: np.ndarray, pumped: bool, downstream: bool) -> np.ndarray:
         """From the least cost at a sump or tank for each resource on one side, that for each on the other."""
@@ -187,8 +174,8 @@ class Crossings:
         )
         return costs
 
-    def downstream(self, node: int, arriving: Table, entering: Table) -> tuple[np.ndarray, np.ndarray]:
-        """Fill `entering`. Give the stays, and by resource after the node the least cost of the line to its sump."""
+    def downstream(self, node: int, arriving: Table, entering: Table) -> tuple[Moves, np.ndarray]:
+        """Fill `entering`. Give the moves, and by resource after the node the least cost of the line to its sump."""
         blocks, reaches = self._cells.blocks, self._cells.blocks[node].reaches
         entering.costs.fill(np.inf)
         sumps, by_reach = np.full(len(blocks[node].resources), np.inf, Real), self._by_reach(node, entering)
@@ -206,8 +193,8 @@ class Crossings:
             self._boosted(node, arriving, entering, True)
         return self._unpumped(node, arriving, entering, True), sumps
 
-    def upstream(self, node: int, arriving: Table, entering: Table) -> np.ndarray:
-        """Fill `entering`, and give the stays."""
+    def upstream(self, node: int, arriving: Table, entering: Table) -> Moves:
+        """Fill `entering`, and give the moves."""
         reaches, by_reach = self._cells.blocks[node].reaches, self._by_reach(node, arriving)
         drained = np.full(len(self._cells.blocks[node - 1].resources), np.inf, Real)
         for pumped, starts in ((True, reaches.starts), (False, reaches.tank_starts)):
@@ -228,7 +215,7 @@ class Crossings:
         reaches, costs = cells.blocks[0].reaches, self._by_reach(0, entering)
         above_source = (entering.first + np.arange(costs.shape[-1])) * cells.size - choices.inlet[axes.lead]
         near = cells.size + cells.slack
-        fed = self._too_low(0, entering, axes.low_sign * choices.inlet[axes.low or 0]) + np.where(
+        fed = self._too_low(0, entering, axes.low_at_a_surface(choices.inlet[axes.low or 0])) + np.where(
             abs(above_source) <= near, 0, np.inf
         )
         if choices.chokes[0]:

@@ -33,6 +33,32 @@ class Laid(NamedTuple):
     entry: np.ndarray  # [pipe, row]: its first bin where the sweep enters the block
     exit: np.ndarray  # and where it leaves
     shed: np.ndarray  # by pipe; negative going downstream
+    phases: np.ndarray  # [entry or exit, pipe]: where its bins begin; negative going upstream
+    by_phase: np.ndarray  # [entry or exit]: the pipes, from the highest phase
+
+
+class Moves(NamedTuple):
+    """Over a node with no station, as pairs of states."""
+
+    stays: np.ndarray
+    transitions: np.ndarray
+    transition_cost: float
+    direction: int  # 1 downstream, and −1 upstream
+
+
+class Surcharges(NamedTuple):
+    """What an aggregated pipe costs beyond its cheapest member, for a member that holds each level of a cell."""
+
+    by_reach: np.ndarray  # [pipe, reach]
+    by_row: np.ndarray  # [pipe, row]
+    by_bin: np.ndarray  # [pipe, bin]
+    start: np.ndarray  # [pipe, row]: where its strip starts among those bins
+
+
+class BlockPrices(NamedTuple):
+    own: np.ndarray  # [reach, layer, pipe]
+    passing: np.ndarray  # of one more group's hardest point lying in the block
+    surcharges: Surcharges
 
 
 @compiled
@@ -43,16 +69,18 @@ def _lower(target: np.ndarray, source: np.ndarray, offset: int, extra: float) ->
     if count > 0:
         into, given, added = target[skip + offset :], source[skip:], Real(extra)
         for i in range(count):
-            cost = given[i] + added
-            into[i] = cost if cost < into[i] else into[i]
+            into[i] = np.fmin(into[i], given[i] + added)  # `min` compiles to masked stores, which are slow
 
 
 @compiled
-def _add_block(laid: np.ndarray, reached: np.ndarray, previous: np.ndarray, cost: float, passing: float) -> None:
+def _add_block(
+    laid: np.ndarray, reached: np.ndarray, previous: np.ndarray, by_bin: np.ndarray, costs: tuple[float, float, float]
+) -> None:
     """A layer goes on at its own cost, unless the layer before, with this block as the hardest point, is dearer."""
-    own, link = Real(cost), Real(passing)
+    own, link, surcharge = Real(costs[0]), Real(costs[1]), Real(costs[2])
     for i in range(len(laid)):
-        going_on, passed = reached[i] + own, previous[i] + link
+        going_on = reached[i] + own + (by_bin[i] if by_bin[i] > surcharge else surcharge)
+        passed = previous[i] + link
         laid[i] = going_on if going_on > passed else passed
 
 
@@ -69,17 +97,36 @@ def _shed(costs: np.ndarray, spare: np.ndarray, bins: int) -> None:
 
 
 @compiled
-def lay(
-    new: Laid, old: Laid, stays: np.ndarray, entering: Table, leaving: Table, costs: np.ndarray, passing: np.ndarray
-) -> None:
-    """Fill `new` and `leaving`. A cell is reached from `entering`, or from the same pipe in `old` by one of `stays`.
+def _overlap(entering: Table, old: Laid, pipe: int, moves: Moves, running: np.ndarray) -> None:
+    """Let the transitions from one pipe of `old` reach the next bin too, which is the higher one going downstream."""
+    for move in range(len(moves.transitions)):
+        source, target = moves.transitions[move, 0], moves.transitions[move, 1]
+        for layer in range(entering.costs.shape[2] if old.allowed[source, pipe] else 0):
+            running.fill(np.inf)
+            old_row = 0
+            for row in range(len(entering.rows)):
+                while old_row < len(old.rows) and old.rows[old_row] <= entering.rows[row]:
+                    strip = slice(old.start[pipe, old_row], old.start[pipe, old_row] + old.bins[pipe, old_row])
+                    offset = old.exit[pipe, old_row] - entering.first + moves.direction
+                    _lower(running, old.costs[source, layer, strip], offset, moves.transition_cost)
+                    old_row += 1
+                _lower(entering.costs[target, row, layer], running, 0, 0.0)
 
-    `costs` and `passing` are indexed [reach, layer, pipe].
+
+@compiled
+def lay(new: Laid, old: Laid, moves: Moves, entering: Table, leaving: Table, prices: BlockPrices) -> None:
+    """Fill `new` and `leaving`. A cell is reached from `entering`, or by staying in the same pipe as in `old`.
+
+    A bin overlaps the next one only of a pipe with a lower phase. So pipes are laid from the highest phase down, and
+    each one's overlap is added to `entering` on the way. A transition to the same pipe then gains nothing by rounding.
     """
-    layers, width = entering.costs.shape[2:]
+    (layers, width), stays, overlapped = entering.costs.shape[2:], moves.stays, 0
     reached, spare, sources = np.empty((layers, width), Real), np.empty(width, Real), np.empty(len(stays), np.int64)
-    same = 0
-    for pipe in range(len(new.pipes)):
+    for pipe in new.by_phase[0]:
+        while overlapped < len(old.pipes) and old.phases[1, old.by_phase[1, overlapped]] > new.phases[0, pipe]:
+            _overlap(entering, old, old.by_phase[1, overlapped], moves, spare)
+            overlapped += 1
+        same = 0
         while same < len(old.pipes) - 1 and old.pipes[same] < new.pipes[pipe]:
             same += 1
         low, high = width, 0
@@ -90,7 +137,7 @@ def lay(
         for state in range(len(new.costs)):
             if not new.allowed[state, pipe]:
                 continue
-            staying, old_row, reach = 0, 0, state % len(costs)
+            staying, old_row, reach = 0, 0, state % len(prices.own)
             for stay in range(len(stays) if old.pipes[same] == new.pipes[pipe] else 0):
                 if stays[stay, 1] == state and old.allowed[stays[stay, 0], same]:
                     sources[staying], staying = stays[stay, 0], staying + 1
@@ -107,13 +154,15 @@ def lay(
                         for layer in range(layers):
                             _lower(reached[layer, low:high], old.costs[sources[source], layer, strip], offset, 0.0)
                     old_row += 1
-                at = new.entry[pipe, row] - entering.first
+                at, charges = new.entry[pipe, row] - entering.first, prices.surcharges
+                by_bin = charges.by_bin[pipe, charges.start[pipe, row] :]
+                surcharge = max(charges.by_reach[pipe, reach], charges.by_row[pipe, row])
                 for layer in range(layers):
                     here, laid = reached[layer, at : at + count], new.costs[state, layer, start : start + count]
                     _lower(here, entering.costs[state, row, layer], -at, 0.0)
                     previous = new.costs[state, layer - 1, start : start + count] if layer else here
-                    link = passing[reach, layer, pipe] if layer else costs[reach, 0, pipe]
-                    _add_block(laid, here, previous, costs[reach, layer, pipe], link)
+                    link = prices.passing[reach, layer, pipe] if layer else prices.own[reach, 0, pipe]
+                    _add_block(laid, here, previous, by_bin, (prices.own[reach, layer, pipe], link, surcharge))
                 for layer in range(layers):
                     laid = new.costs[state, layer, start : start + count]
                     _shed(laid, spare, new.shed[pipe])
@@ -125,8 +174,8 @@ def lay(
 
 
 @compiled
-def carry(target: Table, source: Table, moves: np.ndarray, spread: int, extra: float) -> None:
-    """Take costs from state to state by these moves. A bin reaches those within `spread` of it."""
+def carry(target: Table, source: Table, moves: np.ndarray, shift: int, extra: float) -> None:
+    """Take costs from state to state by these moves. A bin reaches itself, and those up to `shift` away."""
     from_row = -1
     for row in range(len(target.rows)):
         while from_row + 1 < len(source.rows) and source.rows[from_row + 1] <= target.rows[row]:
@@ -134,7 +183,7 @@ def carry(target: Table, source: Table, moves: np.ndarray, spread: int, extra: f
         for move in range(len(moves) if from_row >= 0 else 0):
             for layer in range(target.costs.shape[2]):
                 into, given = target.costs[moves[move, 1], row, layer], source.costs[moves[move, 0], from_row, layer]
-                for step in range(-spread, spread + 1):
+                for step in range(min(0, shift), max(0, shift) + 1):
                     _lower(into, given, source.first - target.first + step, extra)
 
 
@@ -160,7 +209,7 @@ def _choke_rows(
                 _lower(into, running, offset, extras[move])
                 rest, cost = into[beyond], Real(least + extras[move])
                 for i in range(len(rest)):
-                    rest[i] = cost if cost < rest[i] else rest[i]
+                    rest[i] = np.fmin(rest[i], cost)
 
 
 @compiled
@@ -243,8 +292,7 @@ def cells_under(
                         own, under = laid.costs[state, layer, start:], 0
                         other = others.costs[state, rows - 1 - row, layers - 1 - layer, first - others.first :]
                         for i in range(count):
-                            both = own[i] + other[i]
-                            total[i] = both if both > total[i] else total[i]
+                            total[i] = np.fmax(total[i], own[i] + other[i])
                             under += total[i] <= cutoff
                 if under:
                     low, high = 0, count - 1
@@ -256,3 +304,19 @@ def cells_under(
                     least[laid.pipes[pipe]] = min(least[laid.pipes[pipe]], total[low : high + 1].min())
                     ends[pipe, row, 0] = min(ends[pipe, row, 0], first + low)
                     ends[pipe, row, 1] = max(ends[pipe, row, 1], first + high)
+
+
+@compiled
+def cheapest_holding(
+    pipes: np.ndarray, of_member: np.ndarray, costs: np.ndarray, limits: np.ndarray, levels: np.ndarray
+) -> np.ndarray:
+    """By [aggregated pipe, level]: the least cost among its members whose limit is no lower than the level."""
+    least = np.empty((len(pipes), len(levels)), Real)
+    least.fill(np.inf)
+    for pipe in range(len(pipes)):
+        for member in range(len(costs)):
+            if of_member[member] == pipes[pipe]:
+                own, cost, limit = least[pipe], Real(costs[member]), limits[member]
+                for i in range(len(levels)):
+                    own[i] = np.fmin(own[i], cost if levels[i] <= limit else Real(np.inf))
+    return least

@@ -20,9 +20,10 @@ from optdesign.optimize.search.region import Region
 from optdesign.optimize.search.sweep import steps
 from optdesign.optimize.search.sweep.cells import Block, Cells
 from optdesign.optimize.search.sweep.crossing import NO_BIN, Crossings
-from optdesign.optimize.search.sweep.steps import Laid, Real, Table
+from optdesign.optimize.search.sweep.steps import BlockPrices, Laid, Moves, Real, Table
+from optdesign.optimize.search.sweep.surcharges import surcharges
 
-NO_STAYS = np.zeros((0, 2), int)
+NO_MOVES = Moves(np.zeros((0, 2), int), np.zeros((0, 2), int), 0.0, 0)
 
 
 class Scratch:
@@ -69,6 +70,7 @@ class Sweep:
             self._bins = [_bins_of(block) for block in self.cells.blocks]
             ends = [end for both in self._bins for bins in both for end in (bins.start, bins.stop)]
             self._crossings = Crossings(self.cells, self.prices, range(min(ends), max(ends)))
+            self._surcharges = surcharges(self.cells, self.prices.choices.cost, [start for start, _ in self._bins])
             self.bound = self._downstream(slot)
         return self.bound
 
@@ -76,15 +78,19 @@ class Sweep:
         """A cost from the tables, as a safe bound on the objective."""
         return costs * (1 - self.rounding * np.sign(costs)) + self.constant
 
-    def _block_costs(self, downstream: bool) -> tuple[np.ndarray, np.ndarray]:
-        """By [block, multiplier, layer, pipe]: its cost, and that of one more group's hardest point lying in it."""
+    def _block_prices(self, downstream: bool) -> Iterator[BlockPrices]:
         pipes, layers = self.cells.pipes, self.prices.layers
         lowest = pipes.lowest - pipes.drop if downstream else pipes.lowest
         if not downstream:
             layers = layers[:, ::-1]
         groups = np.abs(np.diff(layers, axis=1, prepend=layers[:, :1]))
         own = pipes.least(self.prices.choices.cost, self.cells.region.usable)[:, None, None]
-        return own + np.einsum("tlc,cbp->btlp", layers, pipes.drop), np.einsum("tlc,cbp->btlp", groups, lowest)
+        costs = own + np.einsum("tlc,cbp->btlp", layers, pipes.drop), np.einsum("tlc,cbp->btlp", groups, lowest)
+        for index, (block, charges) in enumerate(zip(self.cells.blocks, self._surcharges, strict=True)):
+            if not downstream:
+                charges = charges._replace(by_row=charges.by_row[:, ::-1].copy(), start=charges.start[:, ::-1].copy())
+            own, passing = (each[index].take(block.reaches.multipliers, 0).take(block.pipes, 2) for each in costs)
+            yield BlockPrices(own, passing, charges)
 
     def _shape(self, index: int, bins: range) -> tuple[int, int, int, int]:
         block = self.cells.blocks[index]
@@ -94,34 +100,23 @@ class Sweep:
         block = self.cells.blocks[index]
         rows, count, start, end = block.rows, block.bins, block.first, block.first - block.shift[:, None]
         if downstream:
-            entry, exit_, shed = start, end, -block.shed
+            entry, exit_, shed, phases = start, end, -block.shed, block.phases
         else:
-            rows, shed = -rows[::-1], block.shed
+            rows, shed, phases = -rows[::-1], block.shed, -block.phases[::-1]
             count, entry, exit_ = (np.ascontiguousarray(each[:, ::-1]) for each in (count, end, start))
         cells = np.cumsum(count)
         costs = self.scratch.array(("laid", index % 2), len(block.allowed), self.cells.layers, int(cells[-1]))
-        return Laid(
-            costs, block.allowed, block.pipes, rows, cells.reshape(count.shape) - count, count, entry, exit_, shed
-        )
+        strips = cells.reshape(count.shape) - count, count, entry, exit_
+        return Laid(costs, block.allowed, block.pipes, rows, *strips, shed, phases, np.argsort(-phases))
 
     def _lay(
-        self,
-        index: int,
-        new: Laid,
-        old: Laid,
-        stays: np.ndarray,
-        entering: Table,
-        bins: range,
-        costs: tuple[np.ndarray, ...],
+        self, index: int, new: Laid, old: Laid, moves: Moves, entering: Table, bins: range, prices: BlockPrices
     ) -> Table:
         """Fill `new`, and give the table that leaves it, over these bins."""
         self._deadline.check()
         leaving = Table(self.scratch.array(("leaving", index % 2), *self._shape(index, bins)), bins.start, new.rows)
         leaving.costs.fill(np.inf)
-        multipliers = self.cells.blocks[index].reaches.multipliers
-        steps.lay(
-            new, old, stays, entering, leaving, *(each[index].take(multipliers, 0).take(new.pipes, 2) for each in costs)
-        )
+        steps.lay(new, old, moves, entering, leaving, prices)
         return leaving
 
     def _by_multiplier(self, index: int, leaving: Table) -> Table:
@@ -137,19 +132,19 @@ class Sweep:
         shapes = [self._shape(index, start) for index, (start, _) in enumerate(self._bins)]
         ends = np.cumsum([math.prod(shape) for shape in shapes])
         stored = np.split(self.scratch.array(("departures", slot), int(ends[-1])), ends[:-1])
-        costs, old, arriving = self._block_costs(downstream=True), None, None
+        prices, old, arriving = list(self._block_prices(downstream=True)), None, None
         for index, (start, end) in enumerate(self._bins):
             new = self._empty_block(index, downstream=True)
             entering = Table(stored[index].reshape(shapes[index]), start.start, new.rows)
             if arriving is None:
                 self._crossings.from_source(entering)
-                stays, sumps = NO_STAYS, np.full(len(self.cells.blocks[0].resources), -np.inf)
+                moves, sumps = NO_MOVES, np.full(len(self.cells.blocks[0].resources), -np.inf)
             else:
-                stays, sumps = self._crossings.downstream(index, arriving, entering)
+                moves, sumps = self._crossings.downstream(index, arriving, entering)
                 if self.prices.choices.boosters[index]:
                     self.suctions[index] = self._by_multiplier(index - 1, arriving)
-            leaving = self._lay(index, new, old or new, stays, entering, end, costs)
-            steps.carry(entering, arriving or entering, stays, 0, 0.0)
+            leaving = self._lay(index, new, old or new, moves, entering, end, prices[index])
+            steps.carry(entering, arriving or entering, moves.stays, 0, 0.0)
             self.departures.append(entering)
             self.sumps.append(sumps)
             old, arriving = new, leaving
@@ -157,22 +152,22 @@ class Sweep:
 
     def _upstream(self) -> Iterator[tuple[int, Laid]]:
         """Each block's least costs to the outlet, the last block first."""
-        costs, old, arriving = self._block_costs(downstream=False), None, None
+        prices, old, arriving = list(self._block_prices(downstream=False)), None, None
         for index, (start, end) in reversed(list(enumerate(self._bins))):
             new = self._empty_block(index, downstream=False)
             entering = Table(self.scratch.array("entering", *self._shape(index, end)), end.start, new.rows)
             if arriving is None:
                 self._crossings.from_outlet(entering)
-                stays = NO_STAYS
+                moves = NO_MOVES
             else:
-                stays = self._crossings.upstream(index + 1, arriving, entering)
-            old, arriving = new, self._lay(index, new, old or new, stays, entering, start, costs)
+                moves = self._crossings.upstream(index + 1, arriving, entering)
+            old, arriving = new, self._lay(index, new, old or new, moves, entering, start, prices[index])
             yield index, new
 
     def narrowed(self, region: Region, cutoff: float) -> tuple[Region, np.ndarray]:
         """Sweep back, and keep of `region` what lies on a path that costs no more than `cutoff`.
 
-        Give also, by pipe, the cheapest path through its aggregated pipe.
+        Give also, by [block, pipe], the cheapest such path through its aggregated pipe.
         """
         cells = self.cells
         resources, summits, rows = (
@@ -180,11 +175,13 @@ class Sweep:
         )
         first, last = np.full(cells.pipes.usable.shape, NO_BIN), np.full(cells.pipes.usable.shape, -NO_BIN)
         multipliers = np.zeros((len(cells.blocks), cells.multipliers.count), bool)
-        room, least = min(cutoff - self.constant, 1e30), np.full(len(cells.pipes.example), np.inf)
+        room, least = min(cutoff - self.constant, 1e30), np.full(first.shape, np.inf)
         for index, laid in self._upstream():
             block = cells.blocks[index]
             states, ends = np.zeros(len(laid.costs), bool), np.full((*laid.bins.shape, 2), (NO_BIN, -NO_BIN))
-            steps.cells_under(laid, self.departures[index], room + 2 * self.rounding * abs(room), states, ends, least)
+            steps.cells_under(
+                laid, self.departures[index], room + 2 * self.rounding * abs(room), states, ends, least[index]
+            )
             first[index, laid.pipes], last[index, laid.pipes] = ends[:, :, 0].min(axis=1), ends[:, :, 1].max(axis=1)
             reached = states.reshape(len(block.resources), -1)
             resources[index] = np.intersect1d(
@@ -196,11 +193,16 @@ class Sweep:
         lowest = np.maximum(region.lowest, cells.level(first)[:, cells.pipes.of_pipe])
         highest = np.minimum(region.highest, cells.level(last + 1)[:, cells.pipes.of_pipe])
         usable = region.usable & (lowest <= highest + cells.slack)
-        narrowed = Region(
-            usable, lowest, highest, resources, region.multipliers & multipliers, region.summits, region.rows
+        narrowed = replace(
+            region,
+            usable=usable,
+            lowest=lowest,
+            highest=highest,
+            resources=resources,
+            multipliers=region.multipliers & multipliers,
         )
         if not cells.summits.is_single:
             narrowed = replace(narrowed, summits=Bands(cells.summits.edges, summits).within(region.summits))
         if not cells.rows.is_single:
             narrowed = replace(narrowed, rows=Bands(cells.rows.edges, rows).within(region.rows))
-        return narrowed, least[cells.pipes.of_pipe] + self.constant
+        return narrowed, self.as_bound(np.where(usable, least[:, cells.pipes.of_pipe], np.inf))
