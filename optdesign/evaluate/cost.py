@@ -3,6 +3,9 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import accumulate, pairwise
+from typing import TypeVar
+
+import numpy as np
 
 from optdesign.hydraulics.gas import MOLES_PER_NORMAL_M3
 from optdesign.line.duty import Case
@@ -13,6 +16,7 @@ from optdesign.line.result import Cost, Station
 from optdesign.line.surge import Kind
 
 STATION_BASE, STATION_SCALE, STATION_EXPONENT = 60_000.0, 17_000.0, 0.7  # USD, with the power in kW
+Power = TypeVar("Power", float, np.ndarray)
 PUMPS_SHARE = 0.4  # of that curve, which is for whole stations
 
 
@@ -51,7 +55,7 @@ def riser_price(problem: Problem, along: float, trains: int) -> float:
     return well.risers(trains) * well.length * well.riser.laid_price if well else 0.0
 
 
-def station_price(problem: Problem, power: float, *, has_catalogue_pumps: bool) -> float:
+def station_price(problem: Problem, power: Power, *, has_catalogue_pumps: bool) -> Power:
     """For the electrical power in W. Catalogue pumps are priced apart, and so are taken out of the curve.
 
     The house is built at once. Ideal pumps are bought as the stages' flows need them.
@@ -59,7 +63,7 @@ def station_price(problem: Problem, power: float, *, has_catalogue_pumps: bool) 
     prices, later = problem.stations, deferred(problem, lambda case: problem.cases[case].pump_share)
     if not prices.has_cost_curve:
         return prices.fixed_cost + prices.cost_per_watt * power * (1 if has_catalogue_pumps else 1 - later)
-    whole = STATION_BASE + STATION_SCALE * (max(power, 0.0) / 1e3) ** STATION_EXPONENT
+    whole = STATION_BASE + STATION_SCALE * (abs(power) / 1e3) ** STATION_EXPONENT
     return whole * (1 - PUMPS_SHARE * (1 if has_catalogue_pumps else later))
 
 

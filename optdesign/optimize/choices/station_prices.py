@@ -10,6 +10,7 @@ from optdesign.line.problem import Problem
 
 CHORD_RATIO = 1.35  # of the powers at its ends, which keeps it within 0.25 % of the curve
 FINE_CHORDS, COARSE_CHORDS = 20, 6  # from the greatest power down. The last ones halve it, as the fixed part then rules
+SAMPLES = np.linspace(0, 1, 9)  # along a chord
 
 
 class PriceLine(NamedTuple):
@@ -23,8 +24,8 @@ def chord(problem: Problem, low: float, high: float, *, has_catalogue_pumps: boo
     if not problem.stations.has_cost_curve:
         fixed, with_a_gigawatt = (station_price(problem, w, has_catalogue_pumps=has_catalogue_pumps) for w in (0, 1e9))
         return PriceLine(fixed, (with_a_gigawatt - fixed) / 1e9, 0.0)
-    powers = np.linspace(low, max(high, 1.001 * low + 1), 9)
-    prices = np.array([station_price(problem, power, has_catalogue_pumps=has_catalogue_pumps) for power in powers])
+    powers = low + (max(high, 1.001 * low + 1) - low) * SAMPLES
+    prices = station_price(problem, powers, has_catalogue_pumps=has_catalogue_pumps)
     slope = float((prices[-1] - prices[0]) / (powers[-1] - powers[0]))
     capital = float(prices[0] - slope * low)
     return PriceLine(capital, slope, 1.05 * float((prices - capital - slope * powers).max()) / slope)

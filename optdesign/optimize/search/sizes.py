@@ -53,14 +53,6 @@ def undecided(choices: Choices, left: np.ndarray) -> np.ndarray:
     return left & np.isin(choices.materials, materials[counts > 1])
 
 
-def to_decide(choices: Choices, left: np.ndarray, laid: np.ndarray) -> tuple[str, list[float]] | None:
-    """The undecided size that most of the `laid` pipes have."""
-    if not len(laid := laid[undecided(choices, left)[laid]]):
-        return None
-    material, diameter = main_size(choices, laid)
-    return material, [diameter]
-
-
 class Part(NamedTuple):
     keep: np.ndarray  # by pipe
     committed: frozenset[Size]  # the sizes that count as used in it

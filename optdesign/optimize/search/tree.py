@@ -166,13 +166,12 @@ class BranchAndBound:
     def _follow(self, visit: Visit, unfit: Plan | None, is_last: bool) -> None:
         """Split a branch that is still open, or put it back."""
         branch = visit.branch
-        size = sizes.to_decide(branch.root.choices, branch.region.pipes, visit.path)
-        if unfit and (sizes.excess_sizes(branch.root.choices, unfit) or not size):
+        if unfit:
             self._split_plan(branch, unfit)
         elif visit.was_too_coarse:
             self._push(branch)
-        elif size:
-            self._split(branch, *size)
+        elif visit.size_to_decide:
+            self._split(branch, visit.size_to_decide[0], [visit.size_to_decide[1]])
         elif is_last:
             self._closed = min(self._closed, branch.bound)
         else:

@@ -71,7 +71,6 @@ PLAIN_TRY, BOOSTED_TRY = 0.03, 0.1  # of trying a pipe or a pump, as a share of 
 # Aggregated pipes
 LIKE_FRICTION = 2.0  # the greatest ratio among one's members; with more it is much better than any of them
 UNLIKE_COST = 2.5  # times a good plan's dearest pipe, from which only the best labels of a beam try a pipe
-SUSPECT = 1e-4  # one on a path within this share of the bound may be what sets it, and is broken up
 LEAD_FRICTION = 0.7  # the friction of all cases as a share of the lead's, for a first guess at a good pipe
 
 # Energy multipliers. Each more of these multiplies the cells.

@@ -70,8 +70,8 @@ class Visit:
     ) -> None:
         self.branch, self.work = replace(branch, region=branch.region.with_own_drift(branch.root)), 0.0
         self.is_exhausted = False  # a proof ran to its end, so no greater effort would raise the bound
-        self.path = np.zeros(0, int)  # the pipes of the cheapest path outside the zones, once it is narrowed
-        self.was_too_coarse = False  # its bound rests on a pipe that stands for several sizes
+        self.size_to_decide: sizes.Size | None = None  # the undecided one that the cheapest path lays most of
+        self.was_too_coarse = False  # that size was aggregated with others, and so may only have seemed good
         self._effort, self._incumbent, self._deadline, self._scratch = effort, incumbent, deadline, scratch
         self._choices = branch.root.choices
         self._sweeps: list[Sweep] = []
@@ -177,23 +177,27 @@ class Visit:
         )
 
     def narrow(self) -> None:
-        """Drop what lies on no path under the cutoff, and break up the aggregated pipes on the cheapest paths."""
+        """Drop what lies on no path under the cutoff, and raise the bound to that of the pipes that are needed."""
         cutoff, region, by_block = self._incumbent.cutoff, self.branch.region, np.array(-np.inf)
         for sweep in self._sweeps:
             region, through = sweep.narrowed(region, cutoff)
             by_block = np.maximum(by_block, through)
             self.work += 1.5 * (sweep.cells.work + tuning.BLOCK_WORK) * self._choices.blocks
-        cheapest, bound = by_block.min(axis=0), max(sweep.bound for sweep in self._sweeps)
+        self.branch = replace(self.branch, region=region)
         for pipes in self.branch.needed:
-            self._raise_bound(min(cutoff, float(cheapest[pipes].min(initial=np.inf))))
-        suspect = (by_block[~self._choices.in_zone] <= bound + tuning.SUSPECT * abs(bound)).any(axis=0)
-        sharing = self._sweeps[0].cells.pipes.sharing
-        finer = np.where(suspect, np.minimum(sharing + 1, ALONE if self._effort.beam else BY_SIZE), 0)
-        self.branch = replace(self.branch, region=region, finest=np.maximum(self.branch.finest, finer))
-        if region.is_empty:
-            return
-        path = np.where(by_block <= by_block.min(axis=1, keepdims=True), self._choices.cost, np.inf).argmin(axis=1)
-        self.path = path[~self._choices.in_zone]
-        self.was_too_coarse = bool((suspect & (sharing == BY_FRICTION))[self.path].any())
-        if not self._effort.beam:
-            self.branch = replace(self.branch, example=path)
+            self._raise_bound(min(cutoff, float(by_block[:, pipes].min(initial=np.inf))))
+        if not region.is_empty:
+            is_on_it = by_block <= by_block.min(axis=1, keepdims=True)
+            self._learn_from(np.where(is_on_it, self._choices.cost, np.inf).argmin(axis=1))
+
+    def _learn_from(self, path: np.ndarray) -> None:
+        """`path` is the cheapest, by block. Each of its sizes is taken out of the aggregated pipe that it was in."""
+        choices, pipes, left = self._choices, self._sweeps[0].cells.pipes, self.branch.region.pipes
+        laid, numbers = path[~choices.in_zone], choices.size_numbers
+        finer = np.minimum(pipes.sharing + 1, ALONE if self._effort.beam else BY_SIZE)
+        finest = np.maximum(self.branch.finest, np.where(np.isin(numbers, numbers[laid]), finer, BY_FRICTION))
+        self.branch = replace(self.branch, finest=finest, example=self.branch.example if self._effort.beam else path)
+        if len(laid := laid[sizes.undecided(choices, left)[laid]]):
+            self.size_to_decide = material, diameter = sizes.main_size(choices, laid)
+            own = laid[(choices.materials[laid] == material) & (choices.sizes[laid] == diameter)]
+            self.was_too_coarse = bool((numbers[np.isin(pipes.of_pipe, pipes.of_pipe[own])] != numbers[own[0]]).any())
