@@ -340,3 +340,32 @@ def test_mixed_duties_agree_with_brute_force(tmp_path, seed):
             pytest.xfail("a set that runs off its curve on one line is barred on all: see docs/limits.md")
         total = math.inf
     assert total == pytest.approx(least, rel=0.005)
+
+
+def test_dry_pumps_lift_shallow_water_by_suction(tmp_path):
+    data = plain(tmp_path, flow={"source_level": "97 m"}, catalogs={"pumps": ["pumps-water-generic"]})
+    design = designed(data)
+    station, bore = design.stations[0], design.sections[0].bore_m
+    assert station.riser is None and any("must be primed" in warning for warning in design.warnings)
+    assert station.duties[0].head_m == pytest.approx(33 + friction(0.04, bore, 3000, 1e-5), rel=1e-3)
+    npsh = next(margin for margin in design.margins if margin.limit == "NPSH")
+    assert npsh.value == pytest.approx(10.2 - 0.24 - 3, abs=0.06)  # the air at 100 m, less vapour and the lift
+    with pytest.raises(InputError, match="none of these is a submersible"):
+        problem(merged(data, flow={"source_level": "92 m"}))
+    with pytest.raises(InputError, match="no pump lifts more than 5 m"):
+        problem(merged(data, flow={"source_level": "92 m", "well": "suction lift"}))
+
+
+def test_a_first_station_away_from_the_source_is_said_to_lack_its_remote_cost(tmp_path):
+    data = plain(tmp_path, [pe(225, 17)], [(0, 100), (1500, 60), (3000, 130)], limits={"min_section_length": 0})
+    zone = {"name": "park", "start": 0, "end": 900, "stations": False}
+    away = designed(merged(data, route={"zones": [zone]}))
+    assert any("add 200,000 USD" in warning for warning in away.warnings)
+    assert not any("away from the source" in warning for warning in designed(plain(tmp_path)).warnings)
+
+
+def test_the_verdict_says_when_sharing_the_flow_adds_stations(tmp_path):
+    pumps = pump_catalogue(tmp_path, pump_rows("Small", 300, 35, 10_000) + pump_rows("Large", 600, 100, 30_000))
+    data = plain(tmp_path, [pe(450, 11)], [(0, 0), (3000, 80)], "600 m3/h", catalogs={"pumps": [pumps]})
+    design = designed(merged(data, pumps={"max_series": 1}))
+    assert len(design.pump_stations) > 1 and "with pumps.min_duty = 1" in design.drivers[0]

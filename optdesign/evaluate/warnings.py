@@ -17,6 +17,7 @@ from optdesign.line.result import Design, Margin, Section
 from optdesign.line.rules import Rule
 from optdesign.line.surge import PRICE_KEYS
 
+SAME_SITE = 200.0  # m from the source, within which a station is taken to share its power and road
 NEAR_EXPLOSIVE = 0.25  # methane share below which the margin to 15 % is thin
 
 
@@ -132,6 +133,15 @@ def _shut_off(problem: Problem, design: Design) -> Iterator[str]:
 
 
 def _plant(problem: Problem, design: Design) -> Iterator[str]:
+    first = design.pump_stations[0] if design.pump_stations and not problem.existing_stations else None
+    if first and first.along_m > SAME_SITE and problem.stations.remote_cost and problem.stations.sites is None:
+        yield Message(
+            "The first pump station is at {place}, away from the source, and is priced as if it had power and a road. "
+            "If it has none, add {cost} {currency}, or list the places that have them in stations.sites.",
+            place=Figure(first.chainage_m, "chainage"),
+            cost=Figure(problem.stations.remote_cost, "money"),
+            currency=problem.basis.currency,
+        )
     if staged := [valve for valve in design.valves if (valve.stages or 1) > 1]:
         worst = max(staged, key=lambda valve: valve.stages or 1)
         yield counted(

@@ -9,6 +9,7 @@ from optdesign.line.pipe import Pipe
 
 HOURS_IN_YEAR = 8760
 LEAST_LIFT = "least lift"  # the name of the case with the highest source and the lowest delivery
+GREATEST_SUCTION_LIFT = 5.0  # m; a rule of thumb for cold water near sea level. NPSH is checked too
 LOSS_LENGTH = 0.01  # m of pipe over which a local loss is spread
 
 

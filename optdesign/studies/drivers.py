@@ -64,6 +64,26 @@ def _cap(problem: Problem, design: Design, deadline: Deadline) -> Message | None
     )
 
 
+def _duty_pumps(problem: Problem, design: Design, deadline: Deadline) -> Message | None:
+    """Smaller pumps give less head, so sharing the flow among several can add stations."""
+    count, least = len(design.pump_stations), problem.limits.min_duty
+    if count < 2 or least < 2 or not problem.pumps:
+        return None
+    found = _quick(problem.with_limits(min_duty=1), design, deadline)
+    if not found or found.design.cost.total > (1 - CAP_DRIVES) * design.cost.total:
+        return None
+    if (fewer := len(found.design.pump_stations)) >= count:
+        return None
+    return Message(
+        "Sharing the flow among {least} duty pumps drives the cost: with pumps.min_duty = 1 it is about {share} less, "
+        "with {fewer} pump stations for {count}.",
+        least=least,
+        share=_share(design.cost.total, found),
+        fewer=fewer,
+        count=count,
+    )
+
+
 def _one_fewer(problem: Problem, design: Design, deadline: Deadline) -> Iterator[str]:
     count = len(design.pump_stations)
     if count < 2 or problem.limits.pump_count is not None:
@@ -103,7 +123,7 @@ def with_drivers(problem: Problem, best: Solution, deadline: Deadline) -> Design
     problem = settled(problem.steady, steady.layout)
     if problem.gas:
         return best.design
-    cap = _cap(problem, steady.design, deadline)
+    cap = _cap(problem, steady.design, deadline) or _duty_pumps(problem, steady.design, deadline)
     same_count = len(steady.design.pump_stations) == len(best.design.pump_stations)
     stations = [cap] if cap else _one_fewer(problem, steady.design, deadline) if same_count else ()
     return replace(best.design, drivers=[*stations, *_cases(problem, steady, deadline), *best.design.drivers])

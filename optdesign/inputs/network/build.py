@@ -19,7 +19,7 @@ from optdesign.inputs.problem import formats, schema
 from optdesign.inputs.problem.build import Preset, problem_from
 from optdesign.inputs.problem.reading import Reading
 from optdesign.inputs.problem.toml_file import settings, validated
-from optdesign.line.duty import LevelRange, least_lift_case
+from optdesign.line.duty import GREATEST_SUCTION_LIFT, LevelRange, least_lift_case
 from optdesign.line.message import Message, some_of
 from optdesign.line.network import Link, Network, Node
 from optdesign.line.problem import Problem
@@ -39,7 +39,6 @@ LINE_VALUES = {
     "pumps.speed": "fixed",
 }
 WATER_KEYS = ("source_level", "min_pressure", "max_pressure", "pumps", "existing", "parallel", "file")
-GREATEST_SUCTION_LIFT = 5.0  # m
 
 
 def _refuse_line_keys(reading: Reading, file: schema.ProblemFile, data: dict[str, Any]) -> None:

@@ -152,7 +152,7 @@ def _dollar_catalogs(
         for entry in file.catalogs.pipes
         if entry.price_factor == 1 and not has_own_pipes
     ]
-    names += [entry.file for entry in file.catalogs.pumps] + [levels.RISERS] * has_built_in_riser
+    names += [entry.file for entry in file.catalogs.pumps] + ([levels.RISERS] if has_built_in_riser else [])
     return tuple(name for name in names if name.casefold() in catalogs.PIPE_CATALOGS + catalogs.PUMP_CATALOGS)
 
 
@@ -201,8 +201,8 @@ def problem_from(data: dict[str, Any], path: Path, preset: Preset | None = None)
         reading, file.catalogs.pipes, file.economics.currency, file.economics.laying_factor
     )
     pipes = liquid.in_service(reading, file.hydraulics, pipes)
-    well = levels.read_well(reading, file, route, cases[0], pipes)
-    pumps = read_pumps(reading, file, fluid, well)
+    pumps = read_pumps(reading, file, fluid)
+    well = levels.read_well(reading, file, route, cases[0], pipes, pumps)
     if level_range != LevelRange() and not (pumps and file.pumps.speed == "fixed"):
         cases, level_range = (*cases, least_lift_case(cases[0], level_range)), LevelRange()
     if fluid == "sewage" and not has_inflow:

@@ -7,8 +7,11 @@ from optdesign.hydraulics.mixture import Mixture
 from optdesign.hydraulics.water import BAR, GRAVITY, bore_area
 from optdesign.inputs.problem import catalogs, liquid, schema
 from optdesign.inputs.problem.reading import Reading
-from optdesign.line.duty import LOSS_LENGTH, Case, LevelRange, Loss, Well
+from optdesign.line.duty import GREATEST_SUCTION_LIFT, LOSS_LENGTH, Case, LevelRange, Loss, Well
+from optdesign.line.figures import Figure
+from optdesign.line.message import Message
 from optdesign.line.pipe import Pipe
+from optdesign.line.pump import Pump
 from optdesign.line.route import Route
 
 PRESSURE_KEYS = {"source_level": "inlet_pressure", "delivery_level": "outlet_pressure"}
@@ -77,7 +80,7 @@ def end_pressures(
 
 
 def well_kind(reading: Reading, file: schema.ProblemFile, route: Route) -> str | None:
-    """ "borehole" or "wet well", where the source's lowest level is below the ground."""
+    """A value of `flow.well`, where the source's lowest level is below the ground."""
     source = _span(reading, file, "source_level", float(route.elevation[0]))
     if source is None or source[0] > -0.01:
         if stated := sorted(reading.stated & {"flow.well", "flow.riser"}):
@@ -109,8 +112,31 @@ def _riser(reading: Reading, file: schema.ProblemFile, pipes: Sequence[Pipe], fl
     return min(suited, key=lambda pipe: pipe.laid_price)
 
 
+def _lifts_by_suction(reading: Reading, file: schema.ProblemFile, depth: float, pumps: Sequence[Pump]) -> bool:
+    """Dry pumps do, if the file says so, or if it offers no others for shallow water."""
+    has_only_dry_pumps = bool(pumps) and not any(pump.suits(in_well=True) for pump in pumps)
+    if file.flow.well == "suction lift":
+        if depth > GREATEST_SUCTION_LIFT:
+            deep = (
+                f"the water is {depth:,.1f} m down, and no pump lifts more than {GREATEST_SUCTION_LIFT:g} m by suction"
+            )
+            raise reading.fault("flow.well", f'{deep}. Write "wet well" or "borehole"')
+        if file.flow.riser:
+            raise reading.fault("flow.riser", "a suction lift has none. Remove it")
+        return True
+    may_lift = not (file.flow.well or file.flow.riser) and file.flow.fluid == "water" and depth <= GREATEST_SUCTION_LIFT
+    if has_only_dry_pumps and not may_lift:
+        raise reading.fault(
+            "catalogs.pumps",
+            "flow.source_level is below the ground, and none of these is a submersible for it. Add one, such as "
+            f"pumps-{'borehole' if file.flow.fluid == 'water' else 'sewage'}-generic, or for a dry pump give "
+            "flow.inlet_pressure",
+        )
+    return has_only_dry_pumps
+
+
 def read_well(
-    reading: Reading, file: schema.ProblemFile, route: Route, design: Case, pipes: Sequence[Pipe]
+    reading: Reading, file: schema.ProblemFile, route: Route, design: Case, pipes: Sequence[Pipe], pumps: Sequence[Pump]
 ) -> Well | None:
     if (kind := well_kind(reading, file, route)) is None:
         return None
@@ -121,6 +147,15 @@ def read_well(
         raise reading.fault("pumps.min_duty", 'a borehole holds one pump. Remove it, or write flow.well = "wet well"')
     weight, duty = design.mixture.density * GRAVITY, file.pumps.min_duty
     depth = -design.inlet_pressure / weight
+    if _lifts_by_suction(reading, file, depth, pumps):
+        reading.warnings.append(
+            Message(
+                "The first pumps lift {depth} by suction, and must be primed. Their suction pipe and foot valve are "
+                "not priced, and their loss is left to pumps.npsh_margin.",
+                depth=Figure(depth, "head"),
+            )
+        )
+        return None
     lift = weight * (depth + route.elevation.max() - route.elevation[0]) + design.outlet_pressure
     riser = _riser(reading, file, pipes, design.flow / duty, min(lift, weight * depth + ONE_STATION))
     length = depth + max(file.pumps.sump_level, 0.0)

@@ -116,7 +116,11 @@ def read_stations(reading: Reading, file: schema.ProblemFile, route: Route, flui
 
 
 def read_pump_rules(reading: Reading, given: schema.Pumps, source_height: float) -> line.PumpRules:
-    """`source_height` is that of a stated source level above the ground, which is then part of the sump's level."""
+    """`source_height` is that of a stated source level above the ground, which is then part of the sump's level.
+
+    Where it is below the ground, dry pumps have no sump above them.
+    """
+    in_sump = max(given.sump_level, 0.0)
     low, high = given.efficiency_window
     if low >= high:
         raise reading.fault("pumps.efficiency_window", "it is written [low, high]. Correct it")
@@ -132,7 +136,8 @@ def read_pump_rules(reading: Reading, given: schema.Pumps, source_height: float)
         max_tip_speed=given.max_tip_speed,
         npsh_margin=given.npsh_margin,
         sump_level=given.sump_level,
-        inlet_sump_level=given.sump_level - min(max(source_height, 0.0), max(given.sump_level, 0.0)),
+        inlet_sump_level=given.sump_level
+        - (in_sump if source_height < -0.01 else min(max(source_height, 0.0), in_sump)),
         drive_efficiency=given.drive_efficiency,
         motor_margin=given.motor_margin,
         motor_price=given.motor_cost_per_kw / 1e3,

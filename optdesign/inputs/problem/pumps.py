@@ -5,7 +5,6 @@ from dataclasses import replace
 from optdesign.inputs.problem import catalogs, schema
 from optdesign.inputs.problem.limits import EFFICIENCY
 from optdesign.inputs.problem.reading import Reading
-from optdesign.line.duty import Well
 from optdesign.line.message import Message
 from optdesign.line.pump import Pump
 
@@ -51,13 +50,6 @@ def _as_run(pump: Pump, file: schema.ProblemFile, fluid: str) -> Pump:
     return pump
 
 
-def read_pumps(reading: Reading, file: schema.ProblemFile, fluid: str, well: Well | None) -> tuple[Pump, ...]:
+def read_pumps(reading: Reading, file: schema.ProblemFile, fluid: str) -> tuple[Pump, ...]:
     listed = catalogs.read_pump_catalogs(reading, _files(reading, file), is_fixed_speed=file.pumps.speed == "fixed")
-    pumps = _for_the_fluid(reading, listed, fluid)
-    if well and pumps and not any(pump.suits(in_well=True) for pump in pumps):
-        raise reading.fault(
-            "catalogs.pumps",
-            "flow.source_level is below the ground, and none of these is a submersible for it. Add one, such as "
-            f"pumps-{'borehole' if fluid == 'water' else fluid}-generic, or for a dry pump give flow.inlet_pressure",
-        )
-    return tuple(_as_run(pump, file, fluid) for pump in pumps)
+    return tuple(_as_run(pump, file, fluid) for pump in _for_the_fluid(reading, listed, fluid))

@@ -116,7 +116,7 @@ class Flow(Section):
     outlet_pressure: f.Pressure = _written("0 bar")
     source_level: Levels | None = None
     delivery_level: Levels | None = None
-    well: Literal["borehole", "wet well"] | None = None
+    well: Literal["borehole", "wet well", "suction lift"] | None = None
     riser: str | None = None
     mean_inflow: f.Rate | None = None
     outlet: Literal["valve", "open"] = "valve"
