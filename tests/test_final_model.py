@@ -13,6 +13,7 @@ from optdesign import InfeasibleError
 from optdesign.evaluate.line import evaluate
 from optdesign.line.layout import Layout, Placement
 from optdesign.line.problem import Stretch
+from optdesign.optimize import final_choice
 
 
 def cheapest_split(posed, stations):
@@ -78,3 +79,16 @@ def test_a_pipe_of_the_critical_bore_runs_at_the_deposit_margin(tmp_path, method
     exact = line(tmp_path, [steel(critical.bore_m * 1e3 + 11.999)], [(0, 0), (1000, 0)])
     (section,) = optdesign.design(merged(data, catalogs=exact["catalogs"])).designs[0].sections
     assert section.velocity_m_s / section.deposit_velocity_m_s == approx(1.1, rel=1e-3)
+
+
+def test_choosing_in_turns_saves_as_much_as_choosing_at_once(tmp_path, monkeypatch):
+    points = [(250 * step, -0.5 * step - 45 * (1 - math.cos(step / 2.3))) for step in range(49)]
+    pipes, stations = [pe(450, sdr) for sdr in (26, 17, 11)], {"sites": [0], "choke_sites": [], "tank_sites": []}
+    data = line(tmp_path, pipes, points, limits=FREE, stations=stations, economics={"joint_cost": 100})
+    data = merged(data, search={"blocks": 60})
+    at_once = optdesign.design(data).designs[0]
+    for name, value in {"MOST_AT_ONCE": 0, "TURN": 5, "TURNS_GAP": 2e-4}.items():
+        monkeypatch.setattr(final_choice, name, value)
+    in_turns = optdesign.design(data).designs[0]
+    assert 8 < len(at_once.sections) <= 20 and in_turns.cost.total < 0.995 * in_turns.optimality.grid_objective
+    assert in_turns.cost.total == approx(at_once.cost.total, rel=1e-3)

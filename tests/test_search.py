@@ -37,7 +37,7 @@ from optdesign.optimize.search.incumbent import Incumbent
 from optdesign.optimize.search.region import whole_region
 from optdesign.optimize.search.root import Root
 from optdesign.optimize.search.sweep.sweep import Scratch
-from optdesign.optimize.search.tuning import EFFORTS
+from optdesign.optimize.search.tuning import EFFORTS, EXACT, Detail
 from optdesign.optimize.search.visit import Branch, Visit
 
 CASES = [
@@ -239,3 +239,42 @@ def test_jobs_out_of_time_say_so_and_claim_nothing(tmp_path):
     assert {trial["choice"] for each in varied["sensitivity"] for trial in each["trials"]} == {"not settled"}
     assert {each["reach"] for each in varied["sensitivity"]} == {1}
     assert "cut short" in varied["designs"][0]["warnings"][0]
+
+
+def valley_in_format_2(folder, seed):
+    """Four blocks from a summit down a valley, where the static pressure may be worse than the shut-off pressure."""
+    rng = random.Random(seed)
+    heights = [0, rng.uniform(2, 15), -rng.uniform(40, 90), -rng.uniform(60, 110), -rng.uniform(0, 30)]
+    pipes = [pe(315, 17), pe(315, 11), pe(315, 9), pe(355, 17), pe(355, 11)]
+    stations = {"fixed_cost": 50_000, "sites": [0], "choke_sites": [], "throttle_cost": 0}
+    limits = FREE | {"max_pipe_kinds": "any", "surge_factor": 1.25}
+    data = line(folder, pipes, list(zip(range(0, 4001, 1000), heights, strict=True)), limits=limits, stations=stations)
+    return choices_of(problem(merged(data, format=2, search={"blocks": 4})))
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_aggregated_pipes_and_the_static_margin_keep_the_bound_under_brute_force(tmp_path, seed):
+    choices = valley_in_format_2(tmp_path, seed)
+    optimum, root = min(every_plan(choices), key=lambda plan: plan.cost), Root(choices)
+    assert root.axes.static_margin > 0
+    for detail, bins in product([Detail(0, 0, 0), Detail(0, math.inf, math.inf), EXACT], [9, 2000]):
+        rival = Incumbent(0.0, replace(optimum, cost=optimum.cost * 1.0001), root)
+        effort = EFFORTS[1]._replace(bins=bins, detail=detail)
+        visit = Visit(Branch(root, whole_region(root), -math.inf), effort, rival, Deadline(), Scratch())
+        visit.sweep()
+        visit.narrow()
+        assert visit.branch.bound <= optimum.cost + 1e-6
+        assert visit.branch.region.usable[np.arange(choices.blocks), optimum.pipes].all()
+
+
+def test_an_aggregated_pipe_is_priced_as_the_class_that_holds(tmp_path):
+    """With no pump and no energy, the cost is that of the class that each block's static pressure needs."""
+    pipes, stations = [pe(355, sdr) for sdr in (17, 11, 9)], {"sites": [], "choke_sites": [], "tank_sites": []}
+    points, limits = [(0, 0), (1000, -50), (2000, -110), (3000, -145)], FREE | {"standstill": True}
+    data = line(tmp_path, pipes, points, limits=limits, stations=stations, economics={"joint_cost": 0})
+    choices = choices_of(problem(merged(data, search={"blocks": 3})))
+    optimum, root = min(every_plan(choices), key=lambda plan: plan.cost), Root(choices)
+    effort = EFFORTS[1]._replace(detail=Detail(0, math.inf, math.inf))
+    visit = Visit(Branch(root, whole_region(root), -math.inf), effort, Incumbent(0.0), Deadline(), Scratch())
+    visit.sweep()
+    assert len(set(optimum.pipes)) == 3 and visit.branch.bound == approx(optimum.cost, rel=1e-4)

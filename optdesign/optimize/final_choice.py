@@ -13,9 +13,9 @@ from optdesign.optimize.choices.lines import Line
 from optdesign.optimize.choices.neighbours import Neighbours, neighbours
 from optdesign.optimize.clock import Deadline
 from optdesign.optimize.grid_search import GridPlan
-from optdesign.optimize.milp.final_model import build_model, read_outline
+from optdesign.optimize.milp.final_model import build_model, choices_at, read_outline
 from optdesign.optimize.milp.neighbourhood import STEPS, neighbourhood
-from optdesign.optimize.milp.solver import run_highs
+from optdesign.optimize.milp.solver import improve_in_turns, run_highs
 from optdesign.optimize.transitions import with_fewer_transitions
 
 logger = logging.getLogger(__name__)
@@ -26,9 +26,9 @@ MOST_OPEN = 8  # sections whose pipes are chosen in one solve; with twenty, HiGH
 # Unlike a time limit, a node limit ends each run at the same point. Of the heuristics only RENS pays for its time.
 SKIPPED_HEURISTICS = ("rins", "root_reduced_cost", "feasibility_jump")
 HIGHS_OPTIONS = {"mip_max_nodes": 200} | {f"mip_heuristic_run_{name}": False for name in SKIPPED_HEURISTICS}
-MOST_BRANCHED = 32  # sections; with more, the root node alone gives most of the saving in a quarter of the time
-ROOT_GAP = 1e-3
-ROOT_OPTIONS = HIGHS_OPTIONS | {"mip_max_nodes": 1, "mip_allow_restart": False, "mip_pscost_minreliable": 0}
+MOST_AT_ONCE = 20  # sections; with more, branching stalls on reaches that hardly depend on each other
+TURN, OVERLAP = 12, 2  # nodes that are then freed at a time, and that the next turn frees again
+TURNS_GAP = 3e-3  # in all; a third of it takes twice as long, and saves 0.1 % more
 
 Valuation = Callable[[Layout], float]  # the evaluated objective, which is infinite for a line that breaks a limit
 
@@ -44,10 +44,13 @@ def _solved(
     """The model's line if it has one, and whether every whole metre was open to it."""
     near = neighbourhood(line, given, offered, grid, reach)
     model = build_model(near)
-    gap, options = (ROOT_GAP, ROOT_OPTIONS) if len(given.pipes) > MOST_BRANCHED else (GAP, HIGHS_OPTIONS)
-    outcome = run_highs(model, gap, deadline, warm=True, **options)
-    logger.debug("Final model: %d variables, within %.0f m; %s", model.nvariables(), reach, outcome)
-    return read_outline(model, near) if outcome.solved else None, all(window.is_exact for window in near.windows)
+    if (count := len(given.pipes)) > MOST_AT_ONCE:
+        groups = [choices_at(model, range(first, first + TURN)) for first in range(0, count - OVERLAP, TURN - OVERLAP)]
+        solved = improve_in_turns(model, groups, TURNS_GAP, deadline, **HIGHS_OPTIONS)
+    else:
+        solved = run_highs(model, GAP, deadline, warm=True, **HIGHS_OPTIONS).solved
+    logger.debug("Final model: %d variables, within %.0f m; solved: %s", model.nvariables(), reach, solved)
+    return read_outline(model, near) if solved else None, all(window.is_exact for window in near.windows)
 
 
 def final_choice(found: GridPlan, value: Valuation, deadline: Deadline) -> Choice:

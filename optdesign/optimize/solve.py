@@ -28,7 +28,7 @@ logger = logging.getLogger(__name__)
 
 # With no weight on capital, nothing would keep a least-energy line from a transition at every block.
 WEIGHTS = {"total": Weights(), "capital": Weights(1, 0, 0), "energy": Weights(0.02, 1, 0)}
-SEARCH_SHARE = 0.9  # of the time; the rest is kept for the final model
+SEARCH_SHARE = 0.8  # of the time; the rest is kept for the final model
 LINEARISED_AIM = 0.75  # of the gap; the rest is for what straight lines understate of pumps' power and stations' price
 LAST_FINENESS = 3  # a line that cannot be built from long blocks may yet be from short ones
 

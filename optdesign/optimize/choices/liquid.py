@@ -88,7 +88,9 @@ class LiquidLine:
             for pipe in candidates.offered_pipes(problem)
             for count in _replacement_counts(problem)
             if any((service := self._service(pipe, rates)) and _serves(service, count) for rates in flows)
-        ] + [PipeOption(None)] * bool(problem.existing_pipes)
+        ]
+        if problem.existing_pipes:
+            self.pipes.append(PipeOption(None))
 
     def _critical_bore(self, pipe: Pipe, rates: tuple[float, ...]) -> float:
         """D ≤ D_kp. It is solved once for each kind of wall and each flow."""

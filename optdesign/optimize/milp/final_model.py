@@ -192,3 +192,10 @@ def read_outline(model: ConcreteModel, near: Neighbourhood) -> Outline:
             placed[node] = kind if variable.value > 0.5 else NO_STATION
     laid = [near.candidates.pipes[pipe] for (_, pipe), variable in model.lay.items() if variable.value > 0.5]
     return Outline(tuple(places), tuple(laid), tuple(placed))
+
+
+def choices_at(model: ConcreteModel, nodes: range) -> list[Var]:
+    """The integer variables that place these nodes, and choose their pumps and the pipes that follow them."""
+    families = model.segment, model.pump, model.lay
+    metres = [model.metres[node] for node in nodes if node in model.metres]
+    return metres + [variable for family in families for key, variable in family.items() if key[0] in nodes]

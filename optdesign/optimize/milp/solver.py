@@ -1,11 +1,13 @@
 """Hand a Pyomo model to a solver."""
 
 import math
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from pyomo.contrib.solver.common.results import SolutionStatus, TerminationCondition
+from pyomo.common.collections import ComponentMap
+from pyomo.contrib.solver.common.results import Results, SolutionStatus, TerminationCondition
 from pyomo.contrib.solver.solvers.highs import Highs
-from pyomo.core import ConcreteModel
+from pyomo.core import ConcreteModel, Var
 
 from optdesign.errors import InputError
 from optdesign.optimize.clock import Deadline
@@ -26,32 +28,32 @@ class Outcome(NamedTuple):
     bound: float  # infinite if there is proven to be none
 
 
-def run_highs(model: ConcreteModel, gap: float, deadline: Deadline, *, warm: bool = False, **options: Any) -> Outcome:
-    """Solve to a relative gap. `options` are those of HiGHS."""
+def _solve(
+    solver: Highs, model: ConcreteModel, gap: float, deadline: Deadline, warm: bool, options: dict[str, Any]
+) -> Results:
     import highspy
 
-    solver = Highs()
-    solver.set_instance(model)
-    # Presolve can call a big-M model infeasible when it is not, so that verdict is tested without it.
-    for presolve in ("on", "off"):
-        try:
-            results = solver.solve(
-                model,
-                load_solutions=False,
-                raise_exception_on_nonoptimal_result=False,
-                time_limit=min(max(deadline.left, 0.01), 1e9),
-                rel_gap=gap,
-                warmstart_discrete_vars=warm,
-                solver_options={"mip_feasibility_tolerance": 1e-8, "presolve": presolve} | options,
-            )
-        finally:
-            highspy.Highs.resetGlobalScheduler(True)  # a forked process would wait for its threads for ever
-        if "KeyboardInterrupt" in (results.solver_log or ""):
-            raise KeyboardInterrupt  # HiGHS catches Ctrl-C and only logs it
-        ending = results.termination_condition
-        if ending not in (TerminationCondition.provenInfeasible, TerminationCondition.infeasibleOrUnbounded):
-            break
-    else:
+    try:
+        results = solver.solve(
+            model,
+            load_solutions=False,
+            raise_exception_on_nonoptimal_result=False,
+            time_limit=min(max(deadline.left, 0.01), 1e9),
+            rel_gap=gap,
+            warmstart_discrete_vars=warm,
+            solver_options={"mip_feasibility_tolerance": 1e-8} | options,
+        )
+    finally:
+        highspy.Highs.resetGlobalScheduler(True)  # a forked process would wait for its threads for ever
+    if "KeyboardInterrupt" in (results.solver_log or ""):
+        raise KeyboardInterrupt  # HiGHS catches Ctrl-C and only logs it
+    return results
+
+
+def _outcome(results: Results) -> Outcome:
+    """It loads any solution."""
+    ending = results.termination_condition
+    if ending in (TerminationCondition.provenInfeasible, TerminationCondition.infeasibleOrUnbounded):
         return Outcome(False, math.inf)
     if ending in (TerminationCondition.error, TerminationCondition.unknown):
         return Outcome(False, -math.inf)
@@ -59,6 +61,47 @@ def run_highs(model: ConcreteModel, gap: float, deadline: Deadline, *, warm: boo
     if solved:
         results.solution_loader.load_vars()
     return Outcome(solved, -math.inf if results.objective_bound is None else results.objective_bound)
+
+
+def run_highs(model: ConcreteModel, gap: float, deadline: Deadline, *, warm: bool = False, **options: Any) -> Outcome:
+    """Solve to a relative gap. `options` are those of HiGHS."""
+    solver = Highs()
+    solver.set_instance(model)
+    # Presolve can call a big-M model infeasible when it is not, so that verdict is tested without it.
+    for presolve in ("on", "off"):
+        outcome = _outcome(_solve(solver, model, gap, deadline, warm, {"presolve": presolve} | options))
+        if outcome.bound < math.inf:
+            break
+    return outcome
+
+
+def improve_in_turns(
+    model: ConcreteModel, groups: Sequence[list[Var]], gap: float, deadline: Deadline, **options: Any
+) -> bool:
+    """Fix and optimise: free each group of integer variables in turn, with the others held at their values.
+
+    The gap is for all the turns together. Give whether the variables then hold a solution.
+    """
+    bounds, solver, solved = ComponentMap((each, each.bounds) for group in groups for each in group), Highs(), False
+    for variable in bounds:
+        variable.bounds = (variable.value, variable.value)
+    solver.set_instance(model)
+    for name in solver.config.auto_updates:
+        solver.config.auto_updates[name] = False
+    for group in groups:
+        if deadline.passed:
+            break
+        start = [variable.value for variable in group]
+        for variable in group:
+            variable.bounds = bounds[variable]
+        solver.update_variables(group)
+        if _outcome(_solve(solver, model, gap / len(groups), deadline, True, options)).solved:
+            solved, start = True, [round(variable.value) for variable in group]
+        for variable, value in zip(group, start, strict=True):
+            variable.bounds = (value, value)
+            variable.set_value(value)
+        solver.update_variables(group)
+    return solved
 
 
 def _installed(name: str) -> Any:

@@ -158,7 +158,7 @@ class BranchAndBound:
             self._closed = min(self._closed, visit.branch.bound)
         else:
             if visit.is_worth_narrowing:
-                visit.narrow()
+                visit.narrow(is_last)
                 self._closed = min(self._closed, self.incumbent.cutoff)
             self._follow(visit, unfit, is_last)
         self.work += visit.work

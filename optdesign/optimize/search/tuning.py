@@ -35,11 +35,11 @@ EXACT, USUAL = Detail(inf, inf, inf), Detail(1.4, 2.0, 1.2)
 # Each takes about twice as long as the one before, so that little is lost on one that does not suffice.
 # fmt: off
 EFFORTS = (
-    Effort(5.0e5,    512, 16, 25, False, USUAL,   0,    0),
-    Effort(1.2e6,   1024, 12, 25, False, USUAL, 150,    0),
-    Effort(3.0e6,   2048,  4, 20, False, USUAL,                 200, 1000),
-    Effort(6.0e6,   3072,  1, 12, True,  USUAL,                 250, 2000),
-    Effort(1.0e7,   4096,  1,  7, True,  USUAL,                 300, 3000),
+    Effort(5.0e5,   1024, 16, 25, False, USUAL,   0,    0),
+    Effort(1.2e6,   2048, 12, 25, False, USUAL, 150,    0),
+    Effort(3.0e6,   3072,  4, 20, False, USUAL,                 200, 1000),
+    Effort(6.0e6,   4096,  1, 12, True,  USUAL,                 250, 2000),
+    Effort(1.0e7,   6144,  1,  7, True,  USUAL,                 300, 3000),
     Effort(1.8e7,   8192,  1,  6, True,  USUAL,                 400, 5000),
     Effort(2.5e7, 32_768,  1,  6, True,  EXACT,                 600, 8000),
 )
@@ -47,6 +47,7 @@ EFFORTS = (
 QUICK = (EFFORTS[0], Effort(5e5, 512, 8, 25, False, USUAL, 60, 0))  # a good plan, with no proof
 
 # Branching
+MINOR_SHARE = 0.15  # of the line; mixed sizes over less of it lower a bound by less than rounding does
 WIDE_GAP = 0.16  # a rough bound further than this under the incumbent narrows too little to be worth the sweep back
 PROVABLE_GAP = 0.04  # labels do not close a wider gap,
 FEW_PIPES = 25  # unless no more pipes than these are left

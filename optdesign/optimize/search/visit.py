@@ -176,7 +176,7 @@ class Visit:
             self.branch.bound >= self._incumbent.less(tuning.WIDE_GAP)
         )
 
-    def narrow(self) -> None:
+    def narrow(self, last_chance: bool = False) -> None:
         """Drop what lies on no path under the cutoff, and raise the bound to that of the pipes that are needed."""
         cutoff, region, by_block = self._incumbent.cutoff, self.branch.region, np.array(-np.inf)
         for sweep in self._sweeps:
@@ -188,16 +188,19 @@ class Visit:
             self._raise_bound(min(cutoff, float(by_block[:, pipes].min(initial=np.inf))))
         if not region.is_empty:
             is_on_it = by_block <= by_block.min(axis=1, keepdims=True)
-            self._learn_from(np.where(is_on_it, self._choices.cost, np.inf).argmin(axis=1))
+            self._learn_from(
+                np.where(is_on_it, self._choices.cost, np.inf).argmin(axis=1),
+                0.0 if last_chance else tuning.MINOR_SHARE,
+            )
 
-    def _learn_from(self, path: np.ndarray) -> None:
+    def _learn_from(self, path: np.ndarray, least_share: float) -> None:
         """`path` is the cheapest, by block. Each of its sizes is taken out of the aggregated pipe that it was in."""
         choices, pipes, left = self._choices, self._sweeps[0].cells.pipes, self.branch.region.pipes
         laid, numbers = path[~choices.in_zone], choices.size_numbers
         finer = np.minimum(pipes.sharing + 1, ALONE if self._effort.beam else BY_SIZE)
         finest = np.maximum(self.branch.finest, np.where(np.isin(numbers, numbers[laid]), finer, BY_FRICTION))
         self.branch = replace(self.branch, finest=finest, example=self.branch.example if self._effort.beam else path)
-        if len(laid := laid[sizes.undecided(choices, left)[laid]]):
+        if len(laid := laid[sizes.undecided(choices, left)[laid]]) > least_share * choices.blocks:
             self.size_to_decide = material, diameter = sizes.main_size(choices, laid)
             own = laid[(choices.materials[laid] == material) & (choices.sizes[laid] == diameter)]
             self.was_too_coarse = bool((numbers[np.isin(pipes.of_pipe, pipes.of_pipe[own])] != numbers[own[0]]).any())
