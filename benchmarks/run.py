@@ -201,14 +201,15 @@ class Benchmark:
             data = jobs.everyday_job(seed)
             problem, has_surge = routes.write_problem(self.folder / "problem.toml", data), "limits" in data
             timing = timed("-m", "optdesign", "design", problem, "-o", self.folder / "out")
-            self.row(f"seed {seed}" + ", surge" * has_surge, timing, 20 if has_surge else None)
+            self.row(f"seed {seed}, surge" if has_surge else f"seed {seed}", timing, 20 if has_surge else None)
             (simulated if has_surge else steady).append(timing)
             if timing.status:
                 refused.append(seed)
                 continue
             design = self.last_design()
             faulty += [f"{seed}: {fault}" for fault in jobs.faults(data, design)]
-            unproven += [seed] * any("time limit" in warning for warning in design["warnings"])
+            if any("time limit" in warning for warning in design["warnings"]):
+                unproven.append(seed)
         print(
             f"\n{len(steady)} steady: median {statistics.median(each.seconds for each in steady) / self.unit:.1f} T; "
             f"{sum(each.seconds <= 20 * self.unit for each in simulated)} of {len(simulated)} with surge within 20 T; "
@@ -229,7 +230,7 @@ class Benchmark:
     def limits(self) -> None:
         for points, status in ((2_000_000, 0), (2_000_001, 2), (5_000_000, 2)):
             data = routes.buildable(routes.generated(routes.write_route(self.folder / "huge.csv", 62e3, points), False))
-            name = f"{points:,} points under a 2 GB cap" + ", refused" * bool(status)
+            name = f"{points:,} points under a 2 GB cap" + (", refused" if status else "")
             self.row(name, self.job("design", data, 0.005, cap=2 * 10**9), None, status=status)
 
 

@@ -194,9 +194,9 @@ def talabre() -> Iterator[Row]:
         (0.5, 0.014, 2, 1.89972, 0.0117),
     ):
         bare = sand(8.7e-5, volume_fraction(by_mass, 2700, water), water, 2700)
-        cases = [("measured viscosity", replace(bare, viscosity=viscosity, yield_stress=stress), 0.05)] + [
-            ("Thomas's viscosity", bare, None)
-        ] * (by_mass == 0.6)
+        cases = [("measured viscosity", replace(bare, viscosity=viscosity, yield_stress=stress), 0.05)]
+        if by_mass == 0.6:
+            cases.append(("Thomas's viscosity", bare, None))
         for name, mixture, limit in cases:
             computed = Method().gradient(mixture, bore, flow / bore_area(0.8192)) * water.density / mixture.density
             yield Row(

@@ -11,11 +11,13 @@ from savers import along_the_equator, save_ods, save_track, save_xls, save_xlsx
 from optdesign import InputError
 from optdesign.inputs.problem.catalogs import PIPE_CATALOGS, inspect_catalog
 from optdesign.inputs.tables import pipes, tracks
+from optdesign.inputs.tables.headers import unit_in
 from optdesign.inputs.tables.price_list import lay_prices_over
 from optdesign.inputs.tables.pumps import priced_pumps, read_pumps
 from optdesign.inputs.tables.route import read_route
 from optdesign.inputs.tables.sieve import read_sieve
 from optdesign.inputs.tables.table import Source
+from optdesign.inputs.units import to_si
 
 
 @pytest.mark.parametrize(
@@ -319,3 +321,18 @@ def test_files_past_the_limits_are_refused(source, tmp_path, monkeypatch):
     monkeypatch.setattr(tracks, "MAX_POINTS", 2)
     with pytest.raises(InputError, match="limit of 2 points"):
         read_route(Source(save_track(tmp_path / "t.gpx", [(0, 0, 1)] * 3)))
+
+
+@pytest.mark.parametrize(
+    ("kind", "headed", "typed"),
+    [
+        *(("length", unit, unit) for unit in ("ft", "in", "yd", "mi", "km")),
+        *(("pressure", unit, unit) for unit in ("psi", "atm", "kgf/cm2", "m")),
+        *(("flow", unit, unit) for unit in ("gpm", "cfs", "mgd", "L/min")),
+        ("flow", "igpm", "imperial_gallon/min"),
+        ("power", "hp", "hp"),
+        ("power", "cv", "metric_horsepower"),
+    ],
+)
+def test_a_headers_unit_has_the_size_that_pint_gives_it(kind, headed, typed):
+    assert unit_in(f"value ({headed})", kind)[0] == pytest.approx(to_si(1.0, typed, kind), rel=1e-7)

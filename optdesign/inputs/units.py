@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 from functools import cache
 from typing import Any
 
+from optdesign.hydraulics.unit_sizes import FOOT, METRE_OF_WATER
 from optdesign.line.route import Route
 from optdesign.line.stationing import IN_METRES, Stationing
 
-METRE_OF_WATER = 9806.65
 HOURS_IN_YEAR = 8766  # pint's
 
 
@@ -296,7 +296,7 @@ def station_value(match: re.Match[str], span: float) -> float:
 def _stationing(match: re.Match[str], survey: Stationing) -> Stationing:
     """What a station's own spelling says, and for the rest the survey's way."""
     prefix, digits, mark = (match[1] or "").casefold().rstrip("."), len(match[4]), match[6]
-    unit = survey.unit if not mark else 0.3048 if mark in ("'", "ft") else 1.0
+    unit = survey.unit if not mark else FOOT if mark in ("'", "ft") else 1.0
     if prefix in ("km", "км", "пк", "est", "e"):
         return Stationing({"пк": 100, "est": 20, "e": 20}.get(prefix, 1000))
     written = 1000 if digits > 2 or ("k" in prefix and survey.span is None) else 100

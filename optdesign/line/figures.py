@@ -4,9 +4,9 @@ import math
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
+from optdesign.hydraulics.unit_sizes import FOOT, GALLON, HORSEPOWER, INCH, POUND, PSI
+
 Units = Literal["si", "us"]
-FOOT, POUND, PSI, GALLON = 0.3048, 0.45359237, 6894.757, 3.785411784e-3
-HORSEPOWER = 745.69987
 NEMA_HP = (
     *(1, 1.5, 2, 3, 5, 7.5, 10, 15, 20, 25, 30, 40, 50, 60, 75, 100, 125),
     *(*range(150, 500, 50), *range(500, 1000, 100), *range(1000, 2500, 250), *range(2500, 10_001, 500)),
@@ -39,10 +39,10 @@ KINDS: dict[str, tuple[Unit, Unit]] = {
     "fine head": (Unit("m", 1, 2, 3), Unit("ft", FOOT, 2, 3)),
     "distance": (Unit("km", 1e3, 2), Unit("mi", 5280 * FOOT, 2)),
     "chainage": (Unit("km", 1e3, 3), Unit("ft", FOOT, 0)),
-    "diameter": (Unit("mm", 1e-3, 1, 4), Unit("in", 0.0254, 3, 5)),
+    "diameter": (Unit("mm", 1e-3, 1, 4), Unit("in", INCH, 3, 5)),
     "size": _both(Unit("", 1e-3, 1, 5)),  # a metric pipe is called by its millimetres alone, in any country
-    "impeller": (Unit("mm", 1e-3, 0), Unit("in", 0.0254, 2)),
-    "wear": (Unit("mm/y", 1e-3, 2), Unit("in/y", 0.0254, 3)),
+    "impeller": (Unit("mm", 1e-3, 0), Unit("in", INCH, 2)),
+    "wear": (Unit("mm/y", 1e-3, 2), Unit("in/y", INCH, 3)),
     "velocity": (Unit("m/s", 1, 2), Unit("ft/s", FOOT, 1)),
     "flow": (Unit("m³/h", 1 / 3600, 1, 4), Unit("gpm", GALLON / 60, 1, 4)),
     "gas flow": (Unit("m³/h", 1 / 3600, 1, 4), Unit("cfm", FOOT**3 / 60, 1, 4)),

@@ -9,9 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from optdesign.hydraulics.unit_sizes import PSI
 from optdesign.hydraulics.walls import Stiffness
 
-BAR, PSI = 1e5, 6894.757
+BAR = 1e5
 PE100_PN = {6: 32, 7.4: 25, 9: 20, 11: 16, 13.6: 12.5, 17: 10, 21: 8, 26: 6, 33: 5, 41: 4}  # ISO 4427-2
 
 

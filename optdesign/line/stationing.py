@@ -6,6 +6,8 @@ A chainage runs on unbroken. A station is what is pegged and drawn, and differs 
 import math
 from dataclasses import dataclass
 
+from optdesign.hydraulics.unit_sizes import FOOT
+
 
 @dataclass(frozen=True)
 class Equation:
@@ -58,4 +60,4 @@ class Stationing:
         return f"km {chainage / 1000:.3f}".rstrip("0").rstrip(".")
 
 
-IN_METRES, IN_FEET = Stationing(), Stationing(100, 0.3048)
+IN_METRES, IN_FEET = Stationing(), Stationing(100, FOOT)

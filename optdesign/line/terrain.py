@@ -35,9 +35,11 @@ def turning_points(route: Route, prominence: float) -> tuple[list[float], list[f
         top = index if height > heights[top] else top
         bottom = index if height < heights[bottom] else bottom
         if direction >= 0 and heights[top] - height >= prominence:
-            summits += [places[top]] * (direction > 0)
+            if direction > 0:
+                summits.append(places[top])
             direction, bottom = -1, index
         elif direction <= 0 and height - heights[bottom] >= prominence:
-            lows += [places[bottom]] * (direction < 0)
+            if direction < 0:
+                lows.append(places[bottom])
             direction, top = 1, index
     return summits, lows

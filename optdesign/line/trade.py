@@ -3,10 +3,11 @@
 import re
 from dataclasses import dataclass
 
+from optdesign.hydraulics.unit_sizes import INCH, PSI
 from optdesign.line import materials
-from optdesign.line.materials import BAR, PSI
+from optdesign.line.materials import BAR
 
-INCH = 25.4  # mm
+INCH_IN_MM = 1e3 * INCH
 # fmt: off
 # By DN: the size in inches, and the outer diameters in mm of steel (ASME B36.10) and of iron (ISO 2531).
 SIZES = {
@@ -18,9 +19,9 @@ SIZES = {
     1400: (56, 1422, 1462), 1500: (60, 1524, 1565), 1600: (64, 1626, 1668), 1800: (72, 1829, 1875),
     2000: (80, 2032, 2082),
 }
-VALVE_INCHES = (0.5, 0.75, 1, 1.25, 1.5, 2, 2.5, 3, 4, 5, *range(6, 21, 2), *range(24, 61, 6), 64, 72)
+VALVE_INCH_IN_MMES = (0.5, 0.75, 1, 1.25, 1.5, 2, 2.5, 3, 4, 5, *range(6, 21, 2), *range(24, 61, 6), 64, 72)
 # By the size in inches, the outer diameter in inches: of iron pipe sizes (IPS), and of cast and ductile iron (AWWA).
-IPS = {inches: outer / INCH for inches, outer, _ in SIZES.values() if inches < 14} | {3.5: 4.0, 7: 7.125}
+IPS = {inches: outer / INCH_IN_MM for inches, outer, _ in SIZES.values() if inches < 14} | {3.5: 4.0, 7: 7.125}
 IPS |= {inches: inches for inches in (*range(14, 66, 2), 63, 65, 72, 80)}
 CAST_IRON = {
     3: 3.96, 4: 4.8, 6: 6.9, 8: 9.05, 10: 11.1, 12: 13.2, 14: 15.3, 16: 17.4, 18: 19.5, 20: 21.6, 24: 25.8, 30: 32.0,
@@ -35,7 +36,9 @@ PLASTIC_FLANGES = {
 PN = (10, 16, 25, 40, 63, 100, 160, 250, 400)
 CLASSES = (150, 300, 600, 900, 1500, 2500)
 GOST_OVER_ASME = 1.065  # the most by which a GOST pipe is wider than ASME's of its DN
-_INCH_STANDARD = re.compile(r"ASME|\bAPI|AWWA|ASTM|ANSI|NPS|IPS|CIOD|\bSch|\bC ?9\d\d|\bDR ?\d|\d ?(?:in\b|\")", re.I)
+_INCH_IN_MM_STANDARD = re.compile(
+    r"ASME|\bAPI|AWWA|ASTM|ANSI|NPS|IPS|CIOD|\bSch|\bC ?9\d\d|\bDR ?\d|\d ?(?:in\b|\")", re.I
+)
 _METRIC_STANDARD = re.compile(r"\b(?:ISO|EN|DIN|GOST|ГОСТ|ДСТУ|DN|PN)", re.I)
 
 
@@ -68,7 +71,7 @@ class Rating:
 
 def valve_size(millimetres: float, *, in_inches: bool) -> Size:
     """The least that is no smaller. One above the tables is a special."""
-    wanted, listed = (millimetres / 25, VALVE_INCHES) if in_inches else (millimetres, tuple(SIZES))
+    wanted, listed = (millimetres / 25, VALVE_INCH_IN_MMES) if in_inches else (millimetres, tuple(SIZES))
     wanted = SIZES[int(millimetres)][0] if in_inches and millimetres in SIZES else wanted
     found = next((size for size in listed if size >= wanted - 1e-6), None)
     return Size(found, in_inches) if found else Size(-(-wanted // 1), in_inches, is_special=True)
@@ -76,13 +79,18 @@ def valve_size(millimetres: float, *, in_inches: bool) -> Size:
 
 def _inches(material: str, outer: float) -> float | None:
     tables = (CAST_IRON,) if "iron" in material else (IPS,) if material == "steel" else (IPS, CAST_IRON)
-    near = (size for table in tables for size, inches in table.items() if abs(inches * INCH / (outer * 1e3) - 1) < 2e-3)
+    near = (
+        size
+        for table in tables
+        for size, inches in table.items()
+        if abs(inches * INCH_IN_MM / (outer * 1e3) - 1) < 2e-3
+    )
     return next(near, None)
 
 
 def is_inch_pipe(material: str, outer: float, standard: str) -> bool:
     """`standard` may hold the pipe's name too. Where it tells nothing, sizes that no metric pipe has are inches."""
-    if _INCH_STANDARD.search(standard) or material in ("PE4710", "PE3608"):
+    if _INCH_IN_MM_STANDARD.search(standard) or material in ("PE4710", "PE3608"):
         return _inches(material, outer) is not None or not _METRIC_STANDARD.search(standard)
     is_whole = abs(outer * 1e3 - round(outer * 1e3)) < 0.01
     return not (_METRIC_STANDARD.search(standard) or material == "steel" or is_whole) and bool(_inches(material, outer))
@@ -92,7 +100,7 @@ def flange_size(material: str, outer: float, *, in_inches: bool) -> Size:
     """Of the flanges and valves on a pipe of this outer diameter in m."""
     millimetres, kind = outer * 1e3, materials.material(material)
     if in_inches:
-        return valve_size(25 * (_inches(material, outer) or millimetres / INCH), in_inches=True)
+        return valve_size(25 * (_inches(material, outer) or millimetres / INCH_IN_MM), in_inches=True)
     if kind.plastic and kind.family != "GRP":
         fitting = (size for most, size in PLASTIC_FLANGES.items() if millimetres <= most + 0.5)
         return valve_size(next(fitting, round(millimetres, -2)), in_inches=False)
@@ -108,7 +116,7 @@ def pipe_size(material: str, outer: float, *, in_inches: bool) -> Size:
     kind = materials.material(material)
     if in_inches:
         inches = _inches(material, outer)
-        return Size(inches, True) if inches else Size(round(outer * 1e3 / INCH, 2), True, is_special=True)
+        return Size(inches, True) if inches else Size(round(outer * 1e3 / INCH_IN_MM, 2), True, is_special=True)
     if kind.plastic and kind.family != "GRP":
         return Size(round(outer * 1e3, 1), False)
     return flange_size(material, outer, in_inches=False)

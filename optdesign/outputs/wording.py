@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 
+from optdesign.hydraulics.unit_sizes import GALLON
 from optdesign.line.figures import Figure
 from optdesign.line.message import Message, counted, some_of
 from optdesign.line.names import device_name, material_name, size_name
@@ -157,7 +158,7 @@ def delivered_unit(design: Design, voice: Voice) -> tuple[Message, float]:
     if design.cost.unit == "t":
         return (Message("short ton"), 0.90718474) if voice.units == "us" else (Message("t"), 1.0)
     if design.cost.unit == "m³":
-        return (Message("1000 gal"), 3.785411784) if voice.units == "us" else (Message("m³"), 1.0)
+        return (Message("1000 gal"), 1000 * GALLON) if voice.units == "us" else (Message("m³"), 1.0)
     return (Message("1000 ft³ at 32 °F"), 28.316847) if voice.units == "us" else (Message("Nm³"), 1.0)
 
 

@@ -69,10 +69,10 @@ def no_pipe(problem: Problem, along: float, climb: float = 0.0) -> str:
         f"is both under {top} and above the deposit velocity" if problem.basis.fluid == "slurry" else f"is under {top}"
     )
     wanted = wanted if worst.limit in ("velocity", "deposit velocity") else "meets the limits"
-    case = f' in the case "{worst.case}"' * (len(problem.cases) > 1 and bool(worst.case))
-    what = in_words(worst).replace("deposit velocity", "velocity") + " needed with the margin" * (
-        worst.limit == "deposit velocity"
-    )
+    case = f' in the case "{worst.case}"' if len(problem.cases) > 1 and worst.case else ""
+    what = in_words(worst)
+    if worst.limit == "deposit velocity":
+        what = what.replace("deposit velocity", "velocity") + " needed with the margin"
     return f"no pipe {wanted} at {flow}; the nearest is {name}, with {what}{case}. {CURES[worst.limit]}."
 
 
@@ -280,7 +280,7 @@ def _relaxations(problem: Problem) -> Iterator[tuple[str, Problem]]:
         reason = "a full pipe would need a back-pressure valve, which sewage blocks. Write limits.slack_flow = true."
         yield reason, problem.with_limits(slack_flow=True)
     limits, count = problem.limits, problem.limits.pump_count
-    plural = "s" * (count != 1)
+    plural = "" if count == 1 else "s"
     lifted: dict[str, dict[str, object]] = {
         f"no line can be built for {limits.budget:,.0f}. Raise limits.capital_budget.": {"budget": math.inf},
         f"no line keeps its pressures within limits with {count} pump station{plural}.": {"pump_count": None},

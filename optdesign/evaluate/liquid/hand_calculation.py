@@ -230,10 +230,9 @@ def hand_calculation(problem: Problem, pressure: float | None, chosen: list[Pipe
         inside = sorted(
             (pipe for pipe, count in needs.items() if count == fewest < math.inf), key=lambda pipe: pipe.laid_price
         )
-        names = ", ".join(pipe.name for pipe in inside[:LISTED]) + f" and {len(inside) - LISTED} more" * (
-            len(inside) > LISTED
-        )
-        stages = f", with {fewest:g} station{'s' * (fewest > 1)}" if inside else ""
+        more = f" and {len(inside) - LISTED} more" if len(inside) > LISTED else ""
+        names = ", ".join(pipe.name for pipe in inside[:LISTED]) + more
+        stages = f", with {fewest:g} station{'s' if fewest > 1 else ''}" if inside else ""
         steps.append(
             Step("catalogue", f"inside the window at their own rating{stages}; cheapest first", names or "none")
         )

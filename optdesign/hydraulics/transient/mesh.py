@@ -26,7 +26,7 @@ def _link_nodes(wanted: list[int], at_inlet: bool, cells: int) -> list[int]:
     """Each link needs a node of its own, short of the outlet."""
     nodes: list[int] = []
     for index, node in enumerate(wanted):
-        least = nodes[-1] + 1 if nodes else int(not at_inlet)
+        least = nodes[-1] + 1 if nodes else 0 if at_inlet else 1
         nodes.append(max(least, min(node, cells - len(wanted) + index)))
     return nodes
 

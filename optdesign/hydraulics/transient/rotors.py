@@ -5,6 +5,8 @@ It scatters by a factor of two.
 
 import math
 
+from optdesign.hydraulics.unit_sizes import HORSEPOWER
+
 
 def pump_inertia(power: float, rpm: float) -> float:
     """1.5·10⁷·(P/N³)^0.9556 kg·m², with the shaft power in kW.
@@ -29,7 +31,7 @@ def startable_inertia(motor: float, rpm: float) -> float:
     >>> round(startable_inertia(74_570, 1800) / 0.04214)
     441
     """
-    horsepower, speed = motor / 745.7, rpm / 1e3
+    horsepower, speed = motor / HORSEPOWER, rpm / 1e3
     scale = 24 if rpm <= 1800 else 27
     return max(0.0, scale * horsepower**0.95 / speed**2.4 - 0.0685 * horsepower**1.5 / speed**1.8) * 0.04214
 

@@ -8,14 +8,14 @@ from pathlib import Path
 import numpy as np
 
 from optdesign.errors import InputError
+from optdesign.hydraulics.unit_sizes import FOOT, GALLON, IMPERIAL_GALLON, INCH
 from optdesign.inputs.network.drawing import Drawing, DrawnLink, DrawnNode, OldPipe
 from optdesign.inputs.tables.epanet_main import IN_FEET, Sections, read_sections
-from optdesign.line.figures import FOOT, GALLON
 from optdesign.line.message import some_of
 
 DAY = 86_400
 FLOW_UNITS = {
-    **{"CFS": FOOT**3, "GPM": GALLON / 60, "MGD": 1e6 * GALLON / DAY, "IMGD": 4546.09 / DAY},
+    **{"CFS": FOOT**3, "GPM": GALLON / 60, "MGD": 1e6 * GALLON / DAY, "IMGD": 1e6 * IMPERIAL_GALLON / DAY},
     **{"AFD": 43_560 * FOOT**3 / DAY, "LPS": 1e-3, "LPM": 1e-3 / 60, "MLD": 1e3 / DAY},
     **{"CMH": 1 / 3600, "CMD": 1 / DAY, "CMS": 1.0},
 }
@@ -98,7 +98,7 @@ def _links(path: Path, sections: Sections, scale: float, law: str, keep: Collect
         if keep if isinstance(keep, bool) else name in keep:
             if law not in LAWS:
                 raise InputError(f"{path}: the roughness of {law} is not read. Save it with H-W or D-W head loss.")
-            bore, roughness = float(rest[0]) * (0.0254 if scale != 1 else 1e-3), float(rest[1])
+            bore, roughness = float(rest[0]) * (INCH if scale != 1 else 1e-3), float(rest[1])
             link.existing = OldPipe(bore, roughness) if law == "H-W" else OldPipe(bore, None, roughness * scale / 1e3)
         links.append(link)
     return links

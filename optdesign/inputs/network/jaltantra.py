@@ -10,10 +10,10 @@ from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import fromstring
 
 from optdesign.errors import InputError
+from optdesign.hydraulics.unit_sizes import METRE_OF_WATER
 from optdesign.inputs.files.sheets import read_sheets
 from optdesign.inputs.network.drawing import MAX_NODES, Drawing, DrawnLink, DrawnNode, OldPipe, by_bore
 from optdesign.inputs.tables.headers import words
-from optdesign.inputs.units import METRE_OF_WATER
 from optdesign.line.materials import UNKNOWN
 
 # The workbook's labels and headers, by the XML's names for them.

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from optdesign.errors import InputError
+from optdesign.hydraulics.unit_sizes import FOOT
 from optdesign.inputs.tables.survey import Survey
 from optdesign.inputs.tables.table import Source
-from optdesign.line.figures import FOOT
 from optdesign.line.message import some_of
 from optdesign.line.stationing import Stationing
 

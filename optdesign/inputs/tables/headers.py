@@ -6,6 +6,19 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache, cached_property, lru_cache
 
+from optdesign.hydraulics.unit_sizes import (
+    FOOT,
+    GALLON,
+    HORSEPOWER,
+    IMPERIAL_GALLON,
+    INCH,
+    METRE_OF_WATER,
+    METRIC_HORSEPOWER,
+    MILE,
+    POUND,
+    PSI,
+)
+
 Words = tuple[str, ...]
 
 
@@ -23,17 +36,16 @@ def word_set(text: str) -> frozenset[str]:
     return frozenset(word for part in text.split() for word in words(part))
 
 
-_GALLON, _POUND, _FOOT = 3.785411784e-3, 0.45359237, 0.3048
 _LENGTHS = {
     1.0: "m,м,maod,mahd,mamsl,metres,meters,metre,meter,metros,msnm,masl,метры,метров,метри",
     1e3: "km,км,kilometres,kilometers,kilometer,kilometros",
     1e-2: "cm,см",
     1e-3: "mm,мм,millimetres,millimeters",
     1e-6: "µm,um,мкм,micron,microns,micras,micrones",
-    _FOOT: "ft,feet,foot,usft,us ft,pies,pes,pieds,фут",
-    0.0254: 'in,inch,inches,",pulg,pulgadas,pol,polegadas,pouces,zoll,дюйм',
-    3 * _FOOT: "yd,yards",
-    5280 * _FOOT: "mi,mile,miles",
+    FOOT: "ft,feet,foot,usft,us ft,pies,pes,pieds,фут",
+    INCH: 'in,inch,inches,",pulg,pulgadas,pol,polegadas,pouces,zoll,дюйм',
+    3 * FOOT: "yd,yards",
+    MILE: "mi,mile,miles",
 }
 UNITS: dict[str, Mapping[float, str]] = {
     "length": _LENGTHS,
@@ -42,10 +54,10 @@ UNITS: dict[str, Mapping[float, str]] = {
         1e6: "mpa,мпа",
         1e3: "kpa,кпа",
         1.0: "pa,па",
-        6894.757: "psi,psig",
+        PSI: "psi,psig",
         101_325.0: "atm,атм",
-        98_066.5: "kgf cm2,kg cm2,кгс см2",
-        9806.65: "mca,mh2o,mwc,m,м",
+        10 * METRE_OF_WATER: "kgf cm2,kg cm2,кгс см2",
+        METRE_OF_WATER: "mca,mh2o,mwc,m,м",
     },
     "flow": {
         1.0: "m3 s,m3s,m3 sec,m3 seg,m3ps,cms,cumec,cumecs,м3 с",
@@ -54,29 +66,29 @@ UNITS: dict[str, Mapping[float, str]] = {
         1e-3: "l s,ls,l sec,lsec,l seg,lt s,lps,л с",
         1e-3 / 60: "l min,lmin,lpm,л мин,л хв",
         1e-3 / 3600: "l h,l hr,lph,л ч",
-        _GALLON / 60: "gpm,usgpm,us gpm",
-        4.54609e-3 / 60: "igpm,imp gpm,uk gpm,imperial gpm",
+        GALLON / 60: "gpm,usgpm,us gpm",
+        IMPERIAL_GALLON / 60: "igpm,imp gpm,uk gpm,imperial gpm",
         1 / 86_400: "m3 d,m3d,m3 day,м3 сут",
         1e3 / 86_400: "mld",
-        1e6 * _GALLON / 86_400: "mgd",
-        _FOOT**3: "cfs,ft3 s",
+        1e6 * GALLON / 86_400: "mgd",
+        FOOT**3: "cfs,ft3 s",
     },
-    "power": {1e3: "kw,квт", 1.0: "w,вт", 745.69987: "hp,bhp", 735.49875: "cv,ps,л с"},
-    "velocity": {1.0: "m s,м с", _FOOT: "ft s,fps"},
+    "power": {1e3: "kw,квт", 1.0: "w,вт", HORSEPOWER: "hp,bhp", METRIC_HORSEPOWER: "cv,ps,л с"},
+    "velocity": {1.0: "m s,м с", FOOT: "ft s,fps"},
     "share": {0.01: "%,percent,pct"},
     "mass per length": {
         1.0: "kg m,кг м,kg per m,kg ml,кг пм,кг п м",
-        _POUND / _FOOT: "lb ft,lbs ft,lb per ft,lbs per ft",
+        POUND / FOOT: "lb ft,lbs ft,lb per ft,lbs per ft",
     },
-    "per length": {1.0: "m,м,metre,meter,metro,метр,пм,ml", 1 / _FOOT: "ft,foot", 1e-3: "km,км", 0.01: "100 m,100 м"},
-    "per mass": {1.0: "kg,кг", 1e-3: "t,т,tonne,тн,тонну,тонна,tonelada", 1 / _POUND: "lb"},
+    "per length": {1.0: "m,м,metre,meter,metro,метр,пм,ml", 1 / FOOT: "ft,foot", 1e-3: "km,км", 0.01: "100 m,100 м"},
+    "per mass": {1.0: "kg,кг", 1e-3: "t,т,tonne,тн,тонну,тонна,tonelada", 1 / POUND: "lb"},
     "gradient": {
         1.0: "m m,м м,ft ft,mh2o m",
         0.01: "%,m 100 m,m 100m,ft 100 ft,cm m",
         1e-3: "m km,mm m,м км,мм м,ft 1000 ft,ft kft",
-        1 / 9806.65: "pa m,па м,kpa km",
-        1 / 9.80665: "kpa m,кпа м,mpa km",
-        1 / 98.0665: "bar km,mbar m",
+        1 / METRE_OF_WATER: "pa m,па м,kpa km",
+        1e3 / METRE_OF_WATER: "kpa m,кпа м,mpa km",
+        100 / METRE_OF_WATER: "bar km,mbar m",
     },
 }
 _NORMAL = {1.0: "nm3 s,нм3 с", 1 / 60: "nm3 min,нм3 мин,нм3 хв", 1 / 3600: "nm3 h,нм3 ч,нм3 год"}
@@ -120,7 +132,7 @@ def is_unit(text: str) -> bool:
 
 FILLERS = word_set("in en em per por par pro за в на de")
 LAST_RESORT = 1  # the score of a header that counts only where no other has the role
-US_FACTORS = (_FOOT, 0.0254, 6894.757, _GALLON / 60, _POUND / _FOOT)
+US_FACTORS = (FOOT, INCH, PSI, GALLON / 60, POUND / FOOT)
 
 
 @dataclass(frozen=True)

@@ -10,12 +10,13 @@ from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import fromstring
 
 from optdesign.errors import InputError
+from optdesign.hydraulics.unit_sizes import FOOT, INCH, MILE, US_SURVEY_FOOT
 from optdesign.inputs.tables.survey import Survey, by_point, chosen_line
 from optdesign.inputs.tables.table import Source
 from optdesign.line.stationing import Equation, Stationing
 
-METRES = {"meter": 1.0, "kilometer": 1e3, "centimeter": 0.01, "millimeter": 1e-3, "foot": 0.3048, "feet": 0.3048,
-          "USSurveyFoot": 1200 / 3937, "inch": 0.0254, "mile": 1609.344, "miles": 1609.344}  # fmt: skip
+METRES = {"meter": 1.0, "kilometer": 1e3, "centimeter": 0.01, "millimeter": 1e-3, "foot": FOOT, "feet": FOOT,
+          "USSurveyFoot": US_SURVEY_FOOT, "inch": INCH, "mile": MILE, "miles": MILE}  # fmt: skip
 CURVE_POINTS = 9
 ROUNDING = 0.05  # in the file's unit; curves that meet end to end may overlap by this much
 

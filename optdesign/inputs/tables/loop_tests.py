@@ -8,11 +8,11 @@ import numpy as np
 from optdesign.hydraulics.friction import Bore
 from optdesign.hydraulics.mixture import Mixture
 from optdesign.hydraulics.slurry.calibration import LoopPoint
+from optdesign.hydraulics.unit_sizes import METRE_OF_WATER
 from optdesign.inputs.tables.find_table import read_table
 from optdesign.inputs.tables.headers import Heading, words
 from optdesign.inputs.tables.material_names import material_in
 from optdesign.inputs.tables.table import Form, Source, Table
-from optdesign.inputs.units import METRE_OF_WATER
 from optdesign.line.materials import material
 
 FORM = Form(

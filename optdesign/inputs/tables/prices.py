@@ -6,13 +6,13 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from optdesign.errors import InputError
+from optdesign.hydraulics.unit_sizes import FOOT, POUND
 from optdesign.inputs.tables.headers import word_set, words
 from optdesign.inputs.tables.numerals import CURRENCIES, SHARED_SIGNS, currency_in
 from optdesign.inputs.tables.qualifiers import strange_words
 from optdesign.inputs.tables.table import Table
 from optdesign.line.message import Message, some_of
 
-FOOT, POUND = 0.3048, 0.45359237
 LENGTHS = {
     1.0: "m,м,metre,metres,meter,meters,metro,metros,метр,метра,пм,п м,м п,мп,ml,lm,rm,lfm,lfdm",
     FOOT: "ft,foot,feet,lf,lft,pie,pies",

@@ -211,7 +211,7 @@ def read_pumps(
     origin = table.origin("flow", "head", "efficiency" if "efficiency" in table else "power", "npsh")
     return (
         pumps,
-        f"{source.path.name}: {len(pumps)} pump{'s' * (len(pumps) > 1)}{span}, {origin}",
+        f"{source.path.name}: {len(pumps)} pump{'s' if len(pumps) > 1 else ''}{span}, {origin}",
         warnings,
     )
 

@@ -5,6 +5,7 @@ from contextlib import suppress
 import numpy as np
 
 from optdesign.errors import InputError
+from optdesign.hydraulics.unit_sizes import FOOT
 from optdesign.inputs.tables import survey
 from optdesign.inputs.tables.find_table import read_table
 from optdesign.inputs.tables.headers import Heading, word_set, words
@@ -13,7 +14,6 @@ from optdesign.inputs.tables.table import Form, Source, Table, quoted
 from optdesign.inputs.units import STATION, station_value, tidy
 from optdesign.line.stationing import Stationing
 
-FOOT = 0.3048
 _PICKETS = word_set("пикет пикетаж пк пікет пікетаж")
 _PLAN = "utm coord coordinate coordinates coordenada координата grid point position"
 _DEGREES = "deg degree degrees decimal dd wgs n e град grados graus gps point"

@@ -6,6 +6,7 @@ from fractions import Fraction
 import numpy as np
 
 from optdesign.errors import InputError
+from optdesign.hydraulics.unit_sizes import INCH
 from optdesign.inputs.tables.headers import word_set, words
 from optdesign.inputs.tables.table import Table
 from optdesign.inputs.units import tidy
@@ -61,7 +62,7 @@ def _by_number(table: Table, role: str, texts: list[str]) -> np.ndarray:
     for index, text in enumerate(texts):
         inches, number = _INCHES.fullmatch(text), _NUMBERED.fullmatch(text)
         if inches and (inches[3] or "/" in inches[2]):
-            sizes[index] = 0.0254 * float(int(inches[1] or 0) + Fraction(inches[2]))
+            sizes[index] = INCH * float(int(inches[1] or 0) + Fraction(inches[2]))
         elif number:
             numbered[index] = number
         elif text:

@@ -12,12 +12,13 @@ from itertools import pairwise
 import numpy as np
 
 from optdesign.hydraulics.friction import hazen_williams_gradient
+from optdesign.hydraulics.unit_sizes import FOOT
 from optdesign.hydraulics.water import GRAVITY
 from optdesign.line.result import Basis, Design, Pumps, Riser, Section, SlackLeg, Station
 from optdesign.outputs.result_file import spec_of
 from optdesign.outputs.voice import plain
 
-EPANET_VISCOSITY = 1.1e-5 * 0.3048**2  # m²/s; its unit of relative viscosity
+EPANET_VISCOSITY = 1.1e-5 * FOOT**2  # m²/s; its unit of relative viscosity
 SAME_PLACE = 0.002  # m; the profile is rounded to millimetres
 TILT = 0.02  # of the duty's head, over the duty's flow
 PARTS = ("TITLE", "JUNCTIONS", "RESERVOIRS", "PIPES", "PUMPS", "VALVES", "CURVES", "OPTIONS", "COORDINATES")

@@ -11,6 +11,7 @@ from itertools import pairwise
 import numpy as np
 from fluids.friction import Swamee_Jain_1976
 
+from optdesign.hydraulics.unit_sizes import FOOT
 from optdesign.hydraulics.water import GRAVITY
 from optdesign.line.result import Basis, Design, LinkState, NodeState, Section, Station
 from optdesign.outputs.exchange.epanet import SAME_PLACE, Model
@@ -18,7 +19,7 @@ from optdesign.outputs.result_file import spec_of
 
 PLAIN_NAME = re.compile(r"[A-Za-z0-9_.\-]{1,31}")  # which EPANET takes as an id
 OWN = "~"  # begins the ids that are made up here, and so never a user's
-EPANET_GRAVITY = 32.2 * 0.3048
+EPANET_GRAVITY = 32.2 * FOOT
 
 
 class _Network(Model):

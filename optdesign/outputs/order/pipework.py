@@ -7,6 +7,7 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
+from optdesign.hydraulics.unit_sizes import INCH
 from optdesign.line import trade
 from optdesign.line.figures import Figure, Units, unit_of
 from optdesign.line.materials import is_pe, material
@@ -48,7 +49,7 @@ def dimensions(spec: PipeSpec) -> Message:
     if not spec.is_rated:
         return Message("bore {bore}, material and wall to be agreed", bore=Figure(spec.outer_diameter_m, "diameter"))
     figures = spec.outer_diameter_m, spec.wall_m, spec.lining_m
-    outer, wall, lining = (round(each / 0.0254, 3) if spec.in_inches else round(each * 1e3, 1) for each in figures)
+    outer, wall, lining = (round(each / INCH, 3) if spec.in_inches else round(each * 1e3, 1) for each in figures)
     eighths = round(8 * outer) / 8  # catalogues give inch sizes in rounded millimetres
     outer = eighths if spec.in_inches and abs(eighths - outer) < 0.012 else outer
     unit = Message("in") if spec.in_inches else Message("mm")
