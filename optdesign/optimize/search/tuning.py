@@ -23,7 +23,7 @@ class Effort(NamedTuple):
 
     work: float  # cells of a sweep, for each block
     bins: int  # across the line's span of levels, if the work allows
-    summit: float  # bins as high as a band of summits
+    summits: int  # bands across that span
     row: float  # bins as high as a row, which is rounded once in a reach where a bin is at every transition
     both_lows: bool  # whether the least flow is followed beside the static pressure, which is nearly always the worse
     detail: Detail
@@ -35,16 +35,16 @@ EXACT, USUAL = Detail(inf, inf, inf), Detail(1.4, 2.0, 1.2)
 # Each takes about twice as long as the one before, so that little is lost on one that does not suffice.
 # fmt: off
 EFFORTS = (
-    Effort(5.0e5,   1024, 16, 25, False, USUAL,   0,    0),
-    Effort(1.2e6,   2048, 12, 25, False, USUAL, 150,    0),
-    Effort(3.0e6,   3072,  4, 20, False, USUAL,                 200, 1000),
-    Effort(6.0e6,   4096,  1, 12, True,  USUAL,                 250, 2000),
-    Effort(1.0e7,   6144,  1,  7, True,  USUAL,                 300, 3000),
-    Effort(1.8e7,   8192,  1,  6, True,  USUAL,                 400, 5000),
-    Effort(2.5e7, 32_768,  1,  6, True,  EXACT,                 600, 8000),
+    Effort(5.0e5,    1024,   32, 25, False, USUAL,   0,    0),
+    Effort(1.2e6,    2048,   64, 25, False, USUAL, 150,    0),
+    Effort(3.0e6,    6144,  512, 20, False, USUAL, 200, 1000),
+    Effort(6.0e6,  16_384, 3072, 12, True,  USUAL, 250, 2000),
+    Effort(1.2e7,  32_768, 4096,  7, True,  USUAL, 300, 3000),
+    Effort(2.0e7,  65_536, 8192,  6, True,  USUAL, 400, 5000),
+    Effort(3.0e7, 131_072, 8192,  6, True,  EXACT, 600, 8000),
 )
 # fmt: on
-QUICK = (EFFORTS[0], Effort(5e5, 512, 8, 25, False, USUAL, 60, 0))  # a good plan, with no proof
+QUICK = (EFFORTS[0], Effort(5e5, 1024, 64, 25, False, USUAL, 60, 0))  # a good plan, with no proof
 
 # Branching
 MINOR_SHARE = 0.15  # of the line; mixed sizes over less of it lower a bound by less than rounding does
@@ -59,9 +59,8 @@ MOST_HELD = 1.1e8  # with the cells that it is working on
 FEWEST_BINS = 48  # with fewer, rounding swamps the bound
 FINEST_ROWS = 4096  # from which rows are merged
 SHUT_OFF_ROW = 12  # bins; that level sets the class all along a reach, so its rows are finer than a low flow's
-SHUT_OFF_SUMMIT = 48  # bins
-SUMMIT_EFFORT = 4  # from which summits are followed beside the shut-off level, which nearly always tops them
-COARSEST_SUMMITS = 64  # bins; higher bands say nothing
+SHUT_OFF_SUMMITS = 128  # bands; beside that level, summits are followed once its rows are finer than these
+FEWEST_SUMMITS = 16  # bands; fewer say nothing
 PROMINENT_SUMMIT = 3  # blocks on each side that it must top, to be given a band's edge of its own
 
 # Work is counted in cells, so that a limit on it ends a search at the same point on any machine. These were measured.
@@ -88,6 +87,7 @@ PRICING_WORK = 5e5  # of each such sweep, as the best price hardly depends on th
 LEAN_PRICE = 50.0  # at which little else counts, to find a first plan within a tight budget
 
 # Labels
+BEAM_PIPES, MOST_NARROWING = 10, 4  # with more pipes than these a beam narrows, to take the same time; and by how much
 BEAM_STEP = 1.4  # by which a beam's price of a level moves from block to block, to keep it full
 DOUBT = 0.5  # the weight of a heuristic bound that leaves room for the sweep's rounding of the shut-off head
 MOST_ROUNDINGS = 10  # transitions in a reach, at each of which that rounding gains a bin

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from optdesign.optimize.choices.arrays import SLACK, Plan
+from optdesign.optimize.choices.arrays import Plan
 from optdesign.optimize.clock import Deadline
 from optdesign.optimize.search import kinds, lagrangian, sizes, tuning
 from optdesign.optimize.search.incumbent import Incumbent
@@ -83,25 +83,27 @@ class Visit:
     def _raise_bound(self, bound: float) -> None:
         self.branch = replace(self.branch, bound=max(self.branch.bound, bound))
 
-    def _summit_band(self, effort: Effort) -> float:
-        """The shut-off level tops every summit of a reach with no boosters. So summits tell only by m_p, and seldom."""
-        choices = self._choices
-        if not self.branch.root.axes.low_is_shut_off or choices.has_boosters:
-            return effort.summit
-        is_stricter = (choices.highest[-1] < choices.highest[choices.shut_off_case] - SLACK * choices.unit).any()
-        return tuning.SHUT_OFF_SUMMIT if is_stricter and self.branch.effort_index >= tuning.SUMMIT_EFFORT else math.inf
+    def _first_cells(self, effort: Effort, sweeps: int) -> tuple[Grain, Cells]:
+        """The shut-off level carries the static limit of the weakest pipe. So summits wait until its rows are fine."""
+        root, region, choices = self.branch.root, self.branch.region, self._choices
+        rows = effort.row if effort.both_lows or not choices.static.any() else None
+        rows = min(effort.row, tuning.SHUT_OFF_ROW) if root.axes.low_is_shut_off or root.axes.low_is_restart else rows
+        likely = self.branch.likely_pipes(self._incumbent)
+        pipes = aggregated_pipes(root, region, likely, effort.detail, self.branch.finest)
+        grain = Grain(effort.work / math.sqrt(sweeps), root.span / effort.bins, root.span / effort.summits, rows)
+        if rows and root.axes.low_is_shut_off and not choices.has_boosters:
+            grain, band = grain._replace(summit=math.inf), root.span / tuning.SHUT_OFF_SUMMITS
+            cells = Cells(root, region, pipes, grain, tuning.MOST_STORED / sweeps)
+            if not root.axes.static_margin or rows * cells.size > band:
+                return grain, cells
+            grain = grain._replace(summit=band)
+        return grain, Cells(root, region, pipes, grain, tuning.MOST_STORED / sweeps)
 
     def _cells(self, effort: Effort, sweeps: int = 1) -> Cells:
-        root, region = self.branch.root, self.branch.region
-        rows = effort.row if effort.both_lows or not self._choices.static.any() else None
-        rows = min(effort.row, tuning.SHUT_OFF_ROW) if root.axes.low_is_shut_off or root.axes.low_is_restart else rows
-        pipes = aggregated_pipes(
-            root, region, self.branch.likely_pipes(self._incumbent), effort.detail, self.branch.finest
-        )
-        grain = Grain(effort.work / math.sqrt(sweeps), root.span / effort.bins, self._summit_band(effort), rows)
-        cells = Cells(root, region, pipes, grain, tuning.MOST_STORED / sweeps)
+        grain, cells = self._first_cells(effort, sweeps)
+        root, region, pipes = cells.root, cells.region, cells.pipes
         # Where even the coarsest bins are too many, the summits give way.
-        while not cells.fits and grain.summit < tuning.COARSEST_SUMMITS and not cells.summits.is_single:
+        while not cells.fits and grain.summit < root.span / tuning.FEWEST_SUMMITS and not cells.summits.is_single:
             grain = grain._replace(summit=4 * grain.summit)
             cells = Cells(root, region, pipes, grain, tuning.MOST_STORED / sweeps)
         while cells.stored * sweeps > tuning.MOST_HELD and (coarser := _coarser(grain, cells)):

@@ -23,9 +23,11 @@ class Beam(Proof):
     """
 
     def __init__(self, sweeps: Sequence[Sweep], cutoff: float, width: int, pipes: np.ndarray | bool = True) -> None:
-        """It lays only the `pipes` that are marked."""
+        """It lays only the `pipes` that are marked. Each label tries them all, so with many it keeps fewer labels."""
         super().__init__(sweeps, cutoff, width)
         self._usable = self._usable & pipes
+        usual = np.count_nonzero(self._usable.any(axis=0) & ~self._cells.pipes.unlike)
+        self._width = round(width / np.clip(usual / tuning.BEAM_PIPES, 1, tuning.MOST_NARROWING))
         self._near = 0.1 * self._choices.unit
 
     def _tries(self, labels: Labels, offers: Offers) -> np.ndarray:

@@ -23,8 +23,8 @@ class Grain(NamedTuple):
 
     work: float  # cells, for each block
     size: float  # of a bin
-    summit: float  # the height of a band of summits, in bins; infinite for one band
-    row: float | None  # its height in bins; None for one row
+    summit: float  # the height of a band of summits; infinite for one band
+    row: float | None  # the height of a row, in bins; None for one row
 
 
 class Block(NamedTuple):
@@ -78,7 +78,7 @@ class Cells:
         self.root, self.region, self.pipes = root, region, pipes
         choices, self.multipliers = root.choices, root.multipliers
         self.slack, self.layers = 10 * SLACK * choices.unit, layer_count(root.axes)
-        reaches, self.summits = reaches_by_block(root, region, grain.size * grain.summit)
+        reaches, self.summits = reaches_by_block(root, region, grain.summit)
         allowed = [self._allowed(block, each) for block, each in enumerate(reaches)]
         self._choose_rows_and_size(allowed, grain, most_stored)
         drop = pipes.drop[root.axes.lead]
