@@ -33,12 +33,13 @@ from optdesign.optimize.choices.arrays import CHOKE, NO_STATION, TANK, State, We
 from optdesign.optimize.choices.grid import make_grid
 from optdesign.optimize.choices.lines import line_for
 from optdesign.optimize.clock import Deadline
+from optdesign.optimize.search.branch import Branch
 from optdesign.optimize.search.incumbent import Incumbent
 from optdesign.optimize.search.region import whole_region
 from optdesign.optimize.search.root import Root
 from optdesign.optimize.search.sweep.sweep import Scratch
 from optdesign.optimize.search.tuning import EFFORTS, EXACT, Detail
-from optdesign.optimize.search.visit import Branch, Visit
+from optdesign.optimize.search.visit import Visit
 
 CASES = [
     {"name": "night", "flow_factor": 0.55, "hours_per_year": 2500},

@@ -1,7 +1,7 @@
 """Best-first branch and bound, until the incumbent is within the gap of every open bound.
 
-A branch is a part of the choices. The one with the least bound gets a visit. It is then closed, split by the sizes
-that it may use, or put back for a greater effort.
+A branch is a part of the choices. The one with the least bound gets a visit. It is then closed, split by the sizes or
+kinds that it may use, or put back for a greater effort.
 """
 
 import heapq
@@ -16,12 +16,13 @@ import numpy as np
 from optdesign.optimize.choices.arrays import Choices, Plan, priced
 from optdesign.optimize.clock import Deadline, OutOfTime, Progress
 from optdesign.optimize.search import kinds, sizes, tuning
+from optdesign.optimize.search.branch import Branch
 from optdesign.optimize.search.incumbent import Incumbent, needs_branching
 from optdesign.optimize.search.region import whole_region
 from optdesign.optimize.search.root import Root
 from optdesign.optimize.search.sweep.sweep import Scratch
 from optdesign.optimize.search.tuning import EFFORTS, QUICK, Effort
-from optdesign.optimize.search.visit import Branch, Visit
+from optdesign.optimize.search.visit import Visit
 
 logger = logging.getLogger(__name__)
 
@@ -145,11 +146,10 @@ class BranchAndBound:
         effort, choices = self._efforts[branch.effort_index], branch.root.choices
         visit, is_last = self._swept(branch, effort), branch.effort_index == len(self._efforts) - 1
         plan = visit.find_plan()
-        if effort.beam and not visit.is_closed:
+        if effort.beam and (plan or not visit.is_closed):  # a beam has had its try
             self._may_overrun = False
             if math.isfinite(choices.limits.budget) and not (self.incumbent.plan or branch.root in self._started_lean):
                 self._start_lean(branch.root)
-        self._may_overrun = self._may_overrun and not plan
         if not (plan and plan.cost < self.incumbent.cutoff and needs_branching(choices, plan)):
             plan = visit.prove(is_last)
         unfit = plan if plan and needs_branching(choices, plan) else None

@@ -1,58 +1,21 @@
 """One visit to a branch, at one effort: sweep for a bound, look for plans, and narrow what is left."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from optdesign.optimize.choices.arrays import Plan
 from optdesign.optimize.clock import Deadline
 from optdesign.optimize.search import kinds, lagrangian, sizes, tuning
+from optdesign.optimize.search.branch import Branch
 from optdesign.optimize.search.incumbent import Incumbent
-from optdesign.optimize.search.kinds import Partition
 from optdesign.optimize.search.labels.beam import Beam
 from optdesign.optimize.search.labels.proof import Proof
-from optdesign.optimize.search.region import Region
-from optdesign.optimize.search.root import Root
 from optdesign.optimize.search.sweep.aggregation import ALONE, BY_FRICTION, BY_SIZE, aggregated_pipes
 from optdesign.optimize.search.sweep.cells import Cells, Grain
 from optdesign.optimize.search.sweep.sweep import Scratch, Sweep
 from optdesign.optimize.search.tuning import Effort
-
-
-@dataclass(frozen=True, eq=False)
-class Branch:
-    root: Root
-    region: Region
-    bound: float
-    effort_index: int = 0
-    committed: frozenset[sizes.Size] = frozenset()  # sizes that count as used
-    partition: Partition | None = None  # None until it is split by kinds
-    capital_price: float = 0.0
-    example: np.ndarray | None = None  # by block: the pipes of its last plan or cheapest path, whatever their sizes
-    finest: np.ndarray | int = 0  # by pipe: how widely it may share an aggregated pipe
-    materials: frozenset[str] = frozenset()  # that each of its plans has
-
-    def likely_pipes(self, incumbent: Incumbent) -> np.ndarray:
-        """Those that zones force are left out."""
-        own = incumbent.plan.pipes if incumbent.plan and incumbent.root is self.root else None
-        laid, is_free = own if self.example is None else self.example, ~self.root.choices.in_zone
-        return laid[is_free] if laid is not None and is_free.any() else self.root.likely_pipes(self.region.pipes)
-
-    @property
-    def needed(self) -> list[np.ndarray]:
-        """Sets of pipes, of each of which its plans lay one."""
-        choices, groups = self.root.choices, self.partition.groups if self.partition else ()
-        by_kind = [np.isin(choices.products, group) for group in groups if len(groups) > 1]
-        return by_kind + [choices.materials == material for material in self.materials]
-
-    @property
-    def is_empty(self) -> bool:
-        return self.region.is_empty or not all((pipes & self.region.pipes).any() for pipes in self.needed)
-
-    @property
-    def has_undecided_sizes(self) -> bool:
-        return bool(sizes.undecided(self.root.choices, self.region.pipes).any())
 
 
 def _coarser(grain: Grain, cells: Cells) -> Grain | None:
@@ -174,9 +137,8 @@ class Visit:
 
     @property
     def is_worth_narrowing(self) -> bool:
-        return bool(self._effort.beam or self.branch.has_undecided_sizes) or (
-            self.branch.bound >= self._incumbent.less(tuning.WIDE_GAP)
-        )
+        is_near = self.branch.bound >= self._incumbent.less(tuning.WIDE_GAP)
+        return is_near or self._effort.beam > 0 or self.branch.has_undecided_sizes
 
     def narrow(self, last_chance: bool = False) -> None:
         """Drop what lies on no path under the cutoff, and raise the bound to that of the pipes that are needed."""
@@ -189,14 +151,14 @@ class Visit:
         for pipes in self.branch.needed:
             self._raise_bound(min(cutoff, float(by_block[:, pipes].min(initial=np.inf))))
         if not region.is_empty:
-            is_on_it = by_block <= by_block.min(axis=1, keepdims=True)
-            self._learn_from(
-                np.where(is_on_it, self._choices.cost, np.inf).argmin(axis=1),
-                0.0 if last_chance else tuning.MINOR_SHARE,
-            )
+            members = np.where(by_block <= by_block.min(axis=1, keepdims=True), self._choices.cost, np.inf)
+            self._learn_from(members.argmin(axis=1), 0.0 if last_chance else tuning.MINOR_SHARE)
 
     def _learn_from(self, path: np.ndarray, least_share: float) -> None:
-        """`path` is the cheapest, by block. Each of its sizes is taken out of the aggregated pipe that it was in."""
+        """Take each size on the cheapest path out of its aggregated pipe, and pick a size to branch on.
+
+        None is picked unless undecided sizes make up more than `least_share` of the path.
+        """
         choices, pipes, left = self._choices, self._sweeps[0].cells.pipes, self.branch.region.pipes
         laid, numbers = path[~choices.in_zone], choices.size_numbers
         finer = np.minimum(pipes.sharing + 1, ALONE if self._effort.beam else BY_SIZE)

@@ -65,13 +65,18 @@ def _tiles(design: Design, basis: Basis, voice: Voice) -> list[list[str]]:
     return [[voice.sentence(title), voice(value), voice(note)] for title, value, note in tiles]
 
 
+def _warnings_in_front(design: Design) -> int:
+    """One more takes no more room than the line that would tell of it."""
+    return FIRST_PAGE_WARNINGS if len(design.warnings) > FIRST_PAGE_WARNINGS + 1 else len(design.warnings)
+
+
 def _first_page(record: Record, design: Design, basis: Basis, voice: Voice) -> dict[str, Any]:
     grid = limits.broken(design) if design.broken else line.brief(design, basis, FIRST_PAGE_ROWS)
     if len(grid.rows) > FIRST_PAGE_ROWS:
         title = Message("{title}: {some} of {all}", title=grid.title, some=FIRST_PAGE_ROWS, all=len(grid.rows))
         grid = Grid(title, grid.columns, grid.rows[:FIRST_PAGE_ROWS])
-    to_do = [stored(warning) for warning in design.warnings[:FIRST_PAGE_WARNINGS]]
-    if rest := len(design.warnings[FIRST_PAGE_WARNINGS:]):
+    to_do = [stored(warning) for warning in design.warnings[: _warnings_in_front(design)]]
+    if rest := len(design.warnings) - len(to_do):
         to_do.append(counted("And {count} more, on the next page.", "And {count} more, on the next page.", rest))
     return {
         "label": voice(stored(design.label)),
@@ -107,7 +112,9 @@ def _design_view(design: Design, basis: Basis, voice: Voice, is_first: bool) -> 
             "surge": _joined(wording.protection(design), voice),
             "proof": _joined(wording.proof(design, basis), voice),
         },
-        "to_do": [voice(stored(warning)) for warning in design.warnings[FIRST_PAGE_WARNINGS if is_first else 0 :]],
+        "to_do": [
+            voice(stored(warning)) for warning in design.warnings[_warnings_in_front(design) if is_first else 0 :]
+        ],
         "interlocks": [voice(stored(interlock)) for interlock in design.interlocks],
         **_charts(design, basis, voice, is_first),
         "line_tables": _spoken(details.of_line(design, basis), voice),

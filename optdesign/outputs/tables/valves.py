@@ -61,4 +61,6 @@ def appurtenance_table(bill: Bill) -> Grid:
         for each in bill.design.fittings
     ):
         rows.append([line_valve, count])
+    if traps := sum(each.kind == "water trap" for each in bill.design.fittings):
+        rows.append([Message("water trap"), traps])
     return Grid.of(Message("Along the main"), [Column(Message("item")), NUMBER], rows)
