@@ -369,3 +369,10 @@ def test_the_verdict_says_when_sharing_the_flow_adds_stations(tmp_path):
     data = plain(tmp_path, [pe(450, 11)], [(0, 0), (3000, 80)], "600 m3/h", catalogs={"pumps": [pumps]})
     design = designed(merged(data, pumps={"max_series": 1}))
     assert len(design.pump_stations) > 1 and "with pumps.min_duty = 1" in design.drivers[0]
+
+
+def test_a_borehole_main_that_needs_a_second_station_is_told_to_add_other_pumps(tmp_path):
+    points, pumps = [(0, 100), (1000, 60), (3000, 220)], {"pumps": ["pumps-borehole-generic"]}
+    data = plain(tmp_path, [pe(160, 11)], points, "12 L/s", flow={"source_level": "70 m"}, catalogs=pumps)
+    with pytest.raises(InfeasibleError, match="all for boreholes"):
+        designed(data)

@@ -165,6 +165,8 @@ def _pressure(problem: Problem, choices: Choices, case: int, ratings: np.ndarray
     pipe = int(np.where(usable[block], highest[block], -np.inf).argmax())
     allowed = ratings[block, pipe]
     cure = "Add stronger pipes, or allow a choke or a tank above it and a pump station on the climb beyond"
+    if problem.pumps and not any(pump.suits(in_well=False) for pump in problem.pumps):
+        cure = "Add stronger pipes, or pumps for a later station: those in catalogs.pumps are all for boreholes"
     cure = cure if choices.flowing[case] else rules.STATIC.cures
     place = "the valley at" if route.elevation_at(nodes[block + 1]) < route.elevation[0] and block else "the line at"
     return (
