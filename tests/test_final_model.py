@@ -92,3 +92,15 @@ def test_choosing_in_turns_saves_as_much_as_choosing_at_once(tmp_path, monkeypat
     in_turns = optdesign.design(data).designs[0]
     assert 8 < len(at_once.sections) <= 20 and in_turns.cost.total < 0.995 * in_turns.optimality.grid_objective
     assert in_turns.cost.total == approx(at_once.cost.total, rel=1e-3)
+
+
+def test_a_station_that_only_the_grid_calls_for_is_dropped(tmp_path):
+    """One station's 12 bar suffice from part way up the climb, which gravity reaches and no node of the grid does."""
+    stations = {"max_pressure_rise": "12 bar", "fixed_cost": 200_000, "choke_sites": [], "tank_sites": []}
+    data = line(tmp_path, [pe(400, 9)], [(0, 0), (1000, -20), (4000, 105)], "100 m3/h", limits=FREE, stations=stations)
+    data = merged(data, route={"zones": [{"name": "park", "start": 0, "end": 900, "stations": False}]})
+    on_grid, chosen = (
+        optdesign.design(merged(data, search={"blocks": 4, "refine": refine})).designs[0] for refine in (False, True)
+    )
+    assert (len(on_grid.pump_stations), len(chosen.pump_stations)) == (2, 1)
+    assert chosen.cost.total < on_grid.cost.total - 200_000

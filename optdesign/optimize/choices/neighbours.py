@@ -10,12 +10,14 @@ from optdesign.optimize.choices.candidates import Candidates, Outline, PipeOptio
 
 RISE_FACTORS = (0.85, 0.92, 0.97, 1.0, 1.03, 1.08, 1.15)  # on a station's rise; the cheapest set for each is offered
 AS_STRONG = 0.97  # of a pipe's strength; moving its ends can make up the rest
+SMALL_RISE = 3.0  # bar; the height of the tallest block, so the grid alone may have called for such a station
 DEAREST = 1.5  # times the cost of a run's own pipe; energy does not repay more in another material
 
 
 class Neighbours(NamedTuple):
     pipes: list[list[PipeOption]]  # by section
     pumps: dict[int, list[int]]  # by node
+    optional: frozenset[int] = frozenset()  # nodes whose pump station may give way to a tank, or to nothing
 
     @classmethod
     def none(cls, given: Outline) -> "Neighbours":
@@ -28,7 +30,7 @@ class Neighbours(NamedTuple):
         runs = sorted(pairwise(given.transitions), key=lambda run: abs(given.places[run[1]] - given.places[run[0]]))
         longest = {section for run in runs[-count:] for section in range(*run)}
         pipes = [self.pipes[section] if section in longest else [own] for section, own in enumerate(given.pipes)]
-        return Neighbours(pipes, self.pumps)
+        return self._replace(pipes=pipes)
 
 
 def _pipes_beside(choices: Choices, own: int, blocks: slice) -> list[int]:
@@ -80,4 +82,5 @@ def neighbours(candidates: Candidates, plan: Plan) -> Neighbours:
         for node, station in enumerate(given.stations)
         if station >= 0
     }
-    return Neighbours(pipes, pumps)
+    rises = {node: plan.rises[nodes[node]][choices.flowing].max() for node in pumps if node}
+    return Neighbours(pipes, pumps, frozenset(node for node, rise in rises.items() if rise < SMALL_RISE * choices.unit))

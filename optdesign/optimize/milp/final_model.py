@@ -148,10 +148,11 @@ def limit_lengths(model: ConcreteModel, near: Neighbourhood) -> None:
 
 
 def keep_stations(model: ConcreteModel, near: Neighbourhood) -> None:
-    """Each pump station and tank stays, in its order."""
+    """Each pump station and tank stays, in its order, unless it is a station that gives little."""
     options = near.index.options
-    model.station_stays = Constraint(list(options), rule=lambda m, n: sum(m.pump[n, o] for o in options[n]) == 1)
-    model.tank_stays = Constraint(near.index.tanks, rule=lambda m, n: m.tank[n] == 1)
+    pumps, tanks = ([node for node in nodes if node not in near.optional] for nodes in (options, near.index.tanks))
+    model.station_stays = Constraint(pumps, rule=lambda m, n: sum(m.pump[n, o] for o in options[n]) == 1)
+    model.tank_stays = Constraint(tanks, rule=lambda m, n: m.tank[n] == 1)
 
 
 def build_model(near: Neighbourhood) -> ConcreteModel:
@@ -173,7 +174,7 @@ def _start_from_the_given_line(model: ConcreteModel, near: Neighbourhood) -> Non
     model.lay.set_values({(b, k): int(pipes[k] == given.pipes[b]) for b, k in model.lay})
     model.pump.set_values({(n, o): int(given.stations[n] == o) for n, o in model.pump})
     model.choke.set_values(dict.fromkeys(model.choke, 1))
-    model.tank.set_values(dict.fromkeys(model.tank, 1))
+    model.tank.set_values({node: int(given.stations[node] == TANK) for node in model.tank})
     own = [window.own for window in near.windows]
     model.segment.set_values({(n, p): int(p == max(own[n] - 1, 0)) for n, p in model.segment})
     model.metres.set_values({node: near.windows[node].metres[own[node]] for node in model.metres})
@@ -189,13 +190,13 @@ def read_outline(model: ConcreteModel, near: Neighbourhood) -> Outline:
         placed[node] = option if variable.value > 0.5 else placed[node]
     for kind, variables in ((CHOKE, model.choke), (TANK, model.tank)):
         for node, variable in variables.items():
-            placed[node] = kind if variable.value > 0.5 else NO_STATION
+            placed[node] = kind if variable.value > 0.5 else placed[node]
     laid = [near.candidates.pipes[pipe] for (_, pipe), variable in model.lay.items() if variable.value > 0.5]
     return Outline(tuple(places), tuple(laid), tuple(placed))
 
 
 def choices_at(model: ConcreteModel, nodes: range) -> list[Var]:
-    """The integer variables that place these nodes, and choose their pumps and the pipes that follow them."""
+    """The integer variables that place these nodes, and choose their stations and the pipes that follow them."""
     families = model.segment, model.pump, model.lay
-    metres = [model.metres[node] for node in nodes if node in model.metres]
-    return metres + [variable for family in families for key, variable in family.items() if key[0] in nodes]
+    by_node = [family[node] for family in (model.metres, model.tank) for node in nodes if node in family]
+    return by_node + [variable for family in families for key, variable in family.items() if key[0] in nodes]

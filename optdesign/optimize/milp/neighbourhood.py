@@ -52,6 +52,7 @@ class Neighbourhood:
     halves: dict[tuple[int, int], Half]  # by section and end
     transitions: list[int]  # the nodes at which a run of one pipe begins, and the outlet
     pe_stretches: list[tuple[int, int]]  # the first and last node of each, where their lengths are limited
+    optional: frozenset[int]  # nodes whose pump station need not stay
 
 
 def _corners(problem: Problem) -> np.ndarray:
@@ -188,9 +189,15 @@ def neighbourhood(line: Line, given: Outline, offered: Neighbours, grid: np.ndar
         pipes=[sorted(map(pipes.index, each)) for each in offered.pipes],
         options=offered.pumps,
         chokes=[node for node, station in enumerate(given.stations) if station == CHOKE],
-        tanks=[node for node, station in enumerate(given.stations) if station == TANK],
+        tanks=[
+            node
+            for node, station in enumerate(given.stations)
+            if station == TANK or (node in offered.optional and choices.tanks[windows[node].points].all())
+        ],
         in_zone=in_zone,
         leaving=_span(heads, 1),
         arriving=Span(*(np.column_stack((choices.inlet, levels)) for levels in _span(tails, -1))),
     )
-    return Neighbourhood(given, fine, index, windows, halves, transitions, _pe_stretches(problem, given))
+    return Neighbourhood(
+        given, fine, index, windows, halves, transitions, _pe_stretches(problem, given), offered.optional
+    )
