@@ -83,6 +83,8 @@ class NoLineOnGrid(InfeasibleError):
 def objective_value(design: Design, objective: Objective) -> float:
     """In the problem's money."""
     weights, cost = WEIGHTS[objective], design.cost
+    if objective == "total":  # to the last digit, as a lower bound may be set to it
+        return cost.total
     other = cost.upkeep + cost.replacement + cost.water
     return weights.capital * cost.capital + weights.energy * cost.energy + weights.other * other
 

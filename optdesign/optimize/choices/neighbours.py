@@ -10,7 +10,6 @@ from optdesign.optimize.choices.candidates import Candidates, Outline, PipeOptio
 
 RISE_FACTORS = (0.85, 0.92, 0.97, 1.0, 1.03, 1.08, 1.15)  # on a station's rise; the cheapest set for each is offered
 AS_STRONG = 0.97  # of a pipe's strength; moving its ends can make up the rest
-SMALL_RISE = 3.0  # bar; the height of the tallest block, so the grid alone may have called for such a station
 DEAREST = 1.5  # times the cost of a run's own pipe; energy does not repay more in another material
 
 
@@ -82,5 +81,4 @@ def neighbours(candidates: Candidates, plan: Plan) -> Neighbours:
         for node, station in enumerate(given.stations)
         if station >= 0
     }
-    rises = {node: plan.rises[nodes[node]][choices.flowing].max() for node in pumps if node}
-    return Neighbours(pipes, pumps, frozenset(node for node, rise in rises.items() if rise < SMALL_RISE * choices.unit))
+    return Neighbours(pipes, pumps, frozenset(pumps) - {0})

@@ -148,7 +148,7 @@ def limit_lengths(model: ConcreteModel, near: Neighbourhood) -> None:
 
 
 def keep_stations(model: ConcreteModel, near: Neighbourhood) -> None:
-    """Each pump station and tank stays, in its order, unless it is a station that gives little."""
+    """Each pump station and tank stays, in its order, unless it is optional."""
     options = near.index.options
     pumps, tanks = ([node for node in nodes if node not in near.optional] for nodes in (options, near.index.tanks))
     model.station_stays = Constraint(pumps, rule=lambda m, n: sum(m.pump[n, o] for o in options[n]) == 1)
