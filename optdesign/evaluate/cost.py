@@ -63,7 +63,7 @@ def station_price(problem: Problem, power: Power, *, has_catalogue_pumps: bool) 
     prices, later = problem.stations, deferred(problem, lambda case: problem.cases[case].pump_share)
     if not prices.has_cost_curve:
         return prices.fixed_cost + prices.cost_per_watt * power * (1 if has_catalogue_pumps else 1 - later)
-    whole = STATION_BASE + STATION_SCALE * (abs(power) / 1e3) ** STATION_EXPONENT
+    whole = STATION_BASE + STATION_SCALE * (np.maximum(power, 0.0) / 1e3) ** STATION_EXPONENT
     return whole * (1 - PUMPS_SHARE * (1 if has_catalogue_pumps else later))
 
 
